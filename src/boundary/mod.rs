@@ -1,0 +1,1 @@
+//! Relations across a cut: the educated guess at a boundary formula.

@@ -1,0 +1,190 @@
+//! A structurally hashed and-inverter graph.
+
+use rustc_hash::FxHashMap;
+use std::ops::{BitXor, Not};
+
+/// A node of an [`Aig`] or its negation, coded as in AIGER. Node 0 is the constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Signal(u32);
+
+impl Signal {
+    pub const FALSE: Self = Self(0);
+    pub const TRUE: Self = Self(1);
+
+    pub fn constant(value: bool) -> Self {
+        Self::FALSE ^ value
+    }
+
+    pub fn of_node(node: usize) -> Self {
+        Self((node as u32) << 1)
+    }
+
+    pub fn node(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.0 < 2
+    }
+
+    pub fn positive(self) -> Self {
+        Self(self.0 & !1)
+    }
+
+    /// A dense index, for tables by signal.
+    pub fn code(self) -> usize {
+        self.0 as usize
+    }
+
+    /// This signal's image under a map of nodes.
+    pub fn through(self, map: &[Signal]) -> Signal {
+        map[self.node()] ^ self.is_negated()
+    }
+}
+
+impl Not for Signal {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// `signal ^ true` is the negation.
+impl BitXor<bool> for Signal {
+    type Output = Self;
+    fn bitxor(self, negate: bool) -> Self {
+        Self(self.0 ^ u32::from(negate))
+    }
+}
+
+/// Leaves and two-input AND gates. A gate comes after its operands.
+#[derive(Clone, Debug)]
+pub struct Aig {
+    /// The operands of each gate. The constant and the leaves have two false ones.
+    nodes: Vec<[Signal; 2]>,
+    gates: FxHashMap<[Signal; 2], Signal>,
+}
+
+const LEAF: [Signal; 2] = [Signal::FALSE; 2];
+
+impl Default for Aig {
+    fn default() -> Self {
+        Self { nodes: vec![LEAF], gates: FxHashMap::default() }
+    }
+}
+
+impl Aig {
+    /// The number of nodes, the constant included.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The operands of `node`, if it is a gate.
+    pub fn operands(&self, node: usize) -> Option<[Signal; 2]> {
+        let operands = self.nodes[node];
+        (operands != LEAF).then_some(operands)
+    }
+
+    pub fn leaf(&mut self) -> Signal {
+        self.nodes.push(LEAF);
+        Signal::of_node(self.nodes.len() - 1)
+    }
+
+    pub fn and(&mut self, a: Signal, b: Signal) -> Signal {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == Signal::FALSE || a == !b {
+            return Signal::FALSE;
+        }
+        if a == Signal::TRUE || a == b {
+            return b;
+        }
+        // `b` is the younger node, so only it can have `a` as an operand.
+        if let Some(inner) = self.operands(b.node()) {
+            if inner.contains(&!a) {
+                return if b.is_negated() { a } else { Signal::FALSE };
+            }
+            if inner.contains(&a) && !b.is_negated() {
+                return b;
+            }
+        }
+        *self.gates.entry([a, b]).or_insert_with(|| {
+            self.nodes.push([a, b]);
+            Signal::of_node(self.nodes.len() - 1)
+        })
+    }
+
+    pub fn or(&mut self, a: Signal, b: Signal) -> Signal {
+        !self.and(!a, !b)
+    }
+
+    pub fn xor(&mut self, a: Signal, b: Signal) -> Signal {
+        let negate = a.is_negated() != b.is_negated();
+        let (a, b) = (a.positive(), b.positive());
+        let (both, neither) = (self.and(a, b), self.and(!a, !b));
+        self.and(!both, !neither) ^ negate
+    }
+
+    pub fn mux(&mut self, select: Signal, then: Signal, otherwise: Signal) -> Signal {
+        if then == otherwise {
+            then
+        } else if then == !otherwise {
+            self.xor(select, otherwise)
+        } else if then == Signal::TRUE {
+            self.or(select, otherwise)
+        } else if otherwise == Signal::TRUE {
+            self.or(!select, then)
+        } else {
+            let (taken, left) = (self.and(select, then), self.and(!select, otherwise));
+            self.or(taken, left)
+        }
+    }
+
+    /// The conjunction, as a balanced tree.
+    pub fn all(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {
+        let mut layer: Vec<Signal> = signals.into_iter().collect();
+        while layer.len() > 1 {
+            layer = layer.chunks(2).map(|pair| self.and(pair[0], pair[pair.len() - 1])).collect();
+        }
+        layer.first().copied().unwrap_or(Signal::TRUE)
+    }
+
+    pub fn any(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {
+        !self.all(signals.into_iter().map(Not::not))
+    }
+
+    /// The nodes that `roots` depend on, roots and leaves included, in ascending order.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<usize> {
+        let mut seen = vec![false; self.size()];
+        let mut pending: Vec<usize> = roots.into_iter().map(Signal::node).collect();
+        let mut cone = Vec::new();
+        while let Some(node) = pending.pop() {
+            if node != 0 && !std::mem::replace(&mut seen[node], true) {
+                cone.push(node);
+                pending.extend(self.operands(node).into_iter().flatten().map(Signal::node));
+            }
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    /// Computes every gate in `values`, 64 patterns at once, from the leaves' entries.
+    pub fn simulate(&self, values: &mut [u64]) {
+        values[0] = 0;
+        for (node, &[a, b]) in self.nodes.iter().enumerate() {
+            if [a, b] != LEAF {
+                values[node] = a.pattern(values) & b.pattern(values);
+            }
+        }
+    }
+}
+
+impl Signal {
+    /// This signal's 64 values, after [`Aig::simulate`].
+    pub fn pattern(self, values: &[u64]) -> u64 {
+        values[self.node()] ^ u64::from(self.is_negated()).wrapping_neg()
+    }
+}

@@ -1,0 +1,31 @@
+//! The evidence for a PASS.
+
+use super::Signal;
+
+/// A formula over the signals of one circuit, which may read inputs as well as latches.
+///
+/// It is the conjunction of `equalities`, `clauses`, and the negated bad signals of `properties`.
+/// It claims to be k-inductive for k = `depth`, with the constraints assumed at every step, the
+/// last included: it holds in the first k steps of every run, and after any k steps in which it holds.
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    pub depth: usize,
+    /// Indices into the circuit's bad signals.
+    pub properties: Vec<usize>,
+    /// Pairs of equal signals.
+    pub equalities: Vec<(Signal, Signal)>,
+    pub clauses: Vec<Vec<Signal>>,
+    /// Word-level Verilog expressions, in the design's names, for signals that stand for relations.
+    pub labels: Vec<(Signal, Expression)>,
+}
+
+/// Verilog text with the design's names kept apart, so that a writer can escape or prefix them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Expression(pub Vec<Piece>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    Text(String),
+    /// An index into the circuit's words.
+    Word(usize),
+}

@@ -1,0 +1,83 @@
+//! What a run is asked to do, and what it tells while it works.
+
+use crate::sat::Backend;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    #[default]
+    Auto,
+    LorIc,
+    PcLor,
+    Ic3,
+    Bmc,
+    Kind,
+}
+
+/// A technique that `--off` can switch off, to see what it is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Technique {
+    Simplify,
+    CutMapping,
+    Relations,
+    Pqe,
+    Abstraction,
+    Ctg,
+    InternalSignals,
+    Simulation,
+    Bmc,
+    Kind,
+    MemoryAbstraction,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub engine: Engine,
+    pub backend: Backend,
+    /// Look at steps 0 to `depth` - 1 only, in the engines that unroll.
+    pub depth: Option<usize>,
+    /// Whether a property that holds up to `depth` counts as settled, as in `--mode bmc`.
+    pub bounded: bool,
+    /// Whether to go on with the other properties after one fails.
+    pub keep_going: bool,
+    /// The number of busy threads; 0 for one on each core.
+    pub jobs: usize,
+    pub seed: u64,
+    pub off: Vec<Technique>,
+}
+
+impl Settings {
+    pub fn uses(&self, technique: Technique) -> bool {
+        !self.off.contains(&technique)
+    }
+}
+
+/// How one boundary formula H_j came about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FrameStats {
+    /// The clauses of T that the relaxation dropped.
+    pub dropped: usize,
+    /// The clauses of H_j that make up for it: from PQE, and the relations that were guessed.
+    pub from_pqe: usize,
+    pub from_guess: usize,
+    pub from_induction: usize,
+    pub pqe_exact: usize,
+    pub pqe_partial: usize,
+}
+
+impl FrameStats {
+    /// The number of clauses in H_j.
+    pub fn size(&self) -> usize {
+        self.from_pqe + self.from_guess + self.from_induction
+    }
+}
+
+/// A relation that was found, in the design's names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    /// The boundary that it belongs to, such as `up <-> down`.
+    pub boundary: String,
+    /// Such as `down.left == up.limit - up.elapsed`.
+    pub text: String,
+    /// Whether the relaxed system breaks it. If not, it is a fact local to one side.
+    pub crosses: bool,
+}

@@ -1,0 +1,3 @@
+//! Traces, witnesses, certificates, their checkers, and the report.
+
+pub mod outcome;

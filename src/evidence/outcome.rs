@@ -1,0 +1,74 @@
+//! What a run found. Every verdict in here has passed its check.
+
+use crate::circuit::{Circuit, Invariant};
+use crate::engine::{Finding, FrameStats};
+use crate::model::Trace;
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub enum Status {
+    /// It holds at every step.
+    Proved { engine: &'static str },
+    /// It fails at the last step of `trace`, which the simulator has replayed. One trace may serve
+    /// several properties.
+    Failed { engine: &'static str, trace: Arc<Trace> },
+    /// It holds in steps 0 to `safe_steps` - 1, and no more is known.
+    Open { safe_steps: usize },
+}
+
+/// A checked invariant that covers every proved property.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    /// The unsimplified circuit, with the gates that the invariant needs added to its graph.
+    pub circuit: Circuit,
+    pub invariant: Invariant,
+    /// Whether `circuit` stands for the model's large memories by a few cells, and so is not the
+    /// circuit that `lor convert` writes.
+    pub abstracts_memory: bool,
+}
+
+/// What the assumptions leave of the design.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Vacuity {
+    /// No sign that they end every run.
+    #[default]
+    None,
+    /// No run can meet them at this step.
+    EndsAt(usize),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// The selected properties, by their index in the model.
+    pub properties: Vec<(usize, Status)>,
+    pub proof: Option<Proof>,
+    /// After a proof, the relations that it needs. Otherwise, those known to hold so far.
+    pub relations: Vec<Finding>,
+    /// With no proof: the boundary that holds it back.
+    pub holding_back: Option<String>,
+    /// H_1, H_2, … of the relaxing engine.
+    pub frames: Vec<FrameStats>,
+    pub vacuity: Vacuity,
+    pub warnings: Vec<String>,
+}
+
+/// News from a run that is under way.
+#[derive(Clone, Debug)]
+pub enum Progress {
+    /// An engine has shown that the open properties hold in this many steps.
+    Depth {
+        engine: &'static str,
+        steps: usize,
+    },
+    /// The relaxing engine has finished frame `index`.
+    Frame {
+        index: usize,
+        stats: FrameStats,
+    },
+    Settled {
+        property: usize,
+        status: Status,
+    },
+    /// A line for `-v`.
+    Detail(String),
+}

@@ -1,0 +1,1 @@
+//! Reads Verilog, BTOR2 and AIGER into a [`crate::model::Model`].

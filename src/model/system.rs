@@ -1,0 +1,177 @@
+//! The types of a word-level transition system.
+
+use num_bigint::BigUint;
+
+/// An index into [`Model::nodes`]. Operands come before the nodes that read them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sort {
+    Bits(u32),
+    Array { index: u32, element: u32 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Not,
+    Inc,
+    Dec,
+    Neg,
+    RedAnd,
+    RedOr,
+    RedXor,
+    Uext,
+    Sext,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Iff,
+    Implies,
+    Eq,
+    Neq,
+    Sgt,
+    Sgte,
+    Slt,
+    Slte,
+    Ugt,
+    Ugte,
+    Ult,
+    Ulte,
+    And,
+    Nand,
+    Nor,
+    Or,
+    Xnor,
+    Xor,
+    Rol,
+    Ror,
+    Sll,
+    Sra,
+    Srl,
+    Add,
+    Mul,
+    Sdiv,
+    Udiv,
+    Smod,
+    Srem,
+    Urem,
+    Sub,
+    Saddo,
+    Uaddo,
+    Sdivo,
+    Smulo,
+    Umulo,
+    Ssubo,
+    Usubo,
+    Concat,
+    Read,
+}
+
+/// What a node computes. Extensions and slices take their width from the node's sort.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Const(BigUint),
+    /// An index into [`Model::inputs`].
+    Input(u32),
+    /// An index into [`Model::states`].
+    State(u32),
+    Unary(Unary, NodeId),
+    Binary(Binary, NodeId, NodeId),
+    Slice {
+        of: NodeId,
+        low: u32,
+    },
+    Ite(NodeId, NodeId, NodeId),
+    Write {
+        array: NodeId,
+        index: NodeId,
+        value: NodeId,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Node {
+    pub op: Op,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub node: NodeId,
+    pub name: Option<String>,
+}
+
+/// A register or a memory. With no `init` it starts free, and with no `next` it is free after step 0.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub node: NodeId,
+    pub name: Option<String>,
+    /// For an array, either an array or the word that fills it.
+    pub init: Option<NodeId>,
+    pub next: Option<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    In,
+    Out,
+}
+
+/// Any other named signal: a wire, an output, or a port of an instance. The name is a dotted path.
+#[derive(Clone, Debug)]
+pub struct Wire {
+    pub node: NodeId,
+    pub name: String,
+}
+
+/// A module instance, where the front end knows the hierarchy.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// The dotted path below the top module.
+    pub path: String,
+    /// The module's name as the user wrote it, without parameters.
+    pub module: String,
+    pub ports: Vec<(String, Direction)>,
+}
+
+/// A `bad` line: an assertion that fails, or a cover that is reached, where `node` is 1.
+#[derive(Clone, Debug)]
+pub struct Property {
+    pub node: NodeId,
+    /// The label, or `b0`, `b1`, … where there is none.
+    pub name: String,
+    /// The source range as Yosys writes it, such as `timer.sv:22.15-22.57`.
+    pub source: Option<String>,
+}
+
+/// The format that a model came in, which decides the format of its witnesses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Btor2,
+    Aiger,
+}
+
+/// A validated transition system. Inputs, states and properties keep the order of their file.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub format: Format,
+    /// The top module's name, if known.
+    pub top: Option<String>,
+    pub nodes: Vec<Node>,
+    pub inputs: Vec<Input>,
+    pub states: Vec<State>,
+    pub wires: Vec<Wire>,
+    pub instances: Vec<Instance>,
+    pub properties: Vec<Property>,
+    /// These hold at every step up to and including the failing one.
+    pub constraints: Vec<NodeId>,
+}

@@ -1,0 +1,1 @@
+//! Partial quantifier elimination over clauses.

@@ -1,0 +1,127 @@
+//! CaDiCaL as a [`Solver`].
+
+use super::{Answer, Lit, Solver, Var};
+use crate::base::Meter;
+use rustsat::solvers::{
+    ControlSignal, GetInternalStats, LimitConflicts, Solve, SolveIncremental, SolverResult, Terminate,
+};
+use rustsat::types::{Lit as Foreign, TernaryVal};
+use rustsat_cadical::CaDiCaL;
+
+/// The wrapper reports only misuse and a lack of memory.
+const API: &str = "CaDiCaL accepts the call";
+
+/// Units of work for a propagation, a conflict and an added literal, fitted to measured times.
+const PROPAGATION: u64 = 110;
+const CONFLICT: u64 = 12_000;
+const LITERAL: u64 = 60;
+
+/// CaDiCaL shows its counters only between calls, so a long query is solved in slices of conflicts.
+const FIRST_SLICE: u64 = 200;
+const LONGEST_SLICE: u64 = 5_000;
+
+pub struct Cadical {
+    inner: CaDiCaL<'static, 'static>,
+    meter: Meter,
+    vars: u32,
+    /// The variables that CaDiCaL has seen.
+    used: u32,
+    core: Vec<Lit>,
+    buffer: Vec<Foreign>,
+    counted: u64,
+    added: u64,
+}
+
+fn foreign(lit: Lit) -> Foreign {
+    Foreign::new(lit.var().0, lit.is_negated())
+}
+
+impl Cadical {
+    pub fn new(meter: &Meter) -> Self {
+        let mut inner = CaDiCaL::default();
+        // Variable addition would take the numbers of variables that we have yet to make.
+        inner.set_option("factor", 0).expect(API);
+        let stop = meter.stop().clone();
+        inner.attach_terminator(move || {
+            if stop.is_raised() { ControlSignal::Terminate } else { ControlSignal::Continue }
+        });
+        Self {
+            inner,
+            meter: meter.clone(),
+            vars: 0,
+            used: 0,
+            core: Vec::new(),
+            buffer: Vec::new(),
+            counted: 0,
+            added: 0,
+        }
+    }
+
+    fn fill_buffer(&mut self, lits: &[Lit]) {
+        self.buffer.clear();
+        for &lit in lits {
+            self.used = self.used.max(lit.var().0 + 1);
+            self.buffer.push(foreign(lit));
+        }
+    }
+
+    /// The work done since the last call.
+    fn take_work(&mut self) -> u64 {
+        let total = self.inner.propagations() as u64 * PROPAGATION
+            + self.inner.conflicts() as u64 * CONFLICT
+            + self.added * LITERAL;
+        total - std::mem::replace(&mut self.counted, total) + 2_000
+    }
+}
+
+impl Solver for Cadical {
+    fn new_var(&mut self) -> Var {
+        self.vars += 1;
+        Var(self.vars - 1)
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.fill_buffer(clause);
+        self.added += clause.len() as u64;
+        self.inner.add_clause_ref(&self.buffer[..]).expect(API);
+    }
+
+    fn query(&mut self, assumptions: &[Lit], temporary: &[Lit], budget: u64) -> Answer {
+        let (mut spent, mut slice) = (0, FIRST_SLICE);
+        loop {
+            if !temporary.is_empty() {
+                self.fill_buffer(temporary);
+                self.inner.add_tmp_clause(&self.buffer[..]).expect(API);
+            }
+            self.fill_buffer(assumptions);
+            let conflicts = slice.min((budget - spent) / CONFLICT + 1);
+            self.inner.limit_conflicts(Some(conflicts as u32)).expect(API);
+            let result = self.inner.solve_assumps(&self.buffer).expect(API);
+            let work = self.take_work();
+            self.meter.tick(work);
+            spent += work;
+            match result {
+                SolverResult::Sat => return Answer::Sat,
+                SolverResult::Unsat => {
+                    let clause = self.inner.core().expect(API);
+                    self.core = clause.iter().map(|lit| Var(lit.vidx32()).lit() ^ lit.is_pos()).collect();
+                    self.core.sort_unstable();
+                    return Answer::Unsat;
+                }
+                SolverResult::Interrupted if spent >= budget => return Answer::Unknown,
+                SolverResult::Interrupted => slice = (slice * 2).min(LONGEST_SLICE),
+            }
+        }
+    }
+
+    fn value(&self, lit: Lit) -> Option<bool> {
+        (lit.var().0 < self.used).then(|| {
+            let value = self.inner.lit_val(foreign(lit.var().lit())).expect(API);
+            (value == TernaryVal::True) != lit.is_negated()
+        })
+    }
+
+    fn failed(&self, assumption: Lit) -> bool {
+        self.core.binary_search(&assumption).is_ok()
+    }
+}

@@ -1,0 +1,1 @@
+//! Runs lor as an engine of sby.
