@@ -28,3 +28,6 @@ mod check;
 mod sby;
 
 mod cli;
+
+#[doc(hidden)]
+pub use cli::command_line;

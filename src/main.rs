@@ -1,1 +1,5 @@
-fn main() {}
+//! The `lor` binary.
+
+fn main() -> std::process::ExitCode {
+    lor::command_line()
+}

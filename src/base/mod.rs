@@ -2,6 +2,7 @@
 
 pub mod error;
 pub mod meter;
+pub mod output;
 pub mod rng;
 
 pub use error::{Error, Result};

@@ -1,1 +1,82 @@
 //! The command line: the only place that prints or exits.
+//!
+//! Each command has a file with its `Args` and a `run(Args) -> Result<Exit>`.
+
+mod console;
+mod manual;
+
+use crate::base::{Error, Result};
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  lor check fifo.sv --top fifo              prove every assertion
+  lor check model.btor2 --vcd trace.vcd     write a waveform if one fails
+  lor sby -f task.sby                       run an sby task that has `lor` under [engines]
+
+Exit codes: 0 PASS, 2 FAIL, 4 UNKNOWN, 8 TIMEOUT, 16 ERROR.";
+
+/// A model checker for the Yosys flow that proves assertions by logic relaxation
+#[derive(Parser)]
+#[command(name = "lor", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print the completion script for a shell
+    Completions(manual::CompletionArgs),
+
+    /// Print the man page
+    Man,
+}
+
+impl Command {
+    fn run(self) -> Result<Exit> {
+        match self {
+            Self::Completions(args) => manual::completions(args),
+
+            Self::Man => manual::man_page(),
+        }
+    }
+}
+
+/// An exit code. The named ones are sby's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Exit(u8);
+
+impl Exit {
+    const PASS: Self = Self(0);
+    const FAIL: Self = Self(2);
+    const UNKNOWN: Self = Self(4);
+    const TIMEOUT: Self = Self(8);
+    const ERROR: Self = Self(16);
+}
+
+/// Runs the command that the process's arguments name.
+pub fn command_line() -> ExitCode {
+    std::panic::set_hook(Box::new(|panic| console::error(&Error::bug(panic))));
+    let exit = match std::panic::catch_unwind(parse_and_run) {
+        Ok(Ok(exit)) => exit,
+        Ok(Err(error)) => {
+            console::error(&error);
+            Exit::ERROR
+        }
+        Err(_) => Exit::ERROR,
+    };
+    ExitCode::from(exit.0)
+}
+
+fn parse_and_run() -> Result<Exit> {
+    match Cli::try_parse() {
+        Ok(cli) => cli.command.run(),
+        // clap's own code for a usage error is 2, which would read as FAIL.
+        Err(usage) => {
+            usage.print().map_err(console::unwritable)?;
+            Ok(if usage.use_stderr() { Exit::ERROR } else { Exit::PASS })
+        }
+    }
+}

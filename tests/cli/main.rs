@@ -1,0 +1,7 @@
+//! Tests of the `lor` binary, as users run it. They are one program, to save link time.
+
+#![allow(dead_code)]
+
+mod support;
+
+mod usage;
