@@ -1,9 +1,10 @@
-//! What every stage needs: errors, counted work and random numbers.
+//! What every stage needs: errors, counted work, random numbers and text files.
 
 pub mod error;
 pub mod meter;
 pub mod output;
 pub mod rng;
+pub mod text;
 
 pub use error::{Error, Result};
 pub use meter::Meter;

@@ -1,1 +1,8 @@
 //! Reads Verilog, BTOR2 and AIGER into a [`crate::model::Model`].
+
+pub mod aiger;
+pub mod btor2;
+mod limits;
+mod load;
+
+pub use load::{Loaded, Source, load};

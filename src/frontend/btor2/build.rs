@@ -1,0 +1,191 @@
+//! Builds a model from parsed lines, and checks what the reference parser lets through.
+
+use super::normalise::Statement;
+use super::reference::{Declared, Line};
+use crate::frontend::limits::MAX_TOTAL_BITS;
+use crate::model::operators::{ones, wrap};
+use crate::model::{Binary, Model, NodeId, Op, Property, Sort, Unary, Wire};
+use num_bigint::{BigInt, BigUint};
+use rustc_hash::FxHashMap;
+
+/// A value, or the cause of an error, which the caller places at its line.
+type Checked<T> = Result<T, String>;
+
+#[derive(Default)]
+pub struct Builder {
+    pub model: Model,
+    sorts: FxHashMap<i64, Sort>,
+    /// By id. A negated id is entered when it is first used.
+    nodes: FxHashMap<i64, NodeId>,
+    /// The line of each `init`, by the state's node.
+    pub init_lines: FxHashMap<NodeId, usize>,
+    total_bits: u64,
+}
+
+impl Builder {
+    /// Adds a line that the reference parser has accepted.
+    pub fn add(&mut self, statement: &Statement, line: &Line) -> Checked<()> {
+        let id = i64::from(statement.id);
+        let name = line.symbol.map(str::to_string);
+        let [a, b, _] = line.arguments;
+        if let Some(declared) = &line.declared {
+            let sort = match *declared {
+                Declared::Bits(width) => Sort::Bits(width),
+                Declared::Array { index, element } => {
+                    Sort::Array { index: self.sort(index)?.width(), element: self.sort(element)?.width() }
+                }
+            };
+            self.sorts.insert(id, sort);
+            return Ok(());
+        }
+        match line.keyword {
+            "bad" => self.add_property(a, name, statement.split().1)?,
+            "constraint" => {
+                let node = self.node(a)?;
+                self.model.constraints.push(node);
+            }
+            "output" => {
+                let node = self.node(a)?;
+                self.model.wires.extend(name.map(|name| Wire { node, name }));
+            }
+            "next" => {
+                let (state, next) = (self.node(a)?, self.node(b)?);
+                self.model.state_mut(state).ok_or("the first operand is not a state")?.next = Some(next);
+            }
+            _ => {
+                let node = self.add_node(statement, line, name)?;
+                self.nodes.insert(id, node);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn add_init(&mut self, statement: &Statement) -> Checked<()> {
+        let ids: Vec<i64> = statement.words().skip(2).take(3).map_while(|word| word.parse().ok()).collect();
+        let [sort, state, value] = ids[..] else {
+            return Err("`init` needs the ids of a sort, a state and a value".to_string());
+        };
+        let (sort, state, value) = (self.sort(sort)?, self.node(state)?, self.node(value)?);
+        if self.model.sort(state) != sort {
+            return Err("the sort does not match that of the state".to_string());
+        }
+        if ![sort, Sort::Bits(sort.width())].contains(&self.model.sort(value)) {
+            return Err("the sort of the value does not match that of the state".to_string());
+        }
+        self.model.state_mut(state).ok_or("the first operand is not a state")?.init = Some(value);
+        match self.init_lines.insert(state, statement.line) {
+            Some(line) => Err(format!("the state already has an `init`, on line {line}")),
+            None => Ok(()),
+        }
+    }
+
+    fn add_property(&mut self, id: i64, symbol: Option<String>, comment: &str) -> Checked<()> {
+        let node = self.node(id)?;
+        // Yosys gives the source in a comment, or as the name of an assertion that has no label.
+        let source = [Some(comment), symbol.as_deref()].into_iter().flatten().find(|text| is_source(text));
+        let source = source.map(str::to_string);
+        let name = symbol.unwrap_or_else(|| format!("b{}", self.model.properties.len()));
+        self.model.properties.push(Property { node, name, source });
+        Ok(())
+    }
+
+    fn add_node(&mut self, statement: &Statement, line: &Line, name: Option<String>) -> Checked<NodeId> {
+        let sort = self.sort(line.sort)?;
+        self.total_bits += u64::from(sort.width());
+        if self.total_bits > MAX_TOTAL_BITS {
+            return Err(format!("the widths of all nodes add up past the limit of {MAX_TOTAL_BITS} bits"));
+        }
+        let node = match line.keyword {
+            "input" => return Ok(self.model.add_input(sort, name)),
+            "state" => return Ok(self.model.add_state(sort, name)),
+            "uext" | "sext" if line.arguments[1] == 0 => self.node(line.arguments[0])?,
+            "zero" => self.model.constant(sort.width(), 0u8),
+            "one" => self.model.constant(sort.width(), 1u8),
+            "ones" => self.model.constant(sort.width(), ones(sort.width())),
+            "const" | "consth" => self.model.constant(sort.width(), literal(statement, line, sort.width())?),
+            _ => {
+                let op = self.operation(line)?;
+                self.check_sort(&op, sort)?;
+                self.model.add(op, sort)
+            }
+        };
+        self.model.wires.extend(name.map(|name| Wire { node, name }));
+        Ok(node)
+    }
+
+    fn operation(&mut self, line: &Line) -> Checked<Op> {
+        let [a, b, c] = line.arguments;
+        let a = self.node(a)?;
+        Ok(match line.keyword {
+            "slice" => Op::Slice { of: a, low: c as u32 },
+            "ite" => Op::Ite(a, self.node(b)?, self.node(c)?),
+            "write" => Op::Write { array: a, index: self.node(b)?, value: self.node(c)? },
+            keyword => match (named(&Unary::KEYWORDS, keyword), named(&Binary::KEYWORDS, keyword)) {
+                (Some(op), _) => Op::Unary(op, a),
+                (_, Some(op)) => Op::Binary(op, a, self.node(b)?),
+                _ => return Err("unknown operator".to_string()),
+            },
+        })
+    }
+
+    /// The checks that the reference parser leaves out.
+    fn check_sort(&self, op: &Op, sort: Sort) -> Checked<()> {
+        let expected = match *op {
+            Op::Slice { of, low } if low + sort.width() > self.model.width(of) => {
+                return Err(format!(
+                    "the slice is out of range: its operand has {} bits",
+                    self.model.width(of)
+                ));
+            }
+            Op::Ite(_, like, _) | Op::Write { array: like, .. } => self.model.sort(like),
+            Op::Binary(Binary::Eq | Binary::Neq, ..) => Sort::Bits(1),
+            _ => sort,
+        };
+        if sort == expected { Ok(()) } else { Err("the sort does not match that of the result".to_string()) }
+    }
+
+    fn sort(&self, id: i64) -> Checked<Sort> {
+        self.sorts.get(&id).copied().ok_or_else(|| format!("unknown id: no earlier line defines sort {id}"))
+    }
+
+    fn node(&mut self, id: i64) -> Checked<NodeId> {
+        if let Some(&node) = self.nodes.get(&id) {
+            return Ok(node);
+        }
+        let Some(&plain) = self.nodes.get(&id.saturating_abs()) else {
+            return Err(format!("unknown id: no earlier line defines node {}", id.unsigned_abs()));
+        };
+        if self.model.sort(plain).is_array() {
+            return Err("an array cannot be negated".to_string());
+        }
+        let negated = self.model.not(plain);
+        self.nodes.insert(id, negated);
+        Ok(negated)
+    }
+}
+
+fn named<T: Copy>(keywords: &[(T, &str)], keyword: &str) -> Option<T> {
+    keywords.iter().find(|entry| entry.1 == keyword).map(|entry| entry.0)
+}
+
+/// The value of a constant. The parser has seen only the magnitude of a `constd`.
+fn literal(statement: &Statement, line: &Line, width: u32) -> Checked<BigUint> {
+    let radix = if line.keyword == "const" { 2 } else { 16 };
+    let digits = line.constant.unwrap_or_default().as_bytes();
+    let magnitude = BigUint::parse_bytes(digits, radix).ok_or("the constant is not a number")?;
+    if !statement.words().nth(3).is_some_and(|number| number.starts_with('-')) {
+        return Ok(magnitude);
+    }
+    if magnitude > BigUint::from(1u8) << (width - 1) {
+        return Err("the constant does not match the width of its sort".to_string());
+    }
+    Ok(wrap(-BigInt::from(magnitude), width))
+}
+
+/// Whether `text` ends like `timer.sv:22` or `timer.sv:22.15-22.57`.
+fn is_source(text: &str) -> bool {
+    text.rsplit_once(':').is_some_and(|(_, place)| {
+        place.starts_with(|c: char| c.is_ascii_digit())
+            && place.chars().all(|c| c.is_ascii_digit() || ".-".contains(c))
+    })
+}

@@ -1,0 +1,94 @@
+//! Tells what language the user's files are in, and hands them to its reader.
+
+use super::{aiger, btor2};
+use crate::base::meter::Stop;
+use crate::base::{Error, Result, text};
+use crate::model::Model;
+use std::path::{Path, PathBuf};
+
+/// What to read. All but `files` is for Verilog only.
+#[derive(Clone, Debug, Default)]
+pub struct Source {
+    /// One BTOR2 or AIGER file, or any number of Verilog files. `-` is standard input.
+    pub files: Vec<PathBuf>,
+    pub top: Option<String>,
+    /// Names and values of parameters of the top module.
+    pub params: Vec<(String, String)>,
+    /// Names of macros, and their values.
+    pub defines: Vec<(String, Option<String>)>,
+    pub include_dirs: Vec<PathBuf>,
+    /// Whether the properties are the design's covers, and not its assertions.
+    pub cover: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub model: Model,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Language {
+    Btor2,
+    Aiger,
+    Verilog,
+}
+
+pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
+    if source.files.is_empty() {
+        return Err(Error::new("no file was given"));
+    }
+    for path in &source.files {
+        let name = text::name(path);
+        let model = match language(path)? {
+            Language::Verilog => continue,
+            _ if source.files.len() > 1 => {
+                return Err(Error::new("a BTOR2 or AIGER file is a whole model: give it alone").in_file(name));
+            }
+            Language::Btor2 => btor2::parse(&text::read(path)?, &name)?,
+            Language::Aiger => aiger::parse(text::read_bytes(path)?, &name)?,
+        };
+        return Ok(Loaded { model, warnings: unused_options(source, &name) });
+    }
+    load_verilog(source, stop)
+}
+
+fn load_verilog(source: &Source, _stop: &Stop) -> Result<Loaded> {
+    Err(Error::new("this build cannot read Verilog").in_file(text::name(&source.files[0])))
+}
+
+fn unused_options(source: &Source, file: &str) -> Vec<String> {
+    let options = [
+        ("--top", source.top.is_some()),
+        ("--param", !source.params.is_empty()),
+        ("-D", !source.defines.is_empty()),
+        ("-I", !source.include_dirs.is_empty()),
+    ];
+    let given = options.iter().filter(|option| option.1);
+    given.map(|(option, _)| format!("{option} is for Verilog, and has no effect on {file}")).collect()
+}
+
+/// The extension decides, in either case and before any `.gz`. With no known one, the content does.
+fn language(path: &Path) -> Result<Language> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    match name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension) {
+        Some("btor" | "btor2") => Ok(Language::Btor2),
+        Some("aig" | "aag") => Ok(Language::Aiger),
+        Some("v" | "sv" | "vh" | "svh") => Ok(Language::Verilog),
+        _ => language_of_content(text::read_bytes(path)?).map_err(|error| error.in_file(text::name(path))),
+    }
+}
+
+fn language_of_content(bytes: Vec<u8>) -> Result<Language> {
+    if aiger::is_binary(&bytes) {
+        return Ok(Language::Aiger);
+    }
+    let text = text::decode(bytes)?;
+    match text.split_whitespace().next() {
+        None => Err(Error::new("the file is empty").at_line(1)),
+        Some("aag") => Ok(Language::Aiger),
+        Some(word) if word.starts_with(|c: char| c == ';' || c.is_ascii_digit()) => Ok(Language::Btor2),
+        Some(_) if text.contains("module") || text.contains('`') => Ok(Language::Verilog),
+        Some(_) => Err(Error::new("this is not BTOR2, AIGER or Verilog").at_line(1)),
+    }
+}
