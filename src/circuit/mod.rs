@@ -1,9 +1,12 @@
 //! The bit level: and-inverter graphs, bit-blasting, simplification and its undoing, and CNF.
 
 mod aig;
+mod blast;
 mod invariant;
 mod system;
+pub mod words;
 
 pub use aig::{Aig, Signal};
+pub use blast::{Blasted, blast};
 pub use invariant::{Expression, Invariant, Piece};
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};
