@@ -4,6 +4,7 @@
 
 mod console;
 mod manual;
+mod pqe;
 
 use crate::base::{Error, Result};
 use clap::{Parser, Subcommand};
@@ -30,6 +31,9 @@ enum Command {
     /// Print the completion script for a shell
     Completions(manual::CompletionArgs),
 
+    /// Take clauses of a CNF formula out of the scope of its quantifiers
+    Pqe(pqe::Args),
+
     /// Print the man page
     Man,
 }
@@ -38,6 +42,8 @@ impl Command {
     fn run(self) -> Result<Exit> {
         match self {
             Self::Completions(args) => manual::completions(args),
+
+            Self::Pqe(args) => pqe::run(args),
 
             Self::Man => manual::man_page(),
         }

@@ -4,4 +4,6 @@
 
 mod support;
 
+mod pqe;
+
 mod usage;
