@@ -1,5 +1,20 @@
 //! Where to cut: `lor.yaml`, the design's boundaries, and the split of T into T^rlx and R.
 
+mod auto;
+mod clusters;
+mod config;
+mod design;
+mod hierarchy;
+mod layout;
 mod plan;
+mod relaxed;
+mod resolve;
+mod support;
+#[cfg(test)]
+pub mod tests;
+mod yaml;
 
+#[cfg(test)]
+pub use config::Config;
 pub use plan::*;
+pub use relaxed::*;

@@ -1,6 +1,12 @@
 //! The cuts of one run, resolved against a design.
 
-use crate::circuit::{Circuit, Signal};
+use super::config::Config;
+use super::design::Design;
+use super::{auto, resolve};
+use crate::base::{Result, text};
+use crate::circuit::Circuit;
+use crate::model::Model;
+use std::path::Path;
 
 /// A kind of relation that the educated guess may propose, under its name in `lor.yaml`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,23 +51,70 @@ pub struct Boundary {
     pub effort: Effort,
     /// The properties that it is for, by index; `None` for all.
     pub properties: Option<Vec<usize>>,
+    /// What [`cut`](super::cut) disconnects.
+    pub cuts: Vec<Cut>,
 }
 
-/// One conjunct of R: `free == driver`.
-#[derive(Clone, Copy, Debug)]
-pub struct CutWire {
-    /// The new input that the relaxed system reads.
-    pub free: Signal,
-    /// What the real system has there.
-    pub driver: Signal,
+/// A part of the design, such as an instance, by word indices.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Region {
+    /// Its registers and memory cells, and the free values that arise inside it.
+    pub state: Vec<usize>,
+    /// Its logic reaches from its registers and `outputs` back to these, or else to foreign leaves.
+    pub inputs: Vec<usize>,
+    pub outputs: Vec<usize>,
 }
 
-/// T = T^rlx ∧ R.
-///
-/// `circuit` is T^rlx. It extends the graph of the circuit that was cut, so every old signal keeps
-/// its meaning. It has the same latches, and the free ends of `wires` follow the old inputs, in order.
 #[derive(Clone, Debug)]
-pub struct Relaxed {
-    pub circuit: Circuit,
-    pub wires: Vec<CutWire>,
+pub enum Cut {
+    /// Each side stops reading what depends on another side or on `relays`, the registers that lie
+    /// between them, and gets its own copy of what two sides read.
+    Between { sides: Vec<Region>, relays: Vec<usize> },
+    /// The region stops reading these words, or with `None`, everything outside it.
+    Inputs(Region, Option<Vec<usize>>),
+    /// Everything outside the region stops reading these words of it.
+    Outputs(Region, Vec<usize>),
+    /// Everything stops reading these words.
+    Signals(Vec<usize>),
+}
+
+/// The boundaries of a run: the configured ones in the file's order, then the chosen ones, best first.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub boundaries: Vec<Boundary>,
+    pub warnings: Vec<String>,
+}
+
+impl Plan {
+    /// `circuit` is the unsimplified circuit of `model`.
+    pub fn new(config: Option<&Path>, model: &Model, circuit: &Circuit) -> Result<Self> {
+        let config = match config {
+            Some(path) => Config::parse(&text::read(path)?, &path.display().to_string())?,
+            None => Config::default(),
+        };
+        Self::with_config(&config, model, circuit)
+    }
+
+    pub fn with_config(config: &Config, model: &Model, circuit: &Circuit) -> Result<Self> {
+        let design = Design::new(model, circuit);
+        let mut plan = Self::default();
+        for entry in &config.entries {
+            resolve::add_entry(&mut plan, entry, config, &design)?;
+        }
+        if config.auto {
+            for group in auto::choose(&design) {
+                let boundary = design.boundary_between(&group, &config.search);
+                if !plan.boundaries.iter().any(|known| known.has_sides_of(&boundary)) {
+                    plan.boundaries.push(boundary);
+                }
+            }
+        }
+        Ok(plan)
+    }
+}
+
+impl Boundary {
+    fn has_sides_of(&self, other: &Self) -> bool {
+        self.sides.len() == other.sides.len() && self.sides.iter().all(|side| other.sides.contains(side))
+    }
 }
