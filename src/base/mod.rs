@@ -3,6 +3,7 @@
 pub mod error;
 pub mod meter;
 pub mod output;
+pub mod program;
 pub mod rng;
 pub mod text;
 

@@ -1,12 +1,12 @@
 //! Tells what language the user's files are in, and hands them to its reader.
 
-use super::{aiger, btor2};
+use super::{aiger, btor2, yosys};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
 use crate::model::Model;
 use std::path::{Path, PathBuf};
 
-/// What to read. All but `files` is for Verilog only.
+/// What to read. All but `files`, `names` and `hierarchy` is for Verilog only.
 #[derive(Clone, Debug, Default)]
 pub struct Source {
     /// One BTOR2 or AIGER file, or any number of Verilog files. `-` is standard input.
@@ -19,6 +19,11 @@ pub struct Source {
     pub include_dirs: Vec<PathBuf>,
     /// Whether the properties are the design's covers, and not its assertions.
     pub cover: bool,
+    /// Whether each clock ticks at its own pace, and not all at every step.
+    pub multiclock: bool,
+    /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
+    pub names: Option<PathBuf>,
+    pub hierarchy: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +45,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     }
     for path in &source.files {
         let name = text::name(path);
-        let model = match language(path)? {
+        let mut model = match language(path)? {
             Language::Verilog => continue,
             _ if source.files.len() > 1 => {
                 return Err(Error::new("a BTOR2 or AIGER file is a whole model: give it alone").in_file(name));
@@ -48,13 +53,10 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
             Language::Btor2 => btor2::parse(&text::read(path)?, &name)?,
             Language::Aiger => aiger::parse(text::read_bytes(path)?, &name)?,
         };
+        yosys::annotate(&mut model, source)?;
         return Ok(Loaded { model, warnings: unused_options(source, &name) });
     }
-    load_verilog(source, stop)
-}
-
-fn load_verilog(source: &Source, _stop: &Stop) -> Result<Loaded> {
-    Err(Error::new("this build cannot read Verilog").in_file(text::name(&source.files[0])))
+    yosys::load(source, stop)
 }
 
 fn unused_options(source: &Source, file: &str) -> Vec<String> {
@@ -63,6 +65,7 @@ fn unused_options(source: &Source, file: &str) -> Vec<String> {
         ("--param", !source.params.is_empty()),
         ("-D", !source.defines.is_empty()),
         ("-I", !source.include_dirs.is_empty()),
+        ("--multiclock", source.multiclock),
     ];
     let given = options.iter().filter(|option| option.1);
     given.map(|(option, _)| format!("{option} is for Verilog, and has no effect on {file}")).collect()

@@ -4,5 +4,6 @@ pub mod aiger;
 pub mod btor2;
 mod limits;
 mod load;
+mod yosys;
 
 pub use load::{Loaded, Source, load};
