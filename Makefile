@@ -1,0 +1,40 @@
+# `make demo` and `make test` install what they need: see scripts/install-tools.
+
+VENV := .tools/venv/bin
+FUZZ_SECONDS ?= 600
+VERILOG_SEEDS ?= 200
+
+.PHONY: demo test lint hunt fuzz tools
+
+# Proves through real sby that two 32-bit timers expire together.
+demo: tools
+	cargo build --release --locked
+	cd examples/timers && SBY=../../$(VENV)/yowasp-sby cargo run --release --quiet -- sby -f timers.sby
+
+test: lint
+	cargo test --locked
+
+lint: tools
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	$(VENV)/ruff check
+	$(VENV)/ruff format --check
+	$(VENV)/mypy
+
+# The long search for wrong verdicts: random models against explicit-state search, then random
+# Verilog against smtbmc.
+hunt: tools
+	cargo test --release --locked --lib hunt -- --ignored --nocapture
+	LOR_VERILOG_SEEDS=$(VERILOG_SEEDS) cargo test --release --locked --test cli random_verilog
+
+# cargo-fuzz needs nightly flags, which RUSTC_BOOTSTRAP lets a stable compiler take.
+fuzz: export PATH := $(CURDIR)/.tools/bin:$(PATH)
+fuzz: export RUSTC_BOOTSTRAP := 1
+fuzz: tools
+	command -v cargo-fuzz || cargo install --locked --root .tools cargo-fuzz
+	set -e; targets=$$(cargo fuzz list); for target in $$targets; do \
+	    cargo fuzz run $$target -- -max_total_time=$(FUZZ_SECONDS); \
+	done
+
+tools:
+	scripts/install-tools
