@@ -182,7 +182,28 @@ impl Aig {
     }
 }
 
+impl Aig {
+    /// Computes every gate in `values` from the leaves' entries, where `None` is unknown.
+    pub fn simulate_ternary(&self, values: &mut [Option<bool>]) {
+        values[0] = Some(false);
+        for (node, &[a, b]) in self.nodes.iter().enumerate() {
+            if [a, b] != LEAF {
+                values[node] = Signal::ternary_and(a.ternary(values), b.ternary(values));
+            }
+        }
+    }
+}
+
 impl Signal {
+    /// This signal's value, after [`Aig::simulate_ternary`].
+    pub fn ternary(self, values: &[Option<bool>]) -> Option<bool> {
+        values[self.node()].map(|value| value != self.is_negated())
+    }
+
+    pub fn ternary_and(a: Option<bool>, b: Option<bool>) -> Option<bool> {
+        if a == Some(false) || b == Some(false) { Some(false) } else { a.and(b) }
+    }
+
     /// This signal's 64 values, after [`Aig::simulate`].
     pub fn pattern(self, values: &[u64]) -> u64 {
         values[self.node()] ^ u64::from(self.is_negated()).wrapping_neg()

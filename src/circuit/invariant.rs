@@ -19,6 +19,13 @@ pub struct Invariant {
     pub labels: Vec<(Signal, Expression)>,
 }
 
+impl Default for Invariant {
+    /// The constant 1.
+    fn default() -> Self {
+        Self { depth: 1, properties: Vec::new(), equalities: Vec::new(), clauses: Vec::new(), labels: Vec::new() }
+    }
+}
+
 /// Verilog text with the design's names kept apart, so that a writer can escape or prefix them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Expression(pub Vec<Piece>);

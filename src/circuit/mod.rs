@@ -2,11 +2,14 @@
 
 mod aig;
 mod blast;
+pub mod cnf;
 mod invariant;
+mod simplify;
 mod system;
 pub mod words;
 
 pub use aig::{Aig, Signal};
 pub use blast::{Blasted, blast};
 pub use invariant::{Expression, Invariant, Piece};
+pub use simplify::Reduction;
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};

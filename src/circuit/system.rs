@@ -57,6 +57,53 @@ impl Circuit {
         signal
     }
 
+    /// By node: the latch that it is.
+    pub fn latch_table(&self) -> Vec<Option<&Latch>> {
+        let mut table = vec![None; self.aig.size()];
+        for latch in &self.latches {
+            table[latch.signal.node()] = Some(latch);
+        }
+        table
+    }
+
+    /// By node: whether `roots` depend on it in any number of steps, with each node read through `replace`.
+    pub fn influence(&self, roots: impl Iterator<Item = Signal>, replace: impl Fn(usize) -> usize) -> Vec<bool> {
+        let latches = self.latch_table();
+        let mut live = vec![false; self.aig.size()];
+        let mut pending: Vec<Signal> = roots.collect();
+        while let Some(signal) = pending.pop() {
+            let node = replace(signal.node());
+            if !std::mem::replace(&mut live[node], true) {
+                pending.extend(self.aig.operands(node).into_iter().flatten());
+                pending.extend(latches[node].map(|latch| latch.next));
+            }
+        }
+        live
+    }
+
+    /// After [`Aig::simulate`]: moves the latches on to their next state, in the given lanes.
+    pub fn advance(&self, values: &mut [u64], lanes: u64) {
+        let next: Vec<u64> = self.latches.iter().map(|latch| latch.next.pattern(values)).collect();
+        for (latch, next) in self.latches.iter().zip(next) {
+            let value = &mut values[latch.signal.node()];
+            *value = next & lanes | *value & !lanes;
+        }
+    }
+
+    /// Plays `trace` in lane 0, and shows `visit` the values of each step until it returns false.
+    pub fn play(&self, trace: &BitTrace, mut visit: impl FnMut(&[u64]) -> bool) {
+        let mut values = vec![0; self.aig.size()];
+        self.latches.iter().zip(&trace.start).for_each(|(latch, &value)| values[latch.signal.node()] = value.into());
+        for step in &trace.inputs {
+            self.inputs.iter().zip(step).for_each(|(input, &value)| values[input.node()] = value.into());
+            self.aig.simulate(&mut values);
+            if !visit(&values) {
+                break;
+            }
+            self.advance(&mut values, 1);
+        }
+    }
+
     /// Adds a latch that keeps its value until the caller sets its `next`.
     pub fn add_latch(&mut self, init: Option<bool>) -> Signal {
         let signal = self.aig.leaf();

@@ -1,5 +1,22 @@
 //! The engines, and the scheduler that shares the machine among them.
 
+mod bmc;
+mod context;
+mod frames;
+mod inductive;
+mod kind;
+mod lor_ic;
+mod portfolio;
+mod scheduler;
 mod settings;
 
+pub use context::{Board, Claim, Conclusion, Event, Problem};
 pub use settings::*;
+
+use crate::base::meter::Stop;
+use std::ops::ControlFlow;
+
+/// Runs the engines that the settings choose, and passes each event to `handle` with its engine's name.
+pub fn solve(problem: Problem<'_>, board: &Board, stop: &Stop, handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>) {
+    scheduler::run(problem, board, &portfolio::members(problem), stop, handle);
+}

@@ -46,6 +46,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The number of busy threads.
+    pub fn threads(&self) -> usize {
+        if self.jobs > 0 { self.jobs } else { std::thread::available_parallelism().map_or(1, usize::from) }
+    }
+
     pub fn uses(&self, technique: Technique) -> bool {
         !self.off.contains(&technique)
     }

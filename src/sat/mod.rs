@@ -1,7 +1,10 @@
 //! SAT solving behind one small trait: the built-in solver, CaDiCaL and varisat.
 
+mod builtin;
 mod cadical;
 mod lit;
+#[cfg(test)]
+mod tests;
 mod varisat;
 
 pub use lit::{Lit, Var};
@@ -63,7 +66,8 @@ impl Backend {
     /// A solver for many short queries.
     pub fn short(self, meter: &Meter) -> Box<dyn Solver> {
         match self {
-            Self::Builtin | Self::Cadical => Box::new(cadical::Cadical::new(meter)),
+            Self::Builtin => Box::new(builtin::Builtin::new(meter)),
+            Self::Cadical => Box::new(cadical::Cadical::new(meter)),
             Self::Varisat => Box::new(varisat::Varisat::new(meter)),
         }
     }

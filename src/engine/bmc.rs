@@ -1,0 +1,53 @@
+//! Bounded model checking, one step at a time, so that its traces are the shortest.
+
+use super::context::{Conclusion, Context};
+use crate::circuit::BitTrace;
+use crate::circuit::cnf::Unroller;
+use crate::sat::Lit;
+
+pub struct Bmc<'a> {
+    context: Context<'a>,
+    unroller: Unroller<'a>,
+    /// The steps that are loaded, all of them safe.
+    steps: usize,
+}
+
+impl<'a> Bmc<'a> {
+    pub fn new(context: Context<'a>) -> Self {
+        let (problem, meter) = (context.problem, context.meter);
+        let solver = problem.settings.backend.long(meter);
+        Self { context, unroller: Unroller::new(problem.circuit, problem.mapping, true, solver, meter), steps: 0 }
+    }
+
+    /// Looks for a failure in the first `steps` steps, but for those that any engine has shown safe.
+    pub fn search(&mut self, steps: usize) -> Option<BitTrace> {
+        while self.context.board.safe_steps() < steps {
+            let step = self.steps;
+            self.unroller.constrain(step);
+            let bads: Vec<Lit> = self.context.problem.bads().map(|bad| self.unroller.lit(step, bad)).collect();
+            self.steps += 1;
+            if self.context.board.safe_steps() <= step && self.unroller.can_meet_any(&bads) {
+                return Some(self.unroller.trace(self.steps));
+            }
+            bads.iter().for_each(|&bad| self.unroller.solver().add_clause(&[!bad]));
+            self.context.report_safe(self.steps);
+        }
+        None
+    }
+}
+
+/// An unrolling that is never hard would fill the memory. It ends at this many nodes.
+const MOST_NODES: usize = 40_000_000;
+
+/// The depth at which an engine that unrolls gives up.
+pub fn depth_limit(context: Context<'_>) -> usize {
+    let settings = context.problem.settings;
+    match settings.depth {
+        Some(depth) if settings.bounded || settings.engine != super::Engine::Auto => depth,
+        depth => (MOST_NODES / (context.problem.circuit.aig.size() * 4 + 400)).max(depth.unwrap_or(0)).max(20),
+    }
+}
+
+pub fn run(context: Context<'_>) -> Conclusion {
+    Bmc::new(context).search(depth_limit(context)).map_or(Conclusion::GaveUp, Conclusion::Failed)
+}

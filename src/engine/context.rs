@@ -1,0 +1,110 @@
+//! What an engine is given, and how it reports.
+
+use super::{Finding, FrameStats, Settings};
+use crate::base::Meter;
+use crate::circuit::cnf::Mapping;
+use crate::circuit::{BitTrace, Circuit, Invariant, Signal};
+use crate::relax::Boundary;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The question: can the bad signal of any of `properties` become true?
+#[derive(Clone, Copy)]
+pub struct Problem<'a> {
+    pub circuit: &'a Circuit,
+    pub mapping: &'a Mapping,
+    pub properties: &'a [usize],
+    pub boundaries: &'a [Boundary],
+    pub settings: &'a Settings,
+}
+
+impl Problem<'_> {
+    pub fn bads(&self) -> impl Iterator<Item = Signal> {
+        self.properties.iter().map(|&property| self.circuit.bads[property])
+    }
+}
+
+/// An engine's word that properties hold. It counts only once it is checked.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// The problem's circuit, with any gates that the invariant needs added to its graph.
+    pub circuit: Circuit,
+    pub invariant: Invariant,
+    /// The relations in the invariant.
+    pub findings: Vec<Finding>,
+}
+
+/// How an engine's work ends.
+#[derive(Clone, Debug)]
+pub enum Conclusion {
+    Proved(Box<Claim>),
+    /// One of the properties, at least, fails at the last step, and none before.
+    Failed(BitTrace),
+    /// It has reached its depth, or has nothing more to try.
+    GaveUp,
+}
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// A conclusion, or a proof of some properties from an engine that goes on with the others.
+    Concluded(Conclusion),
+    /// The properties hold in this many steps.
+    Safe(usize),
+    Frames(Vec<FrameStats>),
+    /// The relations known to hold so far, and the boundary that holds the proof back.
+    Learnt(Vec<Finding>, Option<String>),
+    Detail(String),
+    Panicked(String),
+}
+
+/// What the engines on one problem share.
+#[derive(Default)]
+pub struct Board {
+    safe_steps: AtomicUsize,
+    /// Clauses that hold in every step before a property fails, as a claim about no property.
+    facts: Mutex<Option<Arc<Claim>>>,
+}
+
+impl Board {
+    pub fn new(safe_steps: usize) -> Self {
+        Self { safe_steps: AtomicUsize::new(safe_steps), ..Self::default() }
+    }
+
+    pub fn safe_steps(&self) -> usize {
+        self.safe_steps.load(Relaxed)
+    }
+
+    pub fn facts(&self) -> Option<Arc<Claim>> {
+        self.facts.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn share_facts(&self, facts: Claim) {
+        *self.facts.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(facts));
+    }
+}
+
+/// One engine's view of a run.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub problem: Problem<'a>,
+    pub board: &'a Board,
+    pub meter: &'a Meter,
+    pub report: &'a dyn Fn(Event),
+}
+
+impl Context<'_> {
+    pub fn report_safe(&self, steps: usize) {
+        if self.board.safe_steps.fetch_max(steps, Relaxed) < steps {
+            (self.report)(Event::Safe(steps));
+        }
+    }
+
+    pub fn detail(&self, line: String) {
+        (self.report)(Event::Detail(line));
+    }
+
+    /// Whether `--mode bmc` asks for no more than the first `steps` steps.
+    pub fn is_deep_enough(&self, steps: usize) -> bool {
+        self.problem.settings.bounded && self.problem.settings.depth.is_some_and(|depth| steps >= depth)
+    }
+}

@@ -1,0 +1,155 @@
+//! Proof obligations: states that must be shown unreachable, traced back frame by frame.
+
+use super::generalise::Zeal;
+use super::lift::Lifted;
+use super::{Inductive, Role, knob};
+use crate::circuit::{BitTrace, Signal};
+use crate::engine::frames::{Lemma, Origin};
+use crate::sat::{Answer, UNLIMITED};
+use std::cell::Cell;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// An obligation that has been tried this often is dropped. It comes back if it still matters.
+const MOST_TRIES: f32 = 20.0;
+const TRIES_DECAY: f32 = 0.6;
+
+struct Obligation {
+    /// Every state in `lifted.latches` reaches the successor, or the goal, under `lifted.free`.
+    lifted: Lifted,
+    /// The latches, and the atoms' values in the state that was found.
+    cube: Lemma,
+    successor: Option<Rc<Obligation>>,
+    distance: usize,
+    tries: Cell<f32>,
+}
+
+impl Obligation {
+    fn new((lifted, atoms): (Lifted, Vec<Signal>), successor: Option<Rc<Self>>) -> Rc<Self> {
+        let cube = Lemma::excluding([&lifted.latches[..], &atoms].concat(), Origin::Induction);
+        let distance = successor.as_ref().map_or(0, |successor| successor.distance + 1);
+        Rc::new(Self { lifted, cube, successor, distance, tries: Cell::new(0.0) })
+    }
+
+    fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |obligation| obligation.successor.as_deref())
+    }
+}
+
+/// A chain can be too long to drop by recursion.
+impl Drop for Obligation {
+    fn drop(&mut self) {
+        let mut next = self.successor.take();
+        while let Some(mut last_use) = next.and_then(Rc::into_inner) {
+            next = last_use.successor.take();
+        }
+    }
+}
+
+/// The open obligations of one goal: the lowest level first, then the furthest from the goal.
+#[derive(Default)]
+pub struct Obligations {
+    queue: BTreeMap<(usize, Reverse<usize>, Reverse<u64>), Rc<Obligation>>,
+    added: u64,
+}
+
+impl Obligations {
+    fn add(&mut self, level: usize, obligation: Rc<Obligation>) {
+        self.added += 1;
+        self.queue.insert((level, Reverse(obligation.distance), Reverse(self.added)), obligation);
+    }
+
+    fn take_up_to(&mut self, top: usize) -> Option<(usize, Rc<Obligation>)> {
+        let first = self.queue.first_entry().filter(|first| first.key().0 <= top)?;
+        Some((first.key().0, first.remove()))
+    }
+}
+
+pub enum Blocking {
+    /// No state of the frame meets the goal.
+    Done,
+    /// A run from an initial state. Its last step holds the inputs that the goal reads of the step after.
+    Reached(BitTrace),
+    OutOfBudget,
+}
+
+impl Inductive<'_> {
+    /// Strengthens the frames until no state of H_top meets `goal`, or the meter passes `deadline`.
+    pub fn block(&mut self, top: usize, goal: Signal, obligations: &mut Obligations, deadline: u64) -> Blocking {
+        // A trace that is longer than its frames would pass the depth of `--mode bmc`.
+        let may_run_deep = !self.context.problem.settings.bounded;
+        while self.context.meter.work() < deadline {
+            let budget = if deadline == u64::MAX { UNLIMITED } else { deadline - self.context.meter.work() };
+            let Some((level, obligation)) = obligations.take_up_to(top) else {
+                self.drop_stale_solvers();
+                match self.query(top, &[goal], &[], budget) {
+                    Answer::Sat => obligations.add(top, Obligation::new(self.lift(top, &[goal]), None)),
+                    Answer::Unsat => return Blocking::Done,
+                    Answer::Unknown => break,
+                }
+                continue;
+            };
+            if !self.system.excludes_initial(&obligation.lifted.latches) {
+                obligations.queue.clear();
+                match self.trace_or_reveal(&obligation) {
+                    Some(trace) => return Blocking::Reached(trace),
+                    None => continue,
+                }
+            }
+            self.context.meter.tick(1_000 + 3 * (level..=top).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
+            let blocked_up_to = match self.frames.level_of(&obligation.cube, level) {
+                Some(known) => known,
+                None if knob("drop", 1) == 1 && obligation.tries.get() > MOST_TRIES => continue,
+                None => {
+                    obligation.tries.set(obligation.tries.get() + 1.0);
+                    let cube = obligation.cube.cube();
+                    if !self.is_blocked(level - 1, cube, knob("outside", 1) == 1) {
+                        let found = self.predecessor(level - 1, &obligation.lifted.latches);
+                        obligations.add(level - 1, Obligation::new(found, Some(obligation.clone())));
+                        obligations.add(level, obligation);
+                        continue;
+                    }
+                    let tries = obligation.chain().skip(1).take(2).map(|later| later.tries.get()).fold(0.0, f32::max);
+                    self.learn(level, cube, Zeal::after(tries))
+                }
+            };
+            if may_run_deep && blocked_up_to <= top - knob("nokeep", 0) as usize {
+                obligation.tries.set(obligation.tries.get() * TRIES_DECAY.powi((blocked_up_to + 1 - level) as i32));
+                obligations.add(blocked_up_to + 1, obligation);
+            }
+        }
+        Blocking::OutOfBudget
+    }
+
+    /// The run through the chain from `first`, which has an initial state. If it needs a hidden latch
+    /// to take a value that it does not take, the run is false, and such latches are revealed.
+    fn trace_or_reveal(&mut self, first: &Obligation) -> Option<BitTrace> {
+        let circuit = self.context.problem.circuit;
+        let mut values = vec![0; self.system.circuit.aig.size()];
+        let set = |values: &mut [u64], literal: Signal| values[literal.node()] = u64::from(!literal.is_negated());
+        first.lifted.latches.iter().chain(&first.lifted.free).for_each(|&literal| set(&mut values, literal));
+        circuit.latches.iter().filter_map(|latch| Some(latch.signal ^ !latch.init?)).for_each(|literal| set(&mut values, literal));
+        let is_true = |values: &[u64], signal: Signal| signal.pattern(values) & 1 == 1;
+        let start = circuit.latches.iter().map(|latch| is_true(&values, latch.signal)).collect();
+        let (mut inputs, mut wrong) = (Vec::new(), Vec::new());
+        for obligation in first.chain() {
+            for &literal in &obligation.lifted.free {
+                if self.system.role(literal.node()) == Role::Input {
+                    set(&mut values, literal);
+                } else if !is_true(&values, literal) {
+                    wrong.push(literal);
+                }
+            }
+            if !wrong.is_empty() && knob("early", 0) == 1 { break; }
+            inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
+            circuit.aig.simulate(&mut values);
+            circuit.advance(&mut values, 1);
+            self.context.meter.tick(3 * circuit.aig.size() as u64);
+        }
+        wrong.iter().for_each(|&latch| self.system.set_hidden(latch, false));
+        let ahead = |&input: &Signal| self.system.try_next(input).is_some_and(|copy| is_true(&values, copy));
+        inputs.push(circuit.inputs.iter().map(ahead).collect());
+        wrong.is_empty().then_some(BitTrace { start, inputs })
+    }
+}

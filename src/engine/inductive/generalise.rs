@@ -1,0 +1,146 @@
+//! Generalisation: drops literals from a blocked cube while it stays blocked.
+//!
+//! It removes counterexamples to generalisation (Hassan, Bradley and Somenzi, FMCAD 2013), harder
+//! where an obligation has proved stubborn (Su et al., arXiv:2501.02480), and keeps the literals of
+//! a lemma from the frame before (Xia et al., CAV 2023).
+
+use super::{Inductive, Role, System, knob};
+use crate::circuit::{Circuit, Signal};
+use crate::engine::Technique;
+use crate::engine::frames::{Lemma, Origin};
+
+const ACTIVITY_DECAY: f32 = 0.99;
+const MOST_INTERNAL_SIGNALS: usize = 400;
+
+/// How hard to work on the states that stand in the way of a generalisation.
+#[derive(Clone, Copy, Default)]
+pub struct Zeal {
+    /// How many of them to block in a row.
+    in_a_row: usize,
+    /// How many queries may go into each one and its predecessors.
+    reach: usize,
+}
+
+impl Zeal {
+    /// The zeal for an obligation whose successors have been tried `tries` times.
+    pub fn after(tries: f32) -> Self {
+        let tries = tries + knob("zeal", 0) as f32;
+        match tries {
+            ..10.0 => Self::default(),
+            ..40.0 => Self { in_a_row: (tries as usize - 10) / 10 + 2, reach: 1 },
+            _ => Self { in_a_row: 5, reach: ((tries - 40.0).powf(0.3) * 2.0) as usize + 5 },
+        }
+    }
+}
+
+/// The gates that read latches alone and feed a gate that does not, or a latch (Dureja et al., FMCAD 2021).
+pub fn internal_signals(system: &System, circuit: &Circuit) -> Vec<Signal> {
+    let mixed = (1..circuit.aig.size()).filter(|&node| system.reads_input(Signal::of_node(node)));
+    let read = mixed.filter_map(|node| circuit.aig.operands(node)).flatten();
+    let mut signals: Vec<Signal> = read.chain(circuit.bads.iter().copied()).map(Signal::positive).collect();
+    signals.retain(|&signal| !signal.is_constant() && !system.reads_input(signal) && system.role(signal.node()) == Role::Gate);
+    signals.sort_unstable();
+    // Those that most gates read come first.
+    let mut counted: Vec<&[Signal]> = signals.chunk_by(|a, b| a == b).collect();
+    counted.sort_by_key(|readers| std::cmp::Reverse(readers.len()));
+    counted.iter().take(MOST_INTERNAL_SIGNALS).map(|readers| readers[0]).collect()
+}
+
+impl Inductive<'_> {
+    /// How much we would like to keep `signal` in a lemma.
+    pub(super) fn rank(&self, signal: Signal) -> f32 {
+        let activity = self.activity.get(signal.node()).copied().unwrap_or(0.0);
+        if self.system.role(signal.node()) == Role::Gate { activity + self.bump * knob("gate", 100) as f32 } else { activity }
+    }
+
+    fn bump_activity(&mut self, cube: &[Signal]) {
+        self.activity.resize(self.system.circuit.aig.size(), 0.0);
+        cube.iter().for_each(|signal| self.activity[signal.node()] += self.bump);
+        self.bump /= ACTIVITY_DECAY;
+        if self.bump > 1e15 {
+            self.activity.iter_mut().for_each(|activity| *activity = (*activity / self.bump).max(1e-30));
+            self.bump = 1.0;
+        }
+    }
+
+    /// After `cube` was found blocked from `level - 1`: learns a lemma, and gives the level that it reaches.
+    pub(super) fn learn(&mut self, level: usize, cube: &[Signal], zeal: Zeal) -> usize {
+        let zeal = if self.context.problem.settings.uses(Technique::Ctg) { zeal } else { Zeal::default() };
+        let core = self.core(level - 1, cube);
+        let mut cube = self.generalise(level, core, zeal);
+        let mut level = level;
+        while level < self.frames.top() && self.is_blocked(level, &cube, true) {
+            cube = self.core(level, &cube);
+            level += 1;
+        }
+        self.add_lemma(level, Lemma::excluding(cube, Origin::Induction));
+        level
+    }
+
+    fn generalise(&mut self, level: usize, mut cube: Vec<Signal>, zeal: Zeal) -> Vec<Signal> {
+        self.rng.shuffle(&mut cube);
+        cube.sort_by(|&a, &b| self.rank(a).total_cmp(&self.rank(b)));
+        let whole = Lemma::excluding(cube.clone(), Origin::Induction);
+        if knob("parent", 1) == 1 && let Some(parent) = self.frames.at(level - 1).iter().find(|lemma| lemma.subsumes(&whole)) {
+            cube.sort_by_key(|signal| parent.cube().contains(signal));
+        }
+        let mut kept = Vec::new();
+        let mut failures = 0;
+        while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
+            let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
+            match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal) {
+                Some(blocked) => { cube = blocked; failures = 0; }
+                None => { kept.push(dropped); failures += 1; }
+            }
+            if failures >= knob("fails", 1000) { break; }
+        }
+        self.bump_activity(&cube);
+        cube
+    }
+
+    /// A blocked part of `cube` with all of `kept` in it: Bradley's `down`.
+    fn shrink_until_blocked(&mut self, level: usize, mut cube: Vec<Signal>, kept: &[Signal], whole: &[Signal], zeal: Zeal) -> Option<Vec<Signal>> {
+        let mut in_a_row = 0;
+        while self.system.excludes_initial(&cube) {
+            if self.is_blocked(level - 1, &cube, true) {
+                return Some(self.core(level - 1, &cube));
+            }
+            let solver = self.solver(level - 1);
+            let (agreeing, differing): (Vec<Signal>, Vec<Signal>) = cube.iter().partition(|&&signal| solver.value(signal) != Some(false));
+            if in_a_row < zeal.in_a_row && level > 1 {
+                let (lifted, atoms) = self.predecessor(level - 1, &cube);
+                let is_in_whole = whole.iter().all(|signal| lifted.latches.contains(signal));
+                if !is_in_whole && self.block_briefly(level - 1, lifted.latches, atoms, &mut { zeal.reach }) {
+                    in_a_row += 1;
+                    continue;
+                }
+            }
+            if differing.iter().any(|signal| kept.contains(signal)) {
+                break;
+            }
+            (cube, in_a_row) = (agreeing, 0);
+        }
+        None
+    }
+
+    /// Tries to block `cube` at `level`, going back through predecessors while `reach` lasts.
+    pub(super) fn block_briefly(&mut self, level: usize, mut cube: Vec<Signal>, atoms: Vec<Signal>, reach: &mut usize) -> bool {
+        if level == 0 || *reach == 0 || !self.system.excludes_initial(&cube) {
+            return false;
+        }
+        *reach -= 1;
+        let latches = cube.len();
+        cube.extend(atoms);
+        while !self.is_blocked(level - 1, &cube, true) {
+            if *reach == 0 {
+                return false;
+            }
+            let (lifted, atoms) = self.predecessor(level - 1, &cube[..if knob("full", 1) == 1 { cube.len() } else { latches }]);
+            if !self.block_briefly(level - 1, lifted.latches, atoms, reach) {
+                return false;
+            }
+        }
+        self.learn(level, &cube, Zeal::default());
+        true
+    }
+}

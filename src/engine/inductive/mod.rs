@@ -1,0 +1,231 @@
+//! The machinery of inductive clauses (Bradley's IC3), on which `lor-ic` repairs its frames.
+
+mod block;
+mod generalise;
+mod lift;
+mod push;
+mod system;
+
+pub use block::{Blocking, Obligations};
+pub use system::{Role, System};
+
+use super::Technique;
+use super::context::Context;
+use super::frames::{FOREVER, Frames, Lemma};
+use crate::base::Rng;
+use crate::circuit::Signal;
+use crate::circuit::cnf::Encoder;
+use crate::sat::{Answer, UNLIMITED};
+use lift::{Lifted, Lifter};
+
+/// The ways in which two runs of the machinery may differ.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    /// Whether the frames assume the properties, as in Bradley's IC3, or must imply them, as in PDR.
+    pub assume_properties: bool,
+    /// Whether a step must also meet those of the next step's constraints that read no input.
+    pub look_ahead: bool,
+    /// Whether lemmas may speak of the design's gates.
+    pub internal_signals: bool,
+    /// Whether latches are hidden until a false trace shows the need for them.
+    pub localise: bool,
+}
+
+/// The solver of one frame, with the count of the lemmas that it was given.
+struct FrameSolver {
+    encoder: Encoder,
+    lemmas: usize,
+}
+
+pub struct Inductive<'a> {
+    pub context: Context<'a>,
+    pub system: System,
+    pub frames: Frames,
+    pub style: Style,
+    /// What holds in every step that a solver sees.
+    axioms: Vec<Signal>,
+    /// What a step from one state to the next needs beside the axioms.
+    pub step: Signal,
+    /// True in a state from which a property fails: at once, or in the next step.
+    pub failure: Signal,
+    /// Gates that may join a cube, to be generalised with it.
+    pub atoms: Vec<Signal>,
+    /// By level, and last the one for `FOREVER`. Each is built when it is first asked.
+    solvers: Vec<Option<FrameSolver>>,
+    /// The lowest level that has gained a lemma since the last pushing.
+    lowest_changed: usize,
+    /// By node: how much it has appeared in lemmas of late.
+    activity: Vec<f32>,
+    bump: f32,
+    lifter: Lifter,
+    rng: Rng,
+}
+
+pub fn knob(name: &str, default: u64) -> u64 {
+    use std::sync::OnceLock;
+    static K: OnceLock<Vec<(String, u64)>> = OnceLock::new();
+    let all = K.get_or_init(|| std::env::var("K").unwrap_or_default().split(',').filter_map(|p| { let (a, b) = p.split_once('=')?; Some((a.to_owned(), b.parse().ok()?)) }).collect());
+    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}
+
+impl<'a> Inductive<'a> {
+    pub fn new(context: Context<'a>, style: Style) -> Self {
+        let problem = context.problem;
+        let mut system = System::new(problem, context.meter);
+        let mut axioms = problem.circuit.constraints.clone();
+        let mut failure = system.circuit.aig.any(problem.bads());
+        let mut step = Signal::TRUE;
+        if style.look_ahead {
+            let of_state: Vec<Signal> = axioms.iter().copied().filter(|&constraint| !system.reads_input(constraint)).collect();
+            let ahead = system.prime(&of_state);
+            step = system.circuit.aig.all(ahead);
+        }
+        if style.assume_properties {
+            let ahead = system.prime(&[&axioms[..], &[failure]].concat());
+            failure = system.circuit.aig.all(ahead);
+            axioms.extend(problem.bads().map(|bad| !bad));
+        }
+        system.refresh([step, failure]);
+        let mut atoms = Vec::new();
+        if style.internal_signals && problem.settings.uses(Technique::InternalSignals) {
+            atoms = generalise::internal_signals(&system, problem.circuit);
+            system.prime(&atoms);
+        }
+        if style.localise {
+            problem.circuit.latches.iter().for_each(|latch| system.set_hidden(latch.signal, true));
+        }
+        Self {
+            context,
+            system,
+            frames: Frames::default(),
+            style,
+            axioms,
+            step,
+            failure,
+            atoms,
+            solvers: vec![None, None],
+            lowest_changed: 1,
+            activity: Vec::new(),
+            bump: 1.0,
+            lifter: Lifter::default(),
+            rng: Rng::new(problem.settings.seed),
+        }
+    }
+
+    pub fn open_frame(&mut self) {
+        self.frames.open();
+        self.solvers.insert(self.frames.top(), None);
+    }
+
+    /// `encoder`, with the axioms and the clauses of H_level.
+    pub fn load(&self, mut encoder: Encoder, level: usize) -> Encoder {
+        let mapping = &self.system.mapping;
+        self.axioms.iter().for_each(|&axiom| encoder.add_clause(mapping, &[axiom]));
+        if level == 0 {
+            for latch in &self.system.circuit.latches {
+                latch.init.inspect(|&init| encoder.add_clause(mapping, &[latch.signal ^ !init]));
+            }
+        } else {
+            self.frames.formula(level).for_each(|lemma| encoder.add_clause(mapping, &lemma.clause()));
+        }
+        encoder
+    }
+
+    fn slot(&self, level: usize) -> usize {
+        level.min(self.solvers.len() - 1)
+    }
+
+    /// The solver of H_level, after a query.
+    pub fn solver(&self, level: usize) -> &Encoder {
+        &self.solvers[self.slot(level)].as_ref().expect("it was asked").encoder
+    }
+
+    /// Asks for a state of H_level.
+    pub fn query(&mut self, level: usize, assumptions: &[Signal], temporary: &[Signal], budget: u64) -> Answer {
+        let slot = self.slot(level);
+        let mut solver = self.solvers[slot].take().unwrap_or_else(|| {
+            let empty = Encoder::new(self.context.problem.settings.backend.short(self.context.meter));
+            FrameSolver { encoder: self.load(empty, level), lemmas: self.frames.formula(level).count() }
+        });
+        let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
+        self.solvers[slot] = Some(solver);
+        answer
+    }
+
+    /// Whether no step from H_level enters `cube`; with `from_outside`, no step from outside it.
+    pub fn is_blocked(&mut self, level: usize, cube: &[Signal], from_outside: bool) -> bool {
+        self.try_block(level, cube, from_outside, UNLIMITED) == Answer::Unsat
+    }
+
+    /// As `is_blocked`, under a budget: `Unsat` is yes.
+    pub fn try_block(&mut self, level: usize, cube: &[Signal], from_outside: bool, budget: u64) -> Answer {
+        // Early assumptions are the likeliest to end up in the core.
+        let mut ordered = cube.to_vec();
+        ordered.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
+        let assumptions: Vec<Signal> = [self.step].into_iter().chain(ordered.iter().map(|&signal| self.system.next(signal))).collect();
+        ordered.truncate(if from_outside { cube.len() } else { 0 });
+        ordered.iter_mut().for_each(|signal| *signal = !*signal);
+        self.context.meter.tick(60 * cube.len() as u64);
+        self.query(level, &assumptions, &ordered, budget)
+    }
+
+    /// After `is_blocked`: the part of `cube` that the solver needed, still apart from the initial states.
+    fn core(&self, level: usize, cube: &[Signal]) -> Vec<Signal> {
+        let solver = self.solver(level);
+        let is_needed = |signal: Signal| solver.failed(self.system.next(signal));
+        let excludes_initial = |signal: &Signal| self.system.initial(*signal) == Some(false);
+        let anchor = cube.iter().copied().filter(excludes_initial).max_by(|&a, &b| {
+            is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b)))
+        });
+        cube.iter().copied().filter(|&signal| is_needed(signal) || Some(signal) == anchor).collect()
+    }
+
+    /// After a satisfiable query: states, its model among them, that meet the constraints and
+    /// `targets` under the same inputs. The second part is the value of each atom in the model.
+    fn lift(&mut self, level: usize, targets: &[Signal]) -> (Lifted, Vec<Signal>) {
+        let mut lifter = std::mem::take(&mut self.lifter);
+        let (system, solver) = (&self.system, self.solver(level));
+        let leaf = |leaf: Signal| {
+            let value = solver.value(leaf).or(system.initial(leaf)).unwrap_or(false);
+            let is_kept = system.role(leaf.node()) == Role::Latch;
+            let cost = if is_kept { 1.0 / (self.rank(leaf) / self.bump + 1e-20) } else { 0.0 };
+            (value, cost)
+        };
+        lifter.start(system);
+        let targets = || targets.iter().chain(&system.circuit.constraints).copied();
+        assert!(targets().all(|target| lifter.evaluate(system, target, &leaf)), "a model meets its query");
+        let lifted = lifter.justify(system, targets());
+        let atoms = self.atoms.iter().map(|&atom| atom ^ !lifter.evaluate(system, atom, &leaf)).collect();
+        self.context.meter.tick(25 * std::mem::take(&mut lifter.visits));
+        self.lifter = lifter;
+        (lifted, atoms)
+    }
+
+    /// After `is_blocked` said no: the states that step into `cube`.
+    fn predecessor(&mut self, level: usize, cube: &[Signal]) -> (Lifted, Vec<Signal>) {
+        let targets: Vec<Signal> = cube.iter().map(|&signal| self.system.next(signal)).collect();
+        self.lift(level, &targets)
+    }
+
+    /// Adds `lemma` to H_1, …, H_level.
+    pub fn add_lemma(&mut self, level: usize, lemma: Lemma) {
+        let clause = lemma.clause();
+        let first = self.frames.add(level, lemma) + 1;
+        self.lowest_changed = self.lowest_changed.min(first);
+        let last = self.slot(level);
+        for solver in self.solvers[first..=last].iter_mut().flatten() {
+            solver.encoder.add_clause(&self.system.mapping, &clause);
+            solver.lemmas += 1;
+        }
+        self.context.meter.tick(500 + 4 * (first - 1..=last).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
+    }
+
+    /// Drops the solvers that are mostly subsumed lemmas, to be built afresh.
+    fn drop_stale_solvers(&mut self) {
+        let mut live = self.frames.at(FOREVER).len();
+        for level in (1..=self.frames.top()).rev() {
+            live += self.frames.at(level).len();
+            self.solvers[level].take_if(|solver| solver.lemmas > 2 * live + 500);
+        }
+    }
+}

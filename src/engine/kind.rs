@@ -1,0 +1,123 @@
+//! k-induction on all the properties together, strengthened by the relations that `lor-ic` has found.
+
+use super::bmc::{Bmc, depth_limit};
+use super::context::{Claim, Conclusion, Context, Event};
+use crate::circuit::Invariant;
+use crate::circuit::cnf::{Mapping, Unroller};
+use crate::sat::{Answer, Lit, UNLIMITED};
+use std::sync::Arc;
+
+/// The induction step, on a circuit and its facts.
+struct Step<'a> {
+    context: Context<'a>,
+    facts: &'a Claim,
+    unroller: Unroller<'a>,
+    /// For each property: a literal that assumes it in all loaded steps but the last.
+    switches: Vec<Lit>,
+    /// The index of the last step.
+    depth: usize,
+}
+
+impl<'a> Step<'a> {
+    fn new(context: Context<'a>, facts: &'a Claim, mapping: &'a Mapping) -> Self {
+        let solver = context.problem.settings.backend.long(context.meter);
+        let mut unroller = Unroller::new(&facts.circuit, mapping, false, solver, context.meter);
+        let switches = context.problem.bads().map(|_| unroller.solver().new_var().lit()).collect();
+        let mut step = Self { context, facts, unroller, switches, depth: 0 };
+        step.load_last();
+        step
+    }
+
+    fn load_last(&mut self) {
+        self.unroller.constrain(self.depth);
+        self.facts.invariant.clauses.iter().for_each(|clause| self.unroller.add_clause(self.depth, clause));
+    }
+
+    fn deepen(&mut self) {
+        for (bad, &switch) in self.context.problem.bads().zip(&self.switches) {
+            let bad = self.unroller.lit(self.depth, bad);
+            self.unroller.solver().add_clause(&[!switch, !bad]);
+        }
+        self.depth += 1;
+        self.load_last();
+    }
+
+    /// Keeps those of `held` (positions among the problem's properties) that survive the step in the
+    /// solver's model. Says whether all survive in every model.
+    fn filter(&mut self, held: &mut Vec<usize>, budget: u64) -> bool {
+        let problem = self.context.problem;
+        let bad = |position: usize| problem.circuit.bads[problem.properties[position]];
+        let bads: Vec<Lit> = held.iter().map(|&position| self.unroller.lit(self.depth, bad(position))).collect();
+        let switches: Vec<Lit> = held.iter().map(|&position| self.switches[position]).collect();
+        match self.unroller.solver().query(&switches, &bads, budget) {
+            Answer::Unsat => return true,
+            Answer::Sat => held.retain(|&position| self.unroller.value(self.depth, bad(position)) == Some(false)),
+            Answer::Unknown => held.clear(),
+        }
+        false
+    }
+
+    /// The properties that are inductive together. Short of all, the search is brief or left out.
+    fn inductive_properties(&mut self, try_some: bool) -> Vec<usize> {
+        let mut held: Vec<usize> = (0..self.switches.len()).collect();
+        let start = self.context.meter.work();
+        if !self.filter(&mut held, UNLIMITED) {
+            let deadline = self.context.meter.work() + 2 * (self.context.meter.work() - start) + 20_000_000;
+            loop {
+                let budget = deadline.saturating_sub(self.context.meter.work());
+                if !try_some || budget == 0 || held.is_empty() {
+                    return Vec::new();
+                }
+                if self.filter(&mut held, budget) {
+                    break;
+                }
+            }
+        }
+        held.into_iter().map(|position| self.context.problem.properties[position]).collect()
+    }
+}
+
+pub fn run(context: Context<'_>) -> Conclusion {
+    let problem = context.problem;
+    let mut base = Bmc::new(context);
+    let nothing = Claim { circuit: problem.circuit.clone(), invariant: Invariant::default(), findings: Vec::new() };
+    let mut facts = Arc::new(nothing);
+    let (mut depth, mut proved) = (1, 0);
+    loop {
+        let mut mapping = problem.mapping.clone();
+        mapping.extend(&facts.circuit.aig, [], context.meter);
+        let mut step = Step::new(context, &facts, &mapping);
+        let started = context.meter.work();
+        facts = loop {
+            if depth > depth_limit(context) {
+                return Conclusion::GaveUp;
+            }
+            while step.depth < depth {
+                step.deepen();
+            }
+            // The facts rest on all the properties, so a proof of only some cannot use them.
+            let properties = step.inductive_properties(depth.is_power_of_two() && facts.invariant.clauses.is_empty());
+            let is_news = properties.len() > proved;
+            if (is_news || problem.settings.engine == super::Engine::Kind)
+                && let Some(trace) = base.search(depth)
+            {
+                return Conclusion::Failed(trace);
+            }
+            if is_news {
+                proved = properties.len();
+                let invariant = Invariant { depth, properties, ..facts.invariant.clone() };
+                let claim = Conclusion::Proved(Box::new(Claim { invariant, ..(*facts).clone() }));
+                if proved == problem.properties.len() {
+                    return claim;
+                }
+                (context.report)(Event::Concluded(claim));
+            }
+            depth += 1;
+            // Starting again on newer facts may take no more than half of the work.
+            let newer = context.board.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
+            if let Some(newer) = newer.filter(|_| context.meter.work() > 2 * started) {
+                break newer;
+            }
+        };
+    }
+}

@@ -1,0 +1,39 @@
+//! Which engines run for each choice of `--engine`, and their shares of the work.
+
+use super::context::{Conclusion, Context, Problem};
+use super::inductive::{Style, knob};
+use super::{Engine, Technique, bmc, kind, lor_ic};
+
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub name: &'static str,
+    /// Its share of the work, against the other members' weights.
+    pub weight: u64,
+    pub run: fn(Context<'_>) -> Conclusion,
+}
+
+fn style() -> Style {
+    Style { assume_properties: knob("assume", 1) == 1, look_ahead: knob("ahead", 1) == 1, internal_signals: knob("inn", 0) == 1, localise: knob("loc", 0) == 1 }
+}
+
+const LOR_IC: Member = Member { name: "lor-ic", weight: 6, run: |context| lor_ic::run(context, style()) };
+const IC3: Member = Member { name: "ic3", weight: 6, run: |context| lor_ic::run(context, style()) };
+const BMC: Member = Member { name: "bmc", weight: 3, run: bmc::run };
+const KIND: Member = Member { name: "kind", weight: 1, run: kind::run };
+
+pub fn members(problem: Problem<'_>) -> Vec<Member> {
+    let settings = problem.settings;
+    match settings.engine {
+        Engine::LorIc => vec![LOR_IC],
+        Engine::PcLor => vec![],
+        Engine::Ic3 => vec![IC3],
+        Engine::Bmc => vec![BMC],
+        Engine::Kind => vec![KIND],
+        Engine::Auto if settings.bounded => vec![BMC],
+        Engine::Auto => {
+            let optional = [(BMC, Technique::Bmc), (KIND, Technique::Kind)];
+            let chosen = optional.into_iter().filter(|&(_, technique)| settings.uses(technique));
+            [LOR_IC].into_iter().chain(chosen.map(|(member, _)| member)).collect()
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Runs engines side by side, with at most `jobs` of them busy.
+//!
+//! Each engine has a thread, and takes turns by its counted work divided by its weight. With one
+//! job the order of the turns depends on nothing else, so a run repeats exactly.
+
+use super::context::{Board, Conclusion, Context, Event, Problem};
+use super::portfolio::Member;
+use crate::base::Meter;
+use crate::base::meter::{MILLI, Stop, until_stopped};
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
+
+/// Turns grow with the run, up to this much work, since each change of engine empties the caches.
+const LONGEST_TURN: u64 = 100 * MILLI;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Seat {
+    /// With the engine's weighted work.
+    Waiting(u64),
+    Busy,
+    Done,
+}
+
+struct Turns {
+    seats: Mutex<Vec<Seat>>,
+    changed: Condvar,
+    jobs: usize,
+}
+
+impl Turns {
+    fn lock(&self) -> MutexGuard<'_, Vec<Seat>> {
+        self.seats.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The waiting engine that has had least, as its weighted work and its index.
+    fn neediest(seats: &[Seat]) -> Option<(u64, usize)> {
+        let waiting = |(index, seat): (usize, &Seat)| if let Seat::Waiting(used) = *seat { Some((used, index)) } else { None };
+        seats.iter().enumerate().filter_map(waiting).min()
+    }
+
+    fn wait(&self, seats: MutexGuard<'_, Vec<Seat>>, index: usize) {
+        let must_wait = |seats: &mut Vec<Seat>| {
+            seats.iter().filter(|&&seat| seat == Seat::Busy).count() >= self.jobs
+                || Self::neediest(seats).is_some_and(|(_, neediest)| neediest != index)
+        };
+        self.changed.wait_while(seats, must_wait).unwrap_or_else(PoisonError::into_inner)[index] = Seat::Busy;
+        self.changed.notify_all();
+    }
+
+    /// Gives way if another engine has fallen a whole turn behind.
+    fn pause(&self, index: usize, work: u64, weight: u64) {
+        let mut seats = self.lock();
+        let turn = (work / 8).min(LONGEST_TURN);
+        if Self::neediest(&seats).is_some_and(|(used, _)| used < (work - turn) / weight) {
+            seats[index] = Seat::Waiting(work / weight);
+            self.changed.notify_all();
+            self.wait(seats, index);
+        }
+    }
+
+    fn leave(&self, index: usize) {
+        self.lock()[index] = Seat::Done;
+        self.changed.notify_all();
+    }
+}
+
+/// Runs `members` until all have ended, `stop` is raised or `handle` breaks. An engine waits while
+/// its event is handled, so the handler works in that engine's turn.
+pub fn run(
+    problem: Problem<'_>,
+    board: &Board,
+    members: &[Member],
+    stop: &Stop,
+    handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>,
+) {
+    let stop = stop.child();
+    let seats = Mutex::new(vec![Seat::Waiting(0); members.len()]);
+    let turns = Arc::new(Turns { seats, changed: Condvar::new(), jobs: problem.settings.threads() });
+    let (sender, events) = mpsc::channel();
+    std::thread::scope(|scope| {
+        for (index, member) in members.iter().enumerate() {
+            let (turns, stop, sender) = (turns.clone(), stop.clone(), sender.clone());
+            scope.spawn(move || {
+                let report = |event| {
+                    let (handled, done) = mpsc::channel::<()>();
+                    // Both calls fail only once the run is over.
+                    let _ = sender.send((member.name, event, handled));
+                    let _ = done.recv();
+                };
+                let (shared, weight) = (turns.clone(), member.weight);
+                let meter = Meter::with_pause(stop, move |work| shared.pause(index, work, weight));
+                turns.wait(turns.lock(), index);
+                work(member, Context { problem, board, meter: &meter, report: &report });
+                turns.leave(index);
+            });
+        }
+        drop(sender);
+        // The engines must end even if the handler unwinds, or the scope would wait for ever.
+        let handled = catch_unwind(AssertUnwindSafe(|| {
+            for (name, event, _handled) in events {
+                if handle(name, event).is_break() {
+                    stop.raise();
+                    break;
+                }
+            }
+        }));
+        stop.raise();
+        handled.unwrap_or_else(|payload| std::panic::resume_unwind(payload));
+    });
+}
+
+fn work(member: &Member, context: Context<'_>) {
+    let run = || {
+        context.meter.tick(0);
+        (member.run)(context)
+    };
+    match catch_unwind(AssertUnwindSafe(|| until_stopped(run))) {
+        Ok(None | Some(Conclusion::GaveUp)) => {}
+        Ok(Some(conclusion)) => (context.report)(Event::Concluded(conclusion)),
+        Err(payload) => {
+            let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+            (context.report)(Event::Panicked(text.unwrap_or("no message").to_owned()));
+        }
+    }
+}
