@@ -1,10 +1,14 @@
 //! The main job: from a model to checked verdicts.
 
-use crate::base::Result;
-use crate::base::meter::Stop;
+mod session;
+mod vacuity;
+
+use crate::base::meter::{Stop, until_stopped};
+use crate::base::{Meter, Result};
 use crate::engine::Settings;
-use crate::evidence::outcome::{Outcome, Progress};
+use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::model::Model;
+use session::Session;
 use std::path::PathBuf;
 
 /// One run of the checker.
@@ -21,6 +25,10 @@ pub struct Job {
 
 /// Checks `model`. Soon after `stop` is raised, it returns what is known by then.
 pub fn run(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Result<Outcome> {
-    let _ = (model, job, stop, observe);
-    Err(crate::base::Error::new("no engine is built in"))
+    let properties =
+        job.properties.iter().map(|&property| (property, Status::Open { safe_steps: 0 })).collect();
+    let outcome = Outcome { properties, ..Outcome::default() };
+    let mut session = Session { model, job, meter: Meter::new(stop.clone()), outcome, observe };
+    until_stopped(|| session.run()).transpose()?;
+    Ok(session.outcome)
 }

@@ -19,10 +19,28 @@ pub struct Invariant {
     pub labels: Vec<(Signal, Expression)>,
 }
 
+impl Invariant {
+    /// Conjoins `other`, which may rest on this one.
+    pub fn absorb(&mut self, mut other: Self) {
+        self.depth = self.depth.max(other.depth);
+        self.properties.append(&mut other.properties);
+        self.properties.sort_unstable();
+        self.properties.dedup();
+        self.clauses.append(&mut other.clauses);
+        self.labels.append(&mut other.labels);
+    }
+}
+
 impl Default for Invariant {
     /// The constant 1.
     fn default() -> Self {
-        Self { depth: 1, properties: Vec::new(), equalities: Vec::new(), clauses: Vec::new(), labels: Vec::new() }
+        Self {
+            depth: 1,
+            properties: Vec::new(),
+            equalities: Vec::new(),
+            clauses: Vec::new(),
+            labels: Vec::new(),
+        }
     }
 }
 

@@ -67,7 +67,11 @@ impl Circuit {
     }
 
     /// By node: whether `roots` depend on it in any number of steps, with each node read through `replace`.
-    pub fn influence(&self, roots: impl Iterator<Item = Signal>, replace: impl Fn(usize) -> usize) -> Vec<bool> {
+    pub fn influence(
+        &self,
+        roots: impl Iterator<Item = Signal>,
+        replace: impl Fn(usize) -> usize,
+    ) -> Vec<bool> {
         let latches = self.latch_table();
         let mut live = vec![false; self.aig.size()];
         let mut pending: Vec<Signal> = roots.collect();
@@ -93,7 +97,10 @@ impl Circuit {
     /// Plays `trace` in lane 0, and shows `visit` the values of each step until it returns false.
     pub fn play(&self, trace: &BitTrace, mut visit: impl FnMut(&[u64]) -> bool) {
         let mut values = vec![0; self.aig.size()];
-        self.latches.iter().zip(&trace.start).for_each(|(latch, &value)| values[latch.signal.node()] = value.into());
+        self.latches
+            .iter()
+            .zip(&trace.start)
+            .for_each(|(latch, &value)| values[latch.signal.node()] = value.into());
         for step in &trace.inputs {
             self.inputs.iter().zip(step).for_each(|(input, &value)| values[input.node()] = value.into());
             self.aig.simulate(&mut values);

@@ -16,7 +16,11 @@ impl<'a> Bmc<'a> {
     pub fn new(context: Context<'a>) -> Self {
         let (problem, meter) = (context.problem, context.meter);
         let solver = problem.settings.backend.long(meter);
-        Self { context, unroller: Unroller::new(problem.circuit, problem.mapping, true, solver, meter), steps: 0 }
+        Self {
+            context,
+            unroller: Unroller::new(problem.circuit, problem.mapping, true, solver, meter),
+            steps: 0,
+        }
     }
 
     /// Looks for a failure in the first `steps` steps, but for those that any engine has shown safe.
@@ -24,7 +28,8 @@ impl<'a> Bmc<'a> {
         while self.context.board.safe_steps() < steps {
             let step = self.steps;
             self.unroller.constrain(step);
-            let bads: Vec<Lit> = self.context.problem.bads().map(|bad| self.unroller.lit(step, bad)).collect();
+            let bads: Vec<Lit> =
+                self.context.problem.bads().map(|bad| self.unroller.lit(step, bad)).collect();
             self.steps += 1;
             if self.context.board.safe_steps() <= step && self.unroller.can_meet_any(&bads) {
                 return Some(self.unroller.trace(self.steps));
@@ -44,7 +49,9 @@ pub fn depth_limit(context: Context<'_>) -> usize {
     let settings = context.problem.settings;
     match settings.depth {
         Some(depth) if settings.bounded || settings.engine != super::Engine::Auto => depth,
-        depth => (MOST_NODES / (context.problem.circuit.aig.size() * 4 + 400)).max(depth.unwrap_or(0)).max(20),
+        depth => {
+            (MOST_NODES / (context.problem.circuit.aig.size() * 4 + 400)).max(depth.unwrap_or(0)).max(20)
+        }
     }
 }
 

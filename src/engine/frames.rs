@@ -46,7 +46,8 @@ impl Lemma {
     /// Whether this clause is part of `other`, and so implies it.
     pub fn subsumes(&self, other: &Self) -> bool {
         let mut rest = other.cube.iter();
-        self.signature & !other.signature == 0 && self.cube.iter().all(|signal| rest.find(|&other| other >= signal) == Some(signal))
+        self.signature & !other.signature == 0
+            && self.cube.iter().all(|signal| rest.find(|&other| other >= signal) == Some(signal))
     }
 }
 

@@ -47,11 +47,14 @@ impl<'a> Step<'a> {
     fn filter(&mut self, held: &mut Vec<usize>, budget: u64) -> bool {
         let problem = self.context.problem;
         let bad = |position: usize| problem.circuit.bads[problem.properties[position]];
-        let bads: Vec<Lit> = held.iter().map(|&position| self.unroller.lit(self.depth, bad(position))).collect();
+        let bads: Vec<Lit> =
+            held.iter().map(|&position| self.unroller.lit(self.depth, bad(position))).collect();
         let switches: Vec<Lit> = held.iter().map(|&position| self.switches[position]).collect();
         match self.unroller.solver().query(&switches, &bads, budget) {
             Answer::Unsat => return true,
-            Answer::Sat => held.retain(|&position| self.unroller.value(self.depth, bad(position)) == Some(false)),
+            Answer::Sat => {
+                held.retain(|&position| self.unroller.value(self.depth, bad(position)) == Some(false))
+            }
             Answer::Unknown => held.clear(),
         }
         false
@@ -80,7 +83,8 @@ impl<'a> Step<'a> {
 pub fn run(context: Context<'_>) -> Conclusion {
     let problem = context.problem;
     let mut base = Bmc::new(context);
-    let nothing = Claim { circuit: problem.circuit.clone(), invariant: Invariant::default(), findings: Vec::new() };
+    let nothing =
+        Claim { circuit: problem.circuit.clone(), invariant: Invariant::default(), findings: Vec::new() };
     let mut facts = Arc::new(nothing);
     let (mut depth, mut proved) = (1, 0);
     loop {
@@ -96,7 +100,8 @@ pub fn run(context: Context<'_>) -> Conclusion {
                 step.deepen();
             }
             // The facts rest on all the properties, so a proof of only some cannot use them.
-            let properties = step.inductive_properties(depth.is_power_of_two() && facts.invariant.clauses.is_empty());
+            let properties =
+                step.inductive_properties(depth.is_power_of_two() && facts.invariant.clauses.is_empty());
             let is_news = properties.len() > proved;
             if (is_news || problem.settings.engine == super::Engine::Kind)
                 && let Some(trace) = base.search(depth)

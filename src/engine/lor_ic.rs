@@ -13,10 +13,13 @@ struct LorIc<'a> {
 }
 
 pub fn run(context: Context<'_>, style: Style) -> Conclusion {
-    if style.assume_properties && let Some(trace) = Bmc::new(context).search(1) {
+    if style.assume_properties
+        && let Some(trace) = Bmc::new(context).search(1)
+    {
         return Conclusion::Failed(trace);
     }
-    let mut engine = LorIc { context, inductive: Inductive::new(context, style), obligations: Obligations::default() };
+    let mut engine =
+        LorIc { context, inductive: Inductive::new(context, style), obligations: Obligations::default() };
     loop {
         if context.is_deep_enough(context.board.safe_steps()) {
             return Conclusion::GaveUp;
@@ -37,7 +40,8 @@ impl LorIc<'_> {
     /// Removes the states of the last frame from which a property fails, or finds a run to one.
     fn rem_bad_st_ic(&mut self) -> Option<BitTrace> {
         let (top, failure) = (self.inductive.frames.top(), self.inductive.failure);
-        if let Blocking::Reached(trace) = self.inductive.block(top, failure, &mut self.obligations, u64::MAX) {
+        if let Blocking::Reached(trace) = self.inductive.block(top, failure, &mut self.obligations, u64::MAX)
+        {
             return Some(trace);
         }
         self.context.report_safe(top + 1 + usize::from(self.inductive.style.assume_properties));
@@ -46,7 +50,11 @@ impl LorIc<'_> {
 
     fn claim(&self, level: usize) -> Claim {
         let clauses = self.inductive.frames.formula(level).map(Lemma::clause).collect();
-        let invariant = Invariant { properties: self.context.problem.properties.to_vec(), clauses, ..Invariant::default() };
+        let invariant = Invariant {
+            properties: self.context.problem.properties.to_vec(),
+            clauses,
+            ..Invariant::default()
+        };
         Claim { circuit: self.inductive.system.circuit.clone(), invariant, findings: Vec::new() }
     }
 }

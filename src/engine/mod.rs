@@ -17,6 +17,11 @@ use crate::base::meter::Stop;
 use std::ops::ControlFlow;
 
 /// Runs the engines that the settings choose, and passes each event to `handle` with its engine's name.
-pub fn solve(problem: Problem<'_>, board: &Board, stop: &Stop, handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>) {
+pub fn solve(
+    problem: Problem<'_>,
+    board: &Board,
+    stop: &Stop,
+    handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>,
+) {
     scheduler::run(problem, board, &portfolio::members(problem), stop, handle);
 }

@@ -13,7 +13,12 @@ pub struct Member {
 }
 
 fn style() -> Style {
-    Style { assume_properties: knob("assume", 1) == 1, look_ahead: knob("ahead", 1) == 1, internal_signals: knob("inn", 0) == 1, localise: knob("loc", 0) == 1 }
+    Style {
+        assume_properties: knob("assume", 1) == 1,
+        look_ahead: knob("ahead", 1) == 1,
+        internal_signals: knob("inn", 0) == 1,
+        localise: knob("loc", 0) == 1,
+    }
 }
 
 const LOR_IC: Member = Member { name: "lor-ic", weight: 6, run: |context| lor_ic::run(context, style()) };

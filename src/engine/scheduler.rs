@@ -35,7 +35,9 @@ impl Turns {
 
     /// The waiting engine that has had least, as its weighted work and its index.
     fn neediest(seats: &[Seat]) -> Option<(u64, usize)> {
-        let waiting = |(index, seat): (usize, &Seat)| if let Seat::Waiting(used) = *seat { Some((used, index)) } else { None };
+        let waiting = |(index, seat): (usize, &Seat)| {
+            if let Seat::Waiting(used) = *seat { Some((used, index)) } else { None }
+        };
         seats.iter().enumerate().filter_map(waiting).min()
     }
 
@@ -119,7 +121,10 @@ fn work(member: &Member, context: Context<'_>) {
         Ok(None | Some(Conclusion::GaveUp)) => {}
         Ok(Some(conclusion)) => (context.report)(Event::Concluded(conclusion)),
         Err(payload) => {
-            let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+            let text = payload
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(payload.downcast_ref::<&str>().copied());
             (context.report)(Event::Panicked(text.unwrap_or("no message").to_owned()));
         }
     }

@@ -63,7 +63,9 @@ impl<'a> Unrolling<'a> {
                 },
             };
             copy = merged.get(&copy.positive()).map_or(copy, |&other| other ^ copy.is_negated());
-            if let Some(other) = self.equal.get(&node).map(|older| older.through(&copies)).filter(|&other| other != copy) {
+            if let Some(other) =
+                self.equal.get(&node).map(|older| older.through(&copies)).filter(|&other| other != copy)
+            {
                 pairs.push((copy, other));
                 merged.insert(copy.positive(), other ^ copy.is_negated());
                 copy = other;
@@ -89,7 +91,8 @@ impl<'a> Unrolling<'a> {
     /// Whether the clause, over the graph of copies, is implied. If so, it is kept for later proofs.
     fn prove(&mut self, clause: &[Signal]) -> bool {
         let negated: Vec<Signal> = clause.iter().map(|&signal| !signal).collect();
-        let holds = clause.contains(&Signal::TRUE) || self.encoder.query(&self.mapping, &negated, &[], UNLIMITED) == Answer::Unsat;
+        let holds = clause.contains(&Signal::TRUE)
+            || self.encoder.query(&self.mapping, &negated, &[], UNLIMITED) == Answer::Unsat;
         if holds {
             self.encoder.add_clause(&self.mapping, clause);
         }
@@ -101,7 +104,7 @@ impl<'a> Unrolling<'a> {
     }
 }
 
-/// Holds the equalities that simplification used, once they are checked.
+/// Checks the equalities that simplification used, and then invariants that rest on them.
 pub struct ProofChecker<'a> {
     equalities: &'a [(Signal, Signal)],
     backend: Backend,
@@ -119,18 +122,24 @@ fn conjuncts(circuit: &Circuit, invariant: &Invariant) -> Vec<Vec<Signal>> {
 }
 
 impl<'a> ProofChecker<'a> {
-    /// Checks that `equalities` hold in the first step of `circuit`, and after any step in which they hold.
+    pub fn new(equalities: &'a [(Signal, Signal)], backend: Backend, meter: &'a Meter) -> Self {
+        Self { equalities, backend, meter }
+    }
+
+    /// Checks that the equalities hold in the first step of `circuit`, and after any step in which they hold.
     ///
     /// Each pair is proved on a copy in which only older pairs are merged, so the first to fail is found.
-    pub fn new(circuit: &Circuit, equalities: &'a [(Signal, Signal)], backend: Backend, meter: &'a Meter) -> Result<Self> {
-        let checker = Self { equalities, backend, meter };
+    pub fn check_equalities(&self, circuit: &Circuit) -> Result<()> {
+        let equalities = self.equalities;
         let mut replaced: Vec<usize> = equalities.iter().map(|&(a, b)| a.max(b).node()).collect();
         replaced.sort_unstable();
-        if replaced.windows(2).any(|pair| pair[0] == pair[1]) || equalities.iter().any(|(a, b)| a.node() == b.node()) {
+        if replaced.windows(2).any(|pair| pair[0] == pair[1])
+            || equalities.iter().any(|(a, b)| a.node() == b.node())
+        {
             return Err(refuted("simplification merged a signal twice"));
         }
         for initial in [true, false].into_iter().filter(|_| !equalities.is_empty()) {
-            let mut unrolling = Unrolling::new(&checker, circuit, &[], initial);
+            let mut unrolling = Unrolling::new(self, circuit, &[], initial);
             let both_ways = |(a, b): (Signal, Signal)| [[a, !b], [!a, b]];
             if !initial {
                 for clause in unrolling.step().into_iter().flat_map(both_ways) {
@@ -141,7 +150,7 @@ impl<'a> ProofChecker<'a> {
                 return Err(refuted("simplification merged signals that can differ"));
             }
         }
-        Ok(checker)
+        Ok(())
     }
 
     /// Checks `invariant`, given the equalities and `known`, an invariant that is checked already.

@@ -25,7 +25,12 @@ impl Pair {
     fn add_gate(&mut self, rng: &mut Rng) {
         let [select, then, otherwise] = random_lits(rng, self.free.len(), 3)[..] else { unreachable!() };
         let gate = self.new_var(false).lit();
-        let clauses = [[!select, !then, gate], [!select, then, !gate], [select, !otherwise, gate], [select, otherwise, !gate]];
+        let clauses = [
+            [!select, !then, gate],
+            [!select, then, !gate],
+            [select, !otherwise, gate],
+            [select, otherwise, !gate],
+        ];
         for solver in [&mut self.tested, &mut self.reference] {
             solver.define(gate.var(), &mut clauses.iter().map(|clause| &clause[..]));
         }
@@ -58,7 +63,11 @@ fn hunt(backend: Backend, seeds: u64, vars: usize, calls: usize) {
     let mut answers = [0; 2];
     for seed in 0..seeds {
         let rng = &mut Rng::new(seed);
-        let mut pair = Pair { tested: backend.short(&meter), reference: Backend::Cadical.short(&meter), free: Vec::new() };
+        let mut pair = Pair {
+            tested: backend.short(&meter),
+            reference: Backend::Cadical.short(&meter),
+            free: Vec::new(),
+        };
         (0..vars).for_each(|_| _ = pair.new_var(true));
         for _ in 0..calls {
             match rng.below(10) {

@@ -133,7 +133,13 @@ impl<S: Solver + ?Sized> Encoder<S> {
     }
 
     /// As [`Solver::query`].
-    pub fn query(&mut self, mapping: &Mapping, assumptions: &[Signal], temporary: &[Signal], budget: u64) -> Answer {
+    pub fn query(
+        &mut self,
+        mapping: &Mapping,
+        assumptions: &[Signal],
+        temporary: &[Signal],
+        budget: u64,
+    ) -> Answer {
         let (assumptions, temporary) = (self.lits(mapping, assumptions), self.lits(mapping, temporary));
         self.gates.solver.query(&assumptions, &temporary, budget)
     }

@@ -85,12 +85,17 @@ impl Mapping {
     /// Maps the gates that `aig` has gained. `roots` are the signals that will be asked for.
     pub fn extend(&mut self, aig: &Aig, roots: impl IntoIterator<Item = Signal>, meter: &Meter) {
         let first = self.best.len();
-        let new_operands = |node| aig.operands(node).into_iter().flatten().filter_map(|s: Signal| s.node().checked_sub(first));
+        let new_operands = |node| {
+            aig.operands(node).into_iter().flatten().filter_map(|s: Signal| s.node().checked_sub(first))
+        };
         let mut readers = vec![0u32; aig.size() - first];
         (first..aig.size()).flat_map(new_operands).for_each(|offset| readers[offset] += 1);
         let mut shares: Vec<f32> = readers.iter().map(|&count| count as f32).collect();
         // A root has a variable anyway, so its readers get it for nothing.
-        roots.into_iter().filter_map(|root| root.node().checked_sub(first)).for_each(|offset| shares[offset] = f32::INFINITY);
+        roots
+            .into_iter()
+            .filter_map(|root| root.node().checked_sub(first))
+            .for_each(|offset| shares[offset] = f32::INFINITY);
 
         let mut cuts: Vec<Vec<Cut>> = vec![Vec::new(); readers.len()];
         for node in first..aig.size() {
@@ -115,7 +120,13 @@ impl Mapping {
         }
     }
 
-    fn best_cuts(&mut self, operands: [Signal; 2], choices: [&[Cut]; 2], first: usize, shares: &[f32]) -> Vec<Cut> {
+    fn best_cuts(
+        &mut self,
+        operands: [Signal; 2],
+        choices: [&[Cut]; 2],
+        first: usize,
+        shares: &[f32],
+    ) -> Vec<Cut> {
         let trivial = operands.map(|operand| [Cut::trivial(operand.node())]);
         let mut found: Vec<Cut> = Vec::with_capacity(CUTS_KEPT + 1);
         for left in trivial[0].iter().chain(choices[0]) {
@@ -124,7 +135,9 @@ impl Mapping {
                 if found.iter().any(|known| known.leaves() == cut.leaves()) {
                     continue;
                 }
-                let side = |part: &Cut, operand: Signal| part.table_over(&cut) ^ u64::from(operand.is_negated()).wrapping_neg();
+                let side = |part: &Cut, operand: Signal| {
+                    part.table_over(&cut) ^ u64::from(operand.is_negated()).wrapping_neg()
+                };
                 cut.table = side(left, operands[0]) & side(right, operands[1]);
                 let clauses: usize = self.covers.of(cut.table).iter().map(Vec::len).sum();
                 let below = cut.leaves().iter().filter_map(|&leaf| {

@@ -43,14 +43,28 @@ fn cover(lower: u64, upper: u64, vars: usize, prefix: Product, products: &mut Ve
     if lower == 0 {
         return 0;
     }
-    let Some(var) = (0..vars).rev().find(|&var| upper != !0 && (depends_on(lower, var) || depends_on(upper, var))) else {
+    let Some(var) =
+        (0..vars).rev().find(|&var| upper != !0 && (depends_on(lower, var) || depends_on(upper, var)))
+    else {
         products.push(prefix);
         return !0;
     };
     let [lower0, lower1] = [false, true].map(|value| cofactor(lower, var, value));
     let [upper0, upper1] = [false, true].map(|value| cofactor(upper, var, value));
-    let off = cover(lower0 & !upper1, upper0, var, Product { negative: prefix.negative | 1 << var, ..prefix }, products);
-    let on = cover(lower1 & !upper0, upper1, var, Product { positive: prefix.positive | 1 << var, ..prefix }, products);
+    let off = cover(
+        lower0 & !upper1,
+        upper0,
+        var,
+        Product { negative: prefix.negative | 1 << var, ..prefix },
+        products,
+    );
+    let on = cover(
+        lower1 & !upper0,
+        upper1,
+        var,
+        Product { positive: prefix.positive | 1 << var, ..prefix },
+        products,
+    );
     let both = cover(lower0 & !off | lower1 & !on, upper0 & upper1, var, prefix, products);
     off & !VARIABLES[var] | on & VARIABLES[var] | both
 }

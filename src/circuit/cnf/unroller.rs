@@ -20,9 +20,23 @@ pub struct Unroller<'a> {
 }
 
 impl<'a> Unroller<'a> {
-    pub fn new(circuit: &'a Circuit, mapping: &'a Mapping, initial: bool, solver: Box<dyn Solver>, meter: &Meter) -> Self {
+    pub fn new(
+        circuit: &'a Circuit,
+        mapping: &'a Mapping,
+        initial: bool,
+        solver: Box<dyn Solver>,
+        meter: &Meter,
+    ) -> Self {
         let latches = circuit.latch_table();
-        Self { circuit, mapping, meter: meter.clone(), latches, initial, lits: Vec::new(), gates: Gates::new(solver, true) }
+        Self {
+            circuit,
+            mapping,
+            meter: meter.clone(),
+            latches,
+            initial,
+            lits: Vec::new(),
+            gates: Gates::new(solver, true),
+        }
     }
 
     pub fn solver(&mut self) -> &mut dyn Solver {
@@ -96,7 +110,12 @@ impl<'a> Unroller<'a> {
     /// The first `steps` steps of the solver's model.
     pub fn trace(&self, steps: usize) -> BitTrace {
         let start = |latch: &Latch| self.value(0, latch.signal).or(latch.init).unwrap_or(false);
-        let inputs = |step| self.circuit.inputs.iter().map(|&input| self.value(step, input).unwrap_or(false)).collect();
-        BitTrace { start: self.circuit.latches.iter().map(start).collect(), inputs: (0..steps).map(inputs).collect() }
+        let inputs = |step| {
+            self.circuit.inputs.iter().map(|&input| self.value(step, input).unwrap_or(false)).collect()
+        };
+        BitTrace {
+            start: self.circuit.latches.iter().map(start).collect(),
+            inputs: (0..steps).map(inputs).collect(),
+        }
     }
 }

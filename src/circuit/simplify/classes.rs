@@ -17,7 +17,9 @@ impl Classes {
                 return true;
             }
             class.sort_by_key(|&member| key(member));
-            parts.extend(class.chunk_by(|&a, &b| key(a) == key(b)).filter(|part| part.len() > 1).map(<[_]>::to_vec));
+            parts.extend(
+                class.chunk_by(|&a, &b| key(a) == key(b)).filter(|part| part.len() > 1).map(<[_]>::to_vec),
+            );
             split = true;
             false
         });

@@ -25,7 +25,8 @@ pub fn constants(circuit: &Circuit, meter: &Meter) -> Vec<Signal> {
         let changes = |latch: &&crate::circuit::Latch| {
             values[latch.signal.node()].is_some() && latch.next.ternary(&values) != latch.init
         };
-        let changing: Vec<usize> = circuit.latches.iter().filter(changes).map(|latch| latch.signal.node()).collect();
+        let changing: Vec<usize> =
+            circuit.latches.iter().filter(changes).map(|latch| latch.signal.node()).collect();
         if changing.is_empty() {
             for node in circuit.latches.iter().map(|latch| latch.signal.node()) {
                 equal[node] = values[node].map_or(equal[node], Signal::constant);
@@ -49,14 +50,28 @@ struct Correspondence<'a> {
 }
 
 /// The largest inductive set of equalities between latches, unless `budget` runs out first.
-pub fn correspondence(circuit: &Circuit, backend: Backend, budget: u64, rng: &mut Rng, meter: &Meter) -> Option<Vec<Signal>> {
+pub fn correspondence(
+    circuit: &Circuit,
+    backend: Backend,
+    budget: u64,
+    rng: &mut Rng,
+    meter: &Meter,
+) -> Option<Vec<Signal>> {
     let deadline = meter.work() + budget;
-    let mut members: Vec<Signal> = circuit.latches.iter().filter_map(|latch| Some(latch.signal ^ latch.init?)).collect();
+    let mut members: Vec<Signal> =
+        circuit.latches.iter().filter_map(|latch| Some(latch.signal ^ latch.init?)).collect();
     members.push(Signal::FALSE);
     members.sort_unstable();
     let mut next = identity(&circuit.aig);
     circuit.latches.iter().for_each(|latch| next[latch.signal.node()] = latch.next);
-    let mut search = Correspondence { circuit, classes: Classes(vec![members]), values: vec![0; next.len()], next, rng, meter };
+    let mut search = Correspondence {
+        circuit,
+        classes: Classes(vec![members]),
+        values: vec![0; next.len()],
+        next,
+        rng,
+        meter,
+    };
     while meter.work() < deadline {
         search.simulate_from(|_| None);
         let equal = search.equal();
@@ -113,7 +128,8 @@ impl Correspondence<'_> {
         let mut inductive = true;
         let mut current = equal.to_vec();
         for node in self.circuit.latches.iter().map(|latch| latch.signal.node()) {
-            let [a, b] = [Signal::of_node(node), current[node]].map(|side| side.through(&self.next).through(&map));
+            let [a, b] =
+                [Signal::of_node(node), current[node]].map(|side| side.through(&self.next).through(&map));
             match encoder.differ(&mapping, a, b, QUERY_BUDGET) {
                 Answer::Unsat => continue,
                 Answer::Sat => self.simulate_from(|leaf| encoder.value(leaf.through(&map))),

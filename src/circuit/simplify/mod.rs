@@ -55,7 +55,8 @@ impl Reduction {
     fn merge(&mut self, equal: &[Signal], meter: &Meter) {
         let before = self.equalities.len();
         let merged = equal.iter().enumerate().filter(|(node, signal)| signal.node() != *node);
-        self.equalities.extend(merged.map(|(node, signal)| (self.origin[node], signal.through(&self.origin))));
+        self.equalities
+            .extend(merged.map(|(node, signal)| (self.origin[node], signal.through(&self.origin))));
         if self.equalities.len() > before {
             self.replace(equal, meter);
             // Folding leaves gates behind that nothing reads.
@@ -75,7 +76,11 @@ impl Reduction {
         for (latch, &value) in self.circuit.latches.iter().zip(&trace.start) {
             values[self.origin[latch.signal.node()].node()] = Some(value);
         }
-        let start = source.latches.iter().map(|latch| latch.init.or(values[latch.signal.node()]).unwrap_or(false)).collect();
+        let start = source
+            .latches
+            .iter()
+            .map(|latch| latch.init.or(values[latch.signal.node()]).unwrap_or(false))
+            .collect();
         let restore_inputs = |step: &Vec<bool>| {
             for (input, &value) in self.circuit.inputs.iter().zip(step) {
                 values[self.origin[input.node()].node()] = Some(value);
@@ -87,7 +92,12 @@ impl Reduction {
 
     /// Copies `roots` from `extended`, a graph that extends this circuit's, to the source's graph.
     /// Gives the map of nodes, which is defined on their cone.
-    pub fn restore_signals(&self, extended: &Aig, roots: impl IntoIterator<Item = Signal>, source: &mut Aig) -> Vec<Signal> {
+    pub fn restore_signals(
+        &self,
+        extended: &Aig,
+        roots: impl IntoIterator<Item = Signal>,
+        source: &mut Aig,
+    ) -> Vec<Signal> {
         let mut map = self.origin.clone();
         map.resize(extended.size(), Signal::FALSE);
         for node in extended.cone(roots).into_iter().filter(|&node| node >= self.origin.len()) {
@@ -118,12 +128,25 @@ fn rebuild(source: &Circuit, bads: &[Signal], equal: &[Signal], meter: &Meter) -
         origin.resize(aig.size(), Signal::of_node(node));
     }
     let all = |signals: &[Signal]| signals.iter().map(|&signal| live_image(&map, signal)).collect::<Vec<_>>();
-    let latch = |old: &Latch| Latch { signal: live_image(&map, old.signal), next: live_image(&map, old.next), init: old.init };
-    let word = |old: &Word| Word { bits: old.bits.iter().map(|&bit| image(&map, bit?)).collect(), name: old.name.clone(), kind: old.kind };
+    let latch = |old: &Latch| Latch {
+        signal: live_image(&map, old.signal),
+        next: live_image(&map, old.next),
+        init: old.init,
+    };
+    let word = |old: &Word| Word {
+        bits: old.bits.iter().map(|&bit| image(&map, bit?)).collect(),
+        name: old.name.clone(),
+        kind: old.kind,
+    };
     let mut constraints = all(&source.constraints);
     constraints.retain(|&constraint| constraint != Signal::TRUE);
     let circuit = Circuit {
-        inputs: source.inputs.iter().filter(|input| live[input.node()]).map(|&input| live_image(&map, input)).collect(),
+        inputs: source
+            .inputs
+            .iter()
+            .filter(|input| live[input.node()])
+            .map(|&input| live_image(&map, input))
+            .collect(),
         latches: source.latches.iter().filter(|latch| live[latch.signal.node()]).map(latch).collect(),
         bads: all(bads),
         constraints,

@@ -11,13 +11,20 @@ const ROUNDS: usize = 24;
 const QUERY_BUDGET: u64 = 400_000;
 
 /// Maps gates to older, equal signals, from the leaves upwards, until `budget` runs out.
-pub fn equal_gates(circuit: &Circuit, backend: Backend, budget: u64, rng: &mut Rng, meter: &Meter) -> Vec<Signal> {
+pub fn equal_gates(
+    circuit: &Circuit,
+    backend: Backend,
+    budget: u64,
+    rng: &mut Rng,
+    meter: &Meter,
+) -> Vec<Signal> {
     let deadline = meter.work() + budget;
     let aig = &circuit.aig;
     let leaves: Vec<usize> = (1..aig.size()).filter(|&node| aig.operands(node).is_none()).collect();
     let mut values = vec![0; aig.size()];
     aig.simulate(&mut values);
-    let mut classes = Classes(vec![(0..aig.size()).map(|node| Signal::of_node(node) ^ (values[node] != 0)).collect()]);
+    let mut classes =
+        Classes(vec![(0..aig.size()).map(|node| Signal::of_node(node) ^ (values[node] != 0)).collect()]);
     let mut refine = |classes: &mut Classes, pattern: &mut dyn FnMut(usize) -> u64| {
         leaves.iter().for_each(|&leaf| values[leaf] = pattern(leaf));
         aig.simulate(&mut values);
@@ -48,7 +55,9 @@ pub fn equal_gates(circuit: &Circuit, backend: Backend, budget: u64, rng: &mut R
                 Answer::Unsat => (equal[node], map[node]) = (older, older.through(&map)),
                 Answer::Unknown => {}
                 Answer::Sat => {
-                    let value = |leaf: usize| map.get(leaf).filter(|_| leaf <= node).and_then(|&copy| encoder.value(copy));
+                    let value = |leaf: usize| {
+                        map.get(leaf).filter(|_| leaf <= node).and_then(|&copy| encoder.value(copy))
+                    };
                     candidates = refine(&mut classes, &mut |leaf| near(value(leaf), rng));
                     continue;
                 }

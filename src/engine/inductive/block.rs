@@ -76,7 +76,13 @@ pub enum Blocking {
 
 impl Inductive<'_> {
     /// Strengthens the frames until no state of H_top meets `goal`, or the meter passes `deadline`.
-    pub fn block(&mut self, top: usize, goal: Signal, obligations: &mut Obligations, deadline: u64) -> Blocking {
+    pub fn block(
+        &mut self,
+        top: usize,
+        goal: Signal,
+        obligations: &mut Obligations,
+        deadline: u64,
+    ) -> Blocking {
         // A trace that is longer than its frames would pass the depth of `--mode bmc`.
         let may_run_deep = !self.context.problem.settings.bounded;
         while self.context.meter.work() < deadline {
@@ -97,7 +103,9 @@ impl Inductive<'_> {
                     None => continue,
                 }
             }
-            self.context.meter.tick(1_000 + 3 * (level..=top).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
+            self.context
+                .meter
+                .tick(1_000 + 3 * (level..=top).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
             let blocked_up_to = match self.frames.level_of(&obligation.cube, level) {
                 Some(known) => known,
                 None if knob("drop", 1) == 1 && obligation.tries.get() > MOST_TRIES => continue,
@@ -110,12 +118,15 @@ impl Inductive<'_> {
                         obligations.add(level, obligation);
                         continue;
                     }
-                    let tries = obligation.chain().skip(1).take(2).map(|later| later.tries.get()).fold(0.0, f32::max);
+                    let tries =
+                        obligation.chain().skip(1).take(2).map(|later| later.tries.get()).fold(0.0, f32::max);
                     self.learn(level, cube, Zeal::after(tries))
                 }
             };
             if may_run_deep && blocked_up_to <= top - knob("nokeep", 0) as usize {
-                obligation.tries.set(obligation.tries.get() * TRIES_DECAY.powi((blocked_up_to + 1 - level) as i32));
+                obligation
+                    .tries
+                    .set(obligation.tries.get() * TRIES_DECAY.powi((blocked_up_to + 1 - level) as i32));
                 obligations.add(blocked_up_to + 1, obligation);
             }
         }
@@ -127,9 +138,14 @@ impl Inductive<'_> {
     fn trace_or_reveal(&mut self, first: &Obligation) -> Option<BitTrace> {
         let circuit = self.context.problem.circuit;
         let mut values = vec![0; self.system.circuit.aig.size()];
-        let set = |values: &mut [u64], literal: Signal| values[literal.node()] = u64::from(!literal.is_negated());
+        let set =
+            |values: &mut [u64], literal: Signal| values[literal.node()] = u64::from(!literal.is_negated());
         first.lifted.latches.iter().chain(&first.lifted.free).for_each(|&literal| set(&mut values, literal));
-        circuit.latches.iter().filter_map(|latch| Some(latch.signal ^ !latch.init?)).for_each(|literal| set(&mut values, literal));
+        circuit
+            .latches
+            .iter()
+            .filter_map(|latch| Some(latch.signal ^ !latch.init?))
+            .for_each(|literal| set(&mut values, literal));
         let is_true = |values: &[u64], signal: Signal| signal.pattern(values) & 1 == 1;
         let start = circuit.latches.iter().map(|latch| is_true(&values, latch.signal)).collect();
         let (mut inputs, mut wrong) = (Vec::new(), Vec::new());
@@ -141,7 +157,9 @@ impl Inductive<'_> {
                     wrong.push(literal);
                 }
             }
-            if !wrong.is_empty() && knob("early", 0) == 1 { break; }
+            if !wrong.is_empty() && knob("early", 0) == 1 {
+                break;
+            }
             inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
             circuit.aig.simulate(&mut values);
             circuit.advance(&mut values, 1);

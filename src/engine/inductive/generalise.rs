@@ -38,7 +38,9 @@ pub fn internal_signals(system: &System, circuit: &Circuit) -> Vec<Signal> {
     let mixed = (1..circuit.aig.size()).filter(|&node| system.reads_input(Signal::of_node(node)));
     let read = mixed.filter_map(|node| circuit.aig.operands(node)).flatten();
     let mut signals: Vec<Signal> = read.chain(circuit.bads.iter().copied()).map(Signal::positive).collect();
-    signals.retain(|&signal| !signal.is_constant() && !system.reads_input(signal) && system.role(signal.node()) == Role::Gate);
+    signals.retain(|&signal| {
+        !signal.is_constant() && !system.reads_input(signal) && system.role(signal.node()) == Role::Gate
+    });
     signals.sort_unstable();
     // Those that most gates read come first.
     let mut counted: Vec<&[Signal]> = signals.chunk_by(|a, b| a == b).collect();
@@ -50,7 +52,11 @@ impl Inductive<'_> {
     /// How much we would like to keep `signal` in a lemma.
     pub(super) fn rank(&self, signal: Signal) -> f32 {
         let activity = self.activity.get(signal.node()).copied().unwrap_or(0.0);
-        if self.system.role(signal.node()) == Role::Gate { activity + self.bump * knob("gate", 100) as f32 } else { activity }
+        if self.system.role(signal.node()) == Role::Gate {
+            activity + self.bump * knob("gate", 100) as f32
+        } else {
+            activity
+        }
     }
 
     fn bump_activity(&mut self, cube: &[Signal]) {
@@ -81,7 +87,9 @@ impl Inductive<'_> {
         self.rng.shuffle(&mut cube);
         cube.sort_by(|&a, &b| self.rank(a).total_cmp(&self.rank(b)));
         let whole = Lemma::excluding(cube.clone(), Origin::Induction);
-        if knob("parent", 1) == 1 && let Some(parent) = self.frames.at(level - 1).iter().find(|lemma| lemma.subsumes(&whole)) {
+        if knob("parent", 1) == 1
+            && let Some(parent) = self.frames.at(level - 1).iter().find(|lemma| lemma.subsumes(&whole))
+        {
             cube.sort_by_key(|signal| parent.cube().contains(signal));
         }
         let mut kept = Vec::new();
@@ -89,24 +97,40 @@ impl Inductive<'_> {
         while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
             let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
             match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal) {
-                Some(blocked) => { cube = blocked; failures = 0; }
-                None => { kept.push(dropped); failures += 1; }
+                Some(blocked) => {
+                    cube = blocked;
+                    failures = 0;
+                }
+                None => {
+                    kept.push(dropped);
+                    failures += 1;
+                }
             }
-            if failures >= knob("fails", 1000) { break; }
+            if failures >= knob("fails", 1000) {
+                break;
+            }
         }
         self.bump_activity(&cube);
         cube
     }
 
     /// A blocked part of `cube` with all of `kept` in it: Bradley's `down`.
-    fn shrink_until_blocked(&mut self, level: usize, mut cube: Vec<Signal>, kept: &[Signal], whole: &[Signal], zeal: Zeal) -> Option<Vec<Signal>> {
+    fn shrink_until_blocked(
+        &mut self,
+        level: usize,
+        mut cube: Vec<Signal>,
+        kept: &[Signal],
+        whole: &[Signal],
+        zeal: Zeal,
+    ) -> Option<Vec<Signal>> {
         let mut in_a_row = 0;
         while self.system.excludes_initial(&cube) {
             if self.is_blocked(level - 1, &cube, true) {
                 return Some(self.core(level - 1, &cube));
             }
             let solver = self.solver(level - 1);
-            let (agreeing, differing): (Vec<Signal>, Vec<Signal>) = cube.iter().partition(|&&signal| solver.value(signal) != Some(false));
+            let (agreeing, differing): (Vec<Signal>, Vec<Signal>) =
+                cube.iter().partition(|&&signal| solver.value(signal) != Some(false));
             if in_a_row < zeal.in_a_row && level > 1 {
                 let (lifted, atoms) = self.predecessor(level - 1, &cube);
                 let is_in_whole = whole.iter().all(|signal| lifted.latches.contains(signal));
@@ -124,7 +148,13 @@ impl Inductive<'_> {
     }
 
     /// Tries to block `cube` at `level`, going back through predecessors while `reach` lasts.
-    pub(super) fn block_briefly(&mut self, level: usize, mut cube: Vec<Signal>, atoms: Vec<Signal>, reach: &mut usize) -> bool {
+    pub(super) fn block_briefly(
+        &mut self,
+        level: usize,
+        mut cube: Vec<Signal>,
+        atoms: Vec<Signal>,
+        reach: &mut usize,
+    ) -> bool {
         if level == 0 || *reach == 0 || !self.system.excludes_initial(&cube) {
             return false;
         }
@@ -135,7 +165,8 @@ impl Inductive<'_> {
             if *reach == 0 {
                 return false;
             }
-            let (lifted, atoms) = self.predecessor(level - 1, &cube[..if knob("full", 1) == 1 { cube.len() } else { latches }]);
+            let (lifted, atoms) =
+                self.predecessor(level - 1, &cube[..if knob("full", 1) == 1 { cube.len() } else { latches }]);
             if !self.block_briefly(level - 1, lifted.latches, atoms, reach) {
                 return false;
             }

@@ -48,7 +48,12 @@ impl Lifter {
     }
 
     /// The value of `signal`. `leaf` gives a leaf's value, and the cost of keeping it.
-    pub fn evaluate(&mut self, system: &System, signal: Signal, leaf: &impl Fn(Signal) -> (bool, f32)) -> bool {
+    pub fn evaluate(
+        &mut self,
+        system: &System,
+        signal: Signal,
+        leaf: &impl Fn(Signal) -> (bool, f32),
+    ) -> bool {
         self.pending.push(signal.node());
         while let Some(&node) = self.pending.last() {
             if self.nodes[node].stamp >= self.stamp {
@@ -97,7 +102,9 @@ impl Lifter {
                     continue;
                 }
                 let value = self.nodes[node].value;
-                let controls = |operand: Signal| self.nodes[operand.node()].stamp >= self.stamp && !self.is_true(operand);
+                let controls = |operand: Signal| {
+                    self.nodes[operand.node()].stamp >= self.stamp && !self.is_true(operand)
+                };
                 match (system.circuit.aig.operands(node), system.role(node)) {
                     (Some([a, b]), _) if value => self.pending.extend([a.node(), b.node()]),
                     (Some([a, b]), _) if controls(a) && controls(b) => choices.push([a, b]),

@@ -64,7 +64,16 @@ pub struct Inductive<'a> {
 pub fn knob(name: &str, default: u64) -> u64 {
     use std::sync::OnceLock;
     static K: OnceLock<Vec<(String, u64)>> = OnceLock::new();
-    let all = K.get_or_init(|| std::env::var("K").unwrap_or_default().split(',').filter_map(|p| { let (a, b) = p.split_once('=')?; Some((a.to_owned(), b.parse().ok()?)) }).collect());
+    let all = K.get_or_init(|| {
+        std::env::var("K")
+            .unwrap_or_default()
+            .split(',')
+            .filter_map(|p| {
+                let (a, b) = p.split_once('=')?;
+                Some((a.to_owned(), b.parse().ok()?))
+            })
+            .collect()
+    });
     all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }
 
@@ -76,7 +85,8 @@ impl<'a> Inductive<'a> {
         let mut failure = system.circuit.aig.any(problem.bads());
         let mut step = Signal::TRUE;
         if style.look_ahead {
-            let of_state: Vec<Signal> = axioms.iter().copied().filter(|&constraint| !system.reads_input(constraint)).collect();
+            let of_state: Vec<Signal> =
+                axioms.iter().copied().filter(|&constraint| !system.reads_input(constraint)).collect();
             let ahead = system.prime(&of_state);
             step = system.circuit.aig.all(ahead);
         }
@@ -141,7 +151,13 @@ impl<'a> Inductive<'a> {
     }
 
     /// Asks for a state of H_level.
-    pub fn query(&mut self, level: usize, assumptions: &[Signal], temporary: &[Signal], budget: u64) -> Answer {
+    pub fn query(
+        &mut self,
+        level: usize,
+        assumptions: &[Signal],
+        temporary: &[Signal],
+        budget: u64,
+    ) -> Answer {
         let slot = self.slot(level);
         let mut solver = self.solvers[slot].take().unwrap_or_else(|| {
             let empty = Encoder::new(self.context.problem.settings.backend.short(self.context.meter));
@@ -162,7 +178,8 @@ impl<'a> Inductive<'a> {
         // Early assumptions are the likeliest to end up in the core.
         let mut ordered = cube.to_vec();
         ordered.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
-        let assumptions: Vec<Signal> = [self.step].into_iter().chain(ordered.iter().map(|&signal| self.system.next(signal))).collect();
+        let assumptions: Vec<Signal> =
+            [self.step].into_iter().chain(ordered.iter().map(|&signal| self.system.next(signal))).collect();
         ordered.truncate(if from_outside { cube.len() } else { 0 });
         ordered.iter_mut().for_each(|signal| *signal = !*signal);
         self.context.meter.tick(60 * cube.len() as u64);
@@ -174,9 +191,11 @@ impl<'a> Inductive<'a> {
         let solver = self.solver(level);
         let is_needed = |signal: Signal| solver.failed(self.system.next(signal));
         let excludes_initial = |signal: &Signal| self.system.initial(*signal) == Some(false);
-        let anchor = cube.iter().copied().filter(excludes_initial).max_by(|&a, &b| {
-            is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b)))
-        });
+        let anchor = cube
+            .iter()
+            .copied()
+            .filter(excludes_initial)
+            .max_by(|&a, &b| is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b))));
         cube.iter().copied().filter(|&signal| is_needed(signal) || Some(signal) == anchor).collect()
     }
 
@@ -217,7 +236,9 @@ impl<'a> Inductive<'a> {
             solver.encoder.add_clause(&self.system.mapping, &clause);
             solver.lemmas += 1;
         }
-        self.context.meter.tick(500 + 4 * (first - 1..=last).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
+        self.context
+            .meter
+            .tick(500 + 4 * (first - 1..=last).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
     }
 
     /// Drops the solvers that are mostly subsumed lemmas, to be built afresh.

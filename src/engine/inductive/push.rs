@@ -29,9 +29,13 @@ impl Inductive<'_> {
                 let core = self.core(level, lemma.cube());
                 return self.add_lemma(level + 1, Lemma::excluding(core, lemma.origin));
             }
-            if attempt == 0 { return; }
+            if attempt == 0 {
+                return;
+            }
             let (lifted, atoms) = self.predecessor(level, lemma.cube());
-            if !self.block_briefly(level, lifted.latches, atoms, &mut 1) { return; }
+            if !self.block_briefly(level, lifted.latches, atoms, &mut 1) {
+                return;
+            }
         }
     }
 }

@@ -45,7 +45,8 @@ impl System {
         system.initial[0] = Some(false);
         for latch in &problem.circuit.latches {
             let node = latch.signal.node();
-            (system.roles[node], system.next[node], system.initial[node]) = (Role::Latch, Some(latch.next), latch.init);
+            (system.roles[node], system.next[node], system.initial[node]) =
+                (Role::Latch, Some(latch.next), latch.init);
         }
         system.describe_from(1);
         system
@@ -82,13 +83,16 @@ impl System {
             let operands = self.circuit.aig.operands(node);
             if self.next[node].is_some() {
                 pending.pop();
-            } else if let Some(missing) = operands.into_iter().flatten().find(|operand| self.next[operand.node()].is_none()) {
+            } else if let Some(missing) =
+                operands.into_iter().flatten().find(|operand| self.next[operand.node()].is_none())
+            {
                 pending.push(missing.node());
             } else {
-                self.next[node] = Some(match operands.map(|operands| operands.map(|operand| self.next(operand))) {
-                    Some([a, b]) => self.circuit.aig.and(a, b),
-                    None => self.circuit.aig.leaf(),
-                });
+                self.next[node] =
+                    Some(match operands.map(|operands| operands.map(|operand| self.next(operand))) {
+                        Some([a, b]) => self.circuit.aig.and(a, b),
+                        None => self.circuit.aig.leaf(),
+                    });
             }
         }
         let copies: Vec<Signal> = signals.iter().map(|&signal| self.next(signal)).collect();

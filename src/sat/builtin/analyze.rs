@@ -38,7 +38,8 @@ impl Builtin {
         self.work += 300;
 
         let asserted = self.scratch[0];
-        let Some(deepest) = (1..self.scratch.len()).max_by_key(|&index| self.level(self.scratch[index])) else {
+        let Some(deepest) = (1..self.scratch.len()).max_by_key(|&index| self.level(self.scratch[index]))
+        else {
             self.backtrack(0);
             self.assign(asserted, ClauseRef::NONE);
             return;

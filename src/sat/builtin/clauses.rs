@@ -101,8 +101,10 @@ impl Arena {
     /// The clauses that are not deleted, oldest first.
     pub fn live(&self) -> impl Iterator<Item = ClauseRef> {
         let within = |offset: usize| (offset < self.words.len()).then_some(ClauseRef(offset as u32));
-        std::iter::successors(within(0), move |&clause| within(clause.0 as usize + HEADER + self.lits(clause).len()))
-            .filter(|&clause| self.header(clause) & DELETED == 0)
+        std::iter::successors(within(0), move |&clause| {
+            within(clause.0 as usize + HEADER + self.lits(clause).len())
+        })
+        .filter(|&clause| self.header(clause) & DELETED == 0)
     }
 }
 

@@ -82,7 +82,9 @@ impl Builtin {
     /// cube, so the last cone stays while it is not much too large.
     pub(super) fn focus(&mut self, roots: impl Iterator<Item = Var> + Clone) {
         let count = roots.clone().count();
-        let is_known = |var: Var| matches!(self.domain.membership[var.index()], Membership::Root | Membership::Permanent);
+        let is_known = |var: Var| {
+            matches!(self.domain.membership[var.index()], Membership::Root | Membership::Permanent)
+        };
         if count * 4 >= self.domain.roots * 3 && roots.clone().all(is_known) {
             return;
         }

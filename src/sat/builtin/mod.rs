@@ -163,7 +163,8 @@ impl Builtin {
     /// Puts the literals of `clause` that are not false into `scratch`, unless it is satisfied.
     fn normalise(&mut self, clause: &[Lit]) -> bool {
         self.scratch.clear();
-        self.scratch.extend(clause.iter().map(|&lit| inner(lit)).filter(|lit| self.values[lit.code()] != FALSE));
+        self.scratch
+            .extend(clause.iter().map(|&lit| inner(lit)).filter(|lit| self.values[lit.code()] != FALSE));
         self.scratch.sort_unstable();
         self.scratch.dedup();
         self.work += 40 + 10 * clause.len() as u64;

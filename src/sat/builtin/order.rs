@@ -25,7 +25,13 @@ pub struct Order {
 
 impl Default for Order {
     fn default() -> Self {
-        Self { activity: Vec::new(), bump: 1.0, places: Vec::new(), buckets: vec![Vec::new(); BUCKETS], filled: [0; _] }
+        Self {
+            activity: Vec::new(),
+            bump: 1.0,
+            places: Vec::new(),
+            buckets: vec![Vec::new(); BUCKETS],
+            filled: [0; _],
+        }
     }
 }
 

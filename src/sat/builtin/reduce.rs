@@ -38,8 +38,12 @@ impl Builtin {
         }
         let mut threshold = 0.0;
         if self.has_too_many() {
-            let mut activities: Vec<f32> =
-                self.learnt.iter().chain(&self.temporary).map(|&clause| self.arena.activity(clause)).collect();
+            let mut activities: Vec<f32> = self
+                .learnt
+                .iter()
+                .chain(&self.temporary)
+                .map(|&clause| self.arena.activity(clause))
+                .collect();
             let middle = activities.len() / 2;
             threshold = *activities.select_nth_unstable_by(middle, f32::total_cmp).1;
             self.learnt_limit += 100;

@@ -1,0 +1,220 @@
+//! One run: prepares the circuit, sets the engines to work, and checks what they claim.
+
+use super::{Job, vacuity};
+use crate::base::{Error, Meter, Result};
+use crate::circuit::cnf::Mapping;
+use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, Signal, blast};
+use crate::engine::{self, Board, Claim, Conclusion, Event, Problem, Technique};
+use crate::evidence::outcome::{Outcome, Progress, Proof, Status};
+use crate::evidence::proof_check::ProofChecker;
+use crate::model::{Model, replay};
+use crate::relax::Plan;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+pub struct Session<'a> {
+    pub model: &'a Model,
+    pub job: &'a Job,
+    pub meter: Meter,
+    pub outcome: Outcome,
+    pub observe: &'a mut dyn FnMut(Progress),
+}
+
+/// A model at the bit level, as it is and as the engines get it.
+struct Prepared {
+    blasted: Blasted,
+    plan: Plan,
+    reduction: Reduction,
+    mapping: Mapping,
+}
+
+/// The engines' work on one set of properties. It ends when one of them fails.
+struct Round<'a> {
+    prepared: &'a Prepared,
+    problem: Problem<'a>,
+    panics: Vec<String>,
+    has_failure: bool,
+}
+
+impl Session<'_> {
+    pub fn run(&mut self) -> Result<()> {
+        let settings = &self.job.settings;
+        let prepared = self.prepare()?;
+        self.outcome.vacuity =
+            vacuity::find(&prepared.reduction.circuit, &prepared.mapping, settings.backend, &self.meter);
+        while !self.open().is_empty() && self.run_round(&prepared)? && settings.keep_going {}
+        Ok(())
+    }
+
+    fn prepare(&mut self) -> Result<Prepared> {
+        let (settings, meter) = (&self.job.settings, &self.meter.clone());
+        let blasted = blast(self.model, meter)?;
+        self.describe("bit-blasted", &blasted.circuit);
+        let mut plan = Plan::new(self.job.config.as_deref(), self.model, &blasted.circuit)?;
+        self.outcome.warnings.append(&mut plan.warnings);
+        let mut reduction = Reduction::cone_of(&blasted.circuit, &self.open(), meter);
+        // A bounded PASS has no invariant to check, so it must not rest on a simplification.
+        if settings.uses(Technique::Simplify) && !settings.bounded {
+            reduction.simplify(settings.backend, settings.seed, meter);
+        }
+        let circuit = &reduction.circuit;
+        self.describe("simplified", circuit);
+        let mut mapping = Mapping::new(!settings.uses(Technique::CutMapping));
+        let roots =
+            circuit.latches.iter().map(|latch| &latch.next).chain(&circuit.bads).chain(&circuit.constraints);
+        mapping.extend(&circuit.aig, roots.copied(), meter);
+        Ok(Prepared { blasted, plan, reduction, mapping })
+    }
+
+    fn describe(&mut self, stage: &str, circuit: &Circuit) {
+        let (inputs, latches) = (circuit.inputs.len(), circuit.latches.len());
+        let gates = circuit.aig.size() - 1 - inputs - latches;
+        (self.observe)(Progress::Detail(format!(
+            "{stage}: {inputs} inputs, {latches} latches, {gates} gates"
+        )));
+    }
+
+    fn open(&self) -> Vec<usize> {
+        let open = self.outcome.properties.iter().filter(|(_, status)| matches!(status, Status::Open { .. }));
+        open.map(|&(property, _)| property).collect()
+    }
+
+    fn safe_steps(&mut self) -> impl Iterator<Item = &mut usize> {
+        self.outcome.properties.iter_mut().filter_map(|(_, status)| match status {
+            Status::Open { safe_steps } => Some(safe_steps),
+            _ => None,
+        })
+    }
+
+    /// Says whether a property failed.
+    fn run_round(&mut self, prepared: &Prepared) -> Result<bool> {
+        let mut circuit = prepared.reduction.circuit.clone();
+        let proved = self.outcome.proof.iter().flat_map(|proof| &proof.invariant.properties);
+        circuit.constraints.extend(proved.map(|&property| !circuit.bads[property]));
+        let properties = self.open();
+        let problem = Problem {
+            circuit: &circuit,
+            mapping: &prepared.mapping,
+            properties: &properties,
+            boundaries: &prepared.plan.boundaries,
+            settings: &self.job.settings,
+        };
+        let board = Board::new(self.safe_steps().map(|steps| *steps).min().unwrap_or(0));
+        let mut round = Round { prepared, problem, panics: Vec::new(), has_failure: false };
+        let mut result = Ok(());
+        engine::solve(problem, &board, &self.meter.stop().clone(), &mut |engine, event| {
+            result = self.handle(&mut round, engine, event);
+            if result.is_err() || round.has_failure || self.open().is_empty() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        result?;
+        self.meter.tick(0);
+        match round.panics.pop() {
+            Some(panic) if !round.has_failure && !self.open().is_empty() => Err(Error::bug(panic)),
+            _ => Ok(round.has_failure),
+        }
+    }
+
+    fn handle(&mut self, round: &mut Round<'_>, engine: &'static str, event: Event) -> Result<()> {
+        match event {
+            Event::Concluded(Conclusion::Proved(claim)) => {
+                self.accept_proof(round.prepared, engine, *claim)?
+            }
+            Event::Concluded(Conclusion::Failed(trace)) => {
+                self.accept_trace(round, engine, trace)?;
+                round.has_failure = true;
+            }
+            Event::Concluded(Conclusion::GaveUp) => {}
+            Event::Safe(steps) => {
+                self.safe_steps().for_each(|safe_steps| *safe_steps = steps.max(*safe_steps));
+                (self.observe)(Progress::Depth { engine, steps });
+            }
+            Event::Frames(frames) => {
+                if let Some(&stats) = frames.last() {
+                    (self.observe)(Progress::Frame { index: frames.len(), stats });
+                }
+                self.outcome.frames = frames;
+            }
+            Event::Learnt(relations, holding_back) => {
+                (self.outcome.relations, self.outcome.holding_back) = (relations, holding_back)
+            }
+            Event::Detail(line) => (self.observe)(Progress::Detail(format!("{engine}: {line}"))),
+            Event::Panicked(message) => {
+                let panic = format!("the engine {engine} panicked: {message}");
+                self.outcome.warnings.push(format!("{panic}; the other engines go on"));
+                round.panics.push(panic);
+            }
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, settled: &[usize], status: &Status) {
+        for (property, known) in &mut self.outcome.properties {
+            if settled.contains(property) && matches!(known, Status::Open { .. }) {
+                *known = status.clone();
+                (self.observe)(Progress::Settled { property: *property, status: status.clone() });
+            }
+        }
+    }
+
+    /// Replays `trace` on the word-level simulator, up to the first step at which a property fails.
+    fn accept_trace(&mut self, round: &Round<'_>, engine: &'static str, mut trace: BitTrace) -> Result<()> {
+        let mut steps = 0;
+        round.problem.circuit.play(&trace, |values| {
+            steps += 1;
+            round.problem.bads().all(|bad| bad.pattern(values) & 1 == 0)
+        });
+        trace.inputs.truncate(steps);
+        let Prepared { blasted, reduction, .. } = round.prepared;
+        let trace = blasted.trace(self.model, &reduction.restore_trace(&blasted.circuit, &trace));
+        let refuted = |why: String| Error::bug(format!("a trace from {engine} failed its replay: {why}"));
+        let mut failing = replay(self.model, &trace).map_err(|error| refuted(error.to_string()))?;
+        failing.retain(|property| round.problem.properties.contains(property));
+        let open = self.open();
+        if failing.is_empty() || failing.iter().any(|property| !open.contains(property)) {
+            return Err(refuted("no open property fails".into()));
+        }
+        self.settle(&failing, &Status::Failed { engine, trace: Arc::new(trace) });
+        Ok(())
+    }
+
+    /// Checks `claim` on the unsimplified circuit, and adds it to the proof.
+    fn accept_proof(&mut self, prepared: &Prepared, engine: &'static str, claim: Claim) -> Result<()> {
+        let Prepared { blasted, reduction, .. } = prepared;
+        let Claim { circuit: extended, invariant: claimed, findings } = claim;
+        (self.observe)(Progress::Detail(format!(
+            "{engine}: checking {} clauses at depth {}",
+            claimed.clauses.len(),
+            claimed.depth
+        )));
+        let checker = ProofChecker::new(&reduction.equalities, self.job.settings.backend, &self.meter);
+        let mut proof = match &self.outcome.proof {
+            Some(proof) => proof.clone(),
+            None => {
+                checker.check_equalities(&blasted.circuit)?;
+                let invariant =
+                    Invariant { equalities: reduction.equalities.clone(), ..Invariant::default() };
+                Proof { circuit: blasted.circuit.clone(), invariant, abstracts_memory: false }
+            }
+        };
+        let roots = claimed.clauses.iter().flatten().chain(claimed.labels.iter().map(|(signal, _)| signal));
+        let map = reduction.restore_signals(&extended.aig, roots.copied(), &mut proof.circuit.aig);
+        let restore = |clause: &Vec<Signal>| clause.iter().map(|signal| signal.through(&map)).collect();
+        let invariant = Invariant {
+            clauses: claimed.clauses.iter().map(restore).collect(),
+            labels: claimed.labels.into_iter().map(|(signal, label)| (signal.through(&map), label)).collect(),
+            ..claimed
+        };
+        checker.check(&proof.circuit, &invariant, &proof.invariant)?;
+
+        self.settle(&invariant.properties, &Status::Proved { engine });
+        proof.invariant.absorb(invariant);
+        self.outcome.proof = Some(proof);
+        self.outcome.relations = findings;
+        self.outcome.holding_back = None;
+        Ok(())
+    }
+}
