@@ -7,6 +7,7 @@ mod invariant;
 mod simplify;
 mod system;
 pub mod words;
+pub mod write;
 
 pub use aig::{Aig, Signal};
 pub use blast::{Blasted, blast};

@@ -9,6 +9,8 @@ mod naming;
 mod nodes;
 mod operators;
 mod rewrite;
+#[cfg(test)]
+mod tests;
 
 use super::{BitTrace, Circuit, Signal};
 use crate::base::{Meter, Result};

@@ -1,0 +1,7 @@
+//! Writes a circuit as AIGER.
+
+mod aiger;
+mod symbols;
+
+pub use aiger::{Encoding, aiger};
+pub use symbols::Symbols;
