@@ -36,7 +36,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let in_file = |error: Error| error.in_file(args.file.display());
+    let in_file = |error: Error| error.in_file(text::name(&args.file));
     let problem = Problem::parse(&text::read(&args.file)?).map_err(in_file)?;
     let taken = problem.select(&args.take).map_err(in_file)?;
     let meter = Meter::default();

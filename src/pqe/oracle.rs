@@ -25,8 +25,8 @@ pub struct Oracle {
     queue: Vec<ClauseId>,
     /// The literal that puts each removable clause in force.
     switches: BTreeMap<ClauseId, Lit>,
-    /// The literal that puts the plugs in force.
-    plugs: Option<Lit>,
+    /// The literals that put in force the plugs for one target, and with `None` those for all.
+    plugs: BTreeMap<Option<ClauseId>, Lit>,
 }
 
 impl Oracle {
@@ -39,7 +39,7 @@ impl Oracle {
             wanted: Vec::new(),
             queue: Vec::new(),
             switches: BTreeMap::new(),
-            plugs: None,
+            plugs: BTreeMap::new(),
         }
     }
 
@@ -63,8 +63,8 @@ impl Oracle {
     }
 
     pub fn unplug(&mut self) {
-        if let Some(plugs) = self.plugs.take() {
-            self.sat.add_clause(&[!plugs]);
+        for switch in std::mem::take(&mut self.plugs).into_values() {
+            self.sat.add_clause(&[!switch]);
         }
     }
 
@@ -107,7 +107,7 @@ impl Oracle {
     }
 
     pub fn remove(&mut self, id: ClauseId) {
-        if let Some(switch) = self.switches.remove(&id) {
+        for switch in self.switches.remove(&id).into_iter().chain(self.plugs.remove(&Some(id))) {
             self.sat.add_clause(&[!switch]);
         }
     }
@@ -115,8 +115,7 @@ impl Oracle {
     /// Keeps [`Self::break_only`] out of `cube`, for one target or for all.
     pub fn plug(&mut self, formula: &Formula, cube: &[Lit], target: Option<ClauseId>) {
         let mut clause = self.translate(formula, cube.iter().map(|&lit| !lit));
-        clause.push(!*self.plugs.get_or_insert_with(|| self.sat.new_var().lit()));
-        clause.extend(target.map(|id| self.switches[&id]));
+        clause.push(!*self.plugs.entry(target).or_insert_with(|| self.sat.new_var().lit()));
         self.sat.add_clause(&clause);
     }
 
@@ -124,7 +123,7 @@ impl Oracle {
     pub fn break_only(&mut self, formula: &Formula, target: ClauseId, budget: u64) -> Answer {
         let mut assumptions = self.translate(formula, formula.clause(target).iter().map(|&lit| !lit));
         assumptions.extend(self.switches.iter().map(|(&id, &switch)| switch ^ (id == target)));
-        assumptions.extend(self.plugs);
+        assumptions.extend([None, Some(target)].iter().filter_map(|key| self.plugs.get(key)));
         self.query(&assumptions, budget)
     }
 

@@ -10,11 +10,16 @@ fn random_clause(rng: &mut Rng, vars: usize) -> Clause {
     (0..1 + rng.below(2) + rng.below(3)).map(|_| Var(rng.below(vars) as u32).lit() ^ rng.flip()).collect()
 }
 
+/// Sparse formulas, which resolution mostly settles, and dense ones with many targets, which it does not.
 fn random_problem(rng: &mut Rng) -> (Problem, Vec<usize>) {
     let vars = 3 + rng.below(7);
+    let mut clauses: Vec<Clause> = (0..2 + rng.below(2 * vars)).map(|_| random_clause(rng, vars)).collect();
+    if rng.flip() {
+        let mut lit = || Var(rng.below(vars) as u32).lit() ^ rng.flip();
+        clauses = (0..4 * vars).map(|_| vec![lit(), lit(), lit()]).collect();
+    }
     let quantified = (0..vars).map(|_| rng.flip()).collect();
-    let clauses: Vec<Clause> = (0..2 + rng.below(2 * vars)).map(|_| random_clause(rng, vars)).collect();
-    let taken = (0..1 + rng.below(4)).map(|_| rng.below(clauses.len())).collect();
+    let taken = (0..1 + rng.below(clauses.len())).map(|_| rng.below(clauses.len())).collect();
     (Problem { quantified, clauses, header_line: 1 }, taken)
 }
 
