@@ -58,7 +58,7 @@ impl Write for Clock {
 
 fn clocked(meter: &Meter, deadline: &Arc<AtomicU64>) -> Movable {
     let mut solver = varisat::Solver::new();
-    solver.write_proof(Clock { meter: meter.clone(), deadline: deadline.clone() }, ProofFormat::BinaryDrat);
+    solver.write_proof(Clock { meter: meter.clone(), deadline: deadline.clone() }, ProofFormat::Varisat);
     Movable(solver)
 }
 
