@@ -6,6 +6,7 @@ mod frames;
 mod inductive;
 mod kind;
 mod lor_ic;
+mod pc_lor;
 mod portfolio;
 mod scheduler;
 mod settings;

@@ -2,7 +2,7 @@
 
 use super::context::{Conclusion, Context, Problem};
 use super::inductive::{Style, knob};
-use super::{Engine, Technique, bmc, kind, lor_ic};
+use super::{Engine, Technique, bmc, kind, lor_ic, pc_lor};
 
 #[derive(Clone, Copy)]
 pub struct Member {
@@ -23,6 +23,7 @@ fn style() -> Style {
 
 const LOR_IC: Member = Member { name: "lor-ic", weight: 6, run: |context| lor_ic::run(context, style()) };
 const IC3: Member = Member { name: "ic3", weight: 6, run: |context| lor_ic::run(context, style()) };
+const PC_LOR: Member = Member { name: "pc-lor", weight: 1, run: pc_lor::run };
 const BMC: Member = Member { name: "bmc", weight: 3, run: bmc::run };
 const KIND: Member = Member { name: "kind", weight: 1, run: kind::run };
 
@@ -30,7 +31,7 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
     match settings.engine {
         Engine::LorIc => vec![LOR_IC],
-        Engine::PcLor => vec![],
+        Engine::PcLor => vec![PC_LOR],
         Engine::Ic3 => vec![IC3],
         Engine::Bmc => vec![BMC],
         Engine::Kind => vec![KIND],
