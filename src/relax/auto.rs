@@ -15,7 +15,9 @@ const MAX_UNITS: usize = 256;
 
 /// All the units that matter form one group if they have no more than this many bits.
 const WHOLE_BITS: usize = 2048;
-const WHOLE_UNITS: usize = 16;
+
+/// The most units that are paired with each other for one reason.
+const MAX_PAIRED: usize = 16;
 
 /// What each sign of a relation is worth.
 const IN_ONE_PROPERTY: f64 = 6.0;
@@ -33,7 +35,7 @@ pub fn choose(design: &Design) -> Vec<Vec<usize>> {
     ballot.connections();
     ballot.shared_inputs();
     let all: Vec<usize> = ballot.distance.keys().copied().collect();
-    if (2..=WHOLE_UNITS).contains(&all.len()) && ballot.bits(&all) <= WHOLE_BITS {
+    if all.len() > 1 && ballot.bits(&all) <= WHOLE_BITS {
         *ballot.votes.entry(all).or_default() += WHOLE;
     }
     let mut ranked: Vec<(f64, &Vec<usize>)> =
@@ -81,7 +83,7 @@ impl Ballot<'_> {
     /// One vote for the whole group, and one shared among each member's pairs.
     fn vote_with_pairs(&mut self, group: &[usize], weight: f64) {
         self.vote(group.iter().copied(), weight);
-        if (3..=WHOLE_UNITS).contains(&group.len()) {
+        if (3..=MAX_PAIRED).contains(&group.len()) {
             for (index, &a) in group.iter().enumerate() {
                 group[..index].iter().for_each(|&b| self.vote([a, b], weight / (group.len() - 1) as f64));
             }
@@ -108,7 +110,7 @@ impl Ballot<'_> {
         let mut rings = Vec::new();
         for reader in self.distance.keys().copied().collect::<Vec<_>>() {
             let sources = self.near(self.design.units[reader].reads.iter().copied());
-            for &source in sources.iter().take(WHOLE_UNITS) {
+            for &source in sources.iter().take(MAX_PAIRED) {
                 self.vote([reader, source], FEEDS);
                 around.entry(reader).or_default().push(source);
                 around.entry(source).or_default().push(reader);

@@ -163,7 +163,7 @@ impl<'a> Design<'a> {
         let units = || group.iter().map(|&unit| &self.units[unit]);
         let regions = units().map(|unit| self.unit_region(unit)).collect();
         Boundary {
-            name: units().map(|unit| unit.name.as_str()).collect::<Vec<_>>().join(" <-> "),
+            name: Boundary::name_of(&units().map(|unit| &unit.name).collect::<Vec<_>>()),
             sides: units().map(|unit| unit.registers.clone()).collect(),
             configured: false,
             kinds: search.kinds.clone(),

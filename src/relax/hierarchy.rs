@@ -48,6 +48,9 @@ impl Hierarchy {
         let mut tree = Self { scopes: vec![top], by_path: FxHashMap::default() };
         tree.add_instances(model, circuit);
         tree.add_words(circuit);
+        if tree.by_path.contains_key(&tree.scopes[TOP].path) {
+            tree.scopes[TOP].path = "$root".into();
+        }
         for index in 1..tree.scopes.len() {
             let scope = &tree.scopes[index];
             let is_block = scope.module.is_none() && !model.instances.is_empty();

@@ -127,12 +127,17 @@ impl Layout {
         let mut table = vec![Sides::NONE; aig.size()];
         for ((region, &part), side) in sides.iter().zip(parts).zip((0..).map(Sides)) {
             self.parts[part].state.iter().for_each(|&node| owner[node] = side);
-            nodes(circuit, &region.outputs).for_each(|node| table[node] = table[node].and(side));
+            for node in self.computed_by(part, circuit, &region.outputs) {
+                owner[node] = owner[node].and(side);
+            }
         }
         for latch in &circuit.latches {
             table[latch.next.node()] = table[latch.next.node()].and(owner[latch.signal.node()]);
         }
         for node in (1..aig.size()).rev() {
+            if owner[node] != Sides::NONE {
+                table[node] = owner[node];
+            }
             for operand in aig.operands(node).into_iter().flatten() {
                 table[operand.node()] = table[operand.node()].and(table[node]);
             }

@@ -10,6 +10,7 @@ mod plan;
 mod relaxed;
 mod resolve;
 mod support;
+mod survey;
 #[cfg(test)]
 pub mod tests;
 mod yaml;
@@ -18,3 +19,4 @@ mod yaml;
 pub use config::Config;
 pub use plan::*;
 pub use relaxed::*;
+pub use survey::{BoundarySummary, Survey};

@@ -89,7 +89,7 @@ impl Plan {
     /// `circuit` is the unsimplified circuit of `model`.
     pub fn new(config: Option<&Path>, model: &Model, circuit: &Circuit) -> Result<Self> {
         let config = match config {
-            Some(path) => Config::parse(&text::read(path)?, &path.display().to_string())?,
+            Some(path) => Config::parse(&text::read(path)?, &text::name(path))?,
             None => Config::default(),
         };
         Self::with_config(&config, model, circuit)
@@ -114,6 +114,15 @@ impl Plan {
 }
 
 impl Boundary {
+    /// The name of a boundary between these sides.
+    pub fn name_of(sides: &[impl AsRef<str>]) -> String {
+        let shown: Vec<&str> = sides.iter().take(6).map(AsRef::as_ref).collect();
+        match sides.len() - shown.len() {
+            0 => shown.join(" <-> "),
+            more => format!("{} <-> {more} more", shown.join(" <-> ")),
+        }
+    }
+
     fn has_sides_of(&self, other: &Self) -> bool {
         self.sides.len() == other.sides.len() && self.sides.iter().all(|side| other.sides.contains(side))
     }

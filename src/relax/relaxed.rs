@@ -56,6 +56,11 @@ impl Relaxed {
         Self::new(self.origin.clone(), restored)
     }
 
+    /// For each wire: the region that reads it, by its order among the cuts, unless all do.
+    pub(super) fn readers(&self) -> impl Iterator<Item = Option<usize>> {
+        self.views.iter().map(|(reader, _)| reader.map(|region| region as usize))
+    }
+
     fn new(origin: Arc<(Circuit, Layout)>, restored: FxHashSet<View>) -> Self {
         let (old, layout) = &*origin;
         let (wires, views) = (Vec::new(), Vec::new());

@@ -120,7 +120,7 @@ impl Resolver<'_> {
             regions.iter().map(|side| design.registers_among(&side.state)).collect();
         let relays = self.relays(&sides);
         sides.push(relays.clone());
-        Ok(self.boundary(paths.join(" <-> "), sides, vec![Cut::Between { sides: regions, relays }]))
+        Ok(self.boundary(Boundary::name_of(&paths), sides, vec![Cut::Between { sides: regions, relays }]))
     }
 
     /// The registers of the units through which one side hears of another.

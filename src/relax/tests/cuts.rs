@@ -46,7 +46,7 @@ fn each_cut_reaches_its_own_readers_only() {
         ("{instance: c, ports: [q]}", 1, [0, 0, 0, 1, 0]),
         ("{instance: d, ports: [d]}", 1, [0, 0, 0, 1, 0]),
         ("between: [a, b]", 2, [1, 1, 1, 1, 0]),
-        ("between: [c, d]", 2, [0, 0, 1, 1, 0]),
+        ("between: [c, d]", 1, [0, 0, 0, 1, 0]),
         ("signals: x", 1, [1, 1, 1, 1, 0]),
         ("signals: a.r", 1, [1, 0, 1, 1, 1]),
         ("module: toggle", 4, [1, 1, 1, 1, 0]),
