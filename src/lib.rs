@@ -25,9 +25,16 @@ mod evidence;
 
 mod check;
 
+mod library;
+
 mod sby;
 
 mod cli;
+
+pub use base::{Error, Result};
+pub use engine::Engine;
+pub use evidence::report::{Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict};
+pub use library::{Design, Loader, Options};
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -8,18 +8,25 @@ pub struct Error {
     file: Option<String>,
     line: Option<usize>,
     cause: String,
+    bug: bool,
 }
 
+/// A value, or the [`Error`] that stood in its way.
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
-        Self { file: None, line: None, cause: cause.into() }
+        Self { file: None, line: None, cause: cause.into(), bug: false }
     }
 
     /// A fault in lor itself, such as a verdict that failed its check.
     pub(crate) fn bug(cause: impl fmt::Display) -> Self {
-        Self::new(format!("{cause}. This is a bug in lor, not in your design: please report it"))
+        let cause = format!("{cause}. This is a bug in lor, not in your design: please report it");
+        Self { bug: true, ..Self::new(cause) }
+    }
+
+    pub(crate) fn is_bug(&self) -> bool {
+        self.bug
     }
 
     /// Names the file, unless one is named already.

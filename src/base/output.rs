@@ -41,6 +41,20 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     written.map_err(|cause| unwritable(path, cause))
 }
 
+/// The name of one file of several: `trace.vcd` becomes `trace0.vcd`. A device or a pipe takes them all.
+pub fn numbered(path: &Path, number: usize) -> PathBuf {
+    if is_stream(path) {
+        return path.to_owned();
+    }
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(number.to_string());
+    if let Some(extension) = path.extension() {
+        name.push(".");
+        name.push(extension);
+    }
+    path.with_file_name(name)
+}
+
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut draft = draft_beside(path)?;
     draft.as_file_mut().write_all(bytes)?;

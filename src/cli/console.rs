@@ -33,6 +33,12 @@ pub fn paint(stream: &impl IsTerminal, color: Color, text: &str) -> String {
     }
 }
 
+/// `text` with its control characters escaped, so that a name in a model cannot drive the terminal.
+pub fn printable(text: &str) -> String {
+    let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(escape).collect()
+}
+
 /// Writes a result to standard output, as it is.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     end_live_line();

@@ -2,11 +2,19 @@
 //!
 //! Each command has a file with its `Args` and a `run(Args) -> Result<Exit>`.
 
+mod artifacts;
+mod certify;
+mod check;
 mod console;
+mod faults;
 mod manual;
 mod pqe;
+mod progress;
+mod source;
+mod summary;
+mod watch;
 
-use crate::base::{Error, Result};
+use crate::base::Result;
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -28,6 +36,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Prove a design's assertions, or find a trace that breaks one
+    Check(Box<check::Args>),
+
+    /// Check a witness or a certificate, with no code of the engines
+    Certify(certify::Args),
+
     /// Print the completion script for a shell
     Completions(manual::CompletionArgs),
 
@@ -41,6 +55,10 @@ enum Command {
 impl Command {
     fn run(self) -> Result<Exit> {
         match self {
+            Self::Check(args) => check::run(*args),
+
+            Self::Certify(args) => certify::run(args),
+
             Self::Completions(args) => manual::completions(args),
 
             Self::Pqe(args) => pqe::run(args),
@@ -64,7 +82,7 @@ impl Exit {
 
 /// Runs the command that the process's arguments name.
 pub fn command_line() -> ExitCode {
-    std::panic::set_hook(Box::new(|panic| console::error(&Error::bug(panic))));
+    faults::install();
     let exit = match std::panic::catch_unwind(parse_and_run) {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {

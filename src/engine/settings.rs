@@ -2,19 +2,27 @@
 
 use crate::sat::Backend;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// The algorithm that checks a design.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Engine {
+    /// The engines together, sharing what they learn
     #[default]
     Auto,
+    /// Logic relaxation with inductive clauses
     LorIc,
+    /// Logic relaxation with exact PQE, for small designs
     PcLor,
+    /// The same as lor-ic, with relaxation off
     Ic3,
+    /// Bounded model checking, which finds the shortest trace
     Bmc,
+    /// k-induction
     Kind,
 }
 
 /// A technique that `--off` can switch off, to see what it is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Technique {
     Simplify,
     CutMapping,

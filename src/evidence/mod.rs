@@ -1,4 +1,10 @@
 //! Traces, witnesses, certificates, their checkers, and the report.
 
+pub mod certificate;
+pub mod certify;
 pub mod outcome;
 pub mod proof_check;
+pub mod report;
+pub mod verilog;
+pub mod waveform;
+pub mod witness;

@@ -53,7 +53,7 @@ pub trait Solver: Send {
 }
 
 /// The choice of `--sat`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Backend {
     /// Ours for short queries, and CaDiCaL for long ones.
     #[default]

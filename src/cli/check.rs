@@ -1,0 +1,219 @@
+//! `lor check`: from the user's files to a verdict, its evidence and a report.
+
+use super::artifacts::Artifacts;
+use super::progress::{Monitor, News, Verbosity};
+use super::source::SourceArgs;
+use super::watch::{self, Watch};
+use super::{Exit, console, summary};
+use crate::base::meter::Stop;
+use crate::base::{Error, Result, output};
+use crate::engine::{Engine, Technique};
+use crate::evidence::outcome::Outcome;
+use crate::evidence::report::{Mode, Report, Verdict};
+use crate::library::Options;
+use crate::model::Model;
+use crate::sat::Backend;
+use crate::{check, frontend};
+use clap::builder::RangedU64ValueParser;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  lor check fifo.sv --top fifo --param DEPTH=64           prove every assertion
+  lor check fifo.sv --mode bmc --depth 40 --vcd bug.vcd   look for a bug in 40 steps
+  lor check fifo.sv --mode cover --vcd cover.vcd          reach every cover statement
+  lor check model.aig --certificate proof.aig             leave a proof that other tools can check
+  lor check soc.sv --config lor.yaml --timeout 600 --json report.json
+
+Exit codes: 0 PASS, 2 FAIL, 4 UNKNOWN, 8 TIMEOUT, 16 ERROR.";
+
+const MOST_JOBS: u64 = 1024;
+
+// A repeated flag takes its last value, so that a script can append to a command line.
+#[derive(Clone, clap::Args)]
+#[command(after_help = EXAMPLES, args_override_self = true)]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+
+    /// What to check
+    #[arg(long, value_enum, default_value_t, help_heading = "Task")]
+    mode: Mode,
+    /// Look at steps 0 to N-1 in bmc mode [default: 20]; in other modes, limit --engine bmc and kind
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    #[arg(help_heading = "Task")]
+    depth: Option<usize>,
+    /// Check only the properties whose name or source range matches; may be repeated
+    #[arg(long, value_name = "GLOB", help_heading = "Task")]
+    property: Vec<String>,
+    /// Go on with the other assertions after one fails
+    #[arg(long, help_heading = "Task")]
+    keep_going: bool,
+
+    /// The algorithm
+    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
+    engine: Engine,
+    /// Where to cut the design
+    #[arg(long, value_name = "lor.yaml", help_heading = "Search")]
+    config: Option<PathBuf>,
+    /// The SAT solver
+    #[arg(long, value_name = "NAME", value_enum, default_value_t, help_heading = "Search")]
+    sat: Backend,
+    /// Switch techniques off, to see what they are worth
+    #[arg(long, value_name = "TECHNIQUE", value_enum, value_delimiter = ',', help_heading = "Search")]
+    off: Vec<Technique>,
+    /// The seed of every random choice
+    #[arg(long, value_name = "N", default_value_t, help_heading = "Search")]
+    seed: u64,
+
+    /// The number of busy threads [default: one for each core]; with 1, runs repeat exactly
+    #[arg(short, long, value_name = "N", help_heading = "Limits")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_JOBS))]
+    jobs: Option<usize>,
+    /// End in TIMEOUT after this time, Yosys included
+    #[arg(long, value_name = "SECONDS", value_parser = watch::parse_seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+    /// End in UNKNOWN once lor holds this much memory, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = watch::parse_size, help_heading = "Limits")]
+    memory: Option<u64>,
+
+    #[command(flatten)]
+    artifacts: Artifacts,
+    /// Write a versioned report
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    json: Option<PathBuf>,
+    /// Tell what each engine does, and the statistics of each frame
+    #[arg(short, long, overrides_with = "quiet", help_heading = "Output")]
+    verbose: bool,
+    /// Print only the verdict, warnings and errors
+    #[arg(short, long, help_heading = "Output")]
+    quiet: bool,
+}
+
+impl Args {
+    fn options(&self) -> Options {
+        Options {
+            mode: self.mode,
+            depth: self.depth,
+            engine: self.engine,
+            config: self.config.clone(),
+            properties: self.property.clone(),
+            keep_going: self.keep_going,
+            jobs: self.jobs.unwrap_or(0),
+            timeout: self.timeout,
+            seed: self.seed,
+        }
+    }
+
+    fn verbosity(&self) -> Verbosity {
+        match (self.quiet, self.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (_, true) => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        }
+    }
+
+    /// Refuses `evidence` files that clash with an input, with the report or with each other.
+    fn check_outputs(&self, evidence: &[&Path]) -> Result<()> {
+        let inputs: Vec<&Path> = self.source.inputs().chain(self.config.as_deref()).collect();
+        let outputs: Vec<&Path> = evidence.iter().copied().chain(self.json.as_deref()).collect();
+        output::check(&outputs, &inputs)
+    }
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let mut watch = Watch::new(args.timeout, args.memory);
+    args.check_outputs(&args.artifacts.paths())?;
+    let args = Arc::new(args);
+
+    let mut monitor = Monitor::new(args.verbosity(), args.mode);
+    let shared = Arc::clone(&args);
+    let found =
+        watch.follow(move |stop, tell| load_and_check(&shared, stop, tell), |news| monitor.hear(news));
+
+    let mut report = Report::undecided(args.mode, args.options().steps(), watch.interruption());
+    report.warnings.clone_from(&monitor.warnings);
+    let mut fault = found.as_ref().err().cloned();
+    let mut outcome = None;
+    if let (Ok(found), Some(model)) = (found, &monitor.model) {
+        let known = found.unwrap_or_else(|| monitor.outcome());
+        report.record(model, &known);
+        outcome = Some((Arc::clone(model), known));
+    }
+    let has_verdict = fault.is_none();
+    if let Some((model, outcome)) = outcome {
+        fault = write_evidence(&args, model, outcome, &mut report, &mut watch).err();
+    }
+    report.warnings[monitor.warnings.len()..].iter().for_each(console::warn);
+    report.seconds = watch.elapsed().as_millis() as f64 / 1e3;
+    let text = if args.quiet { summary::verdict_line(&report) } else { summary::summary(&report) };
+    publish(&args, report, has_verdict.then_some(text), fault, &mut watch)
+}
+
+fn load_and_check(args: &Args, stop: &Stop, tell: &mut dyn FnMut(News)) -> Result<Outcome> {
+    let loaded = frontend::load(&args.source.source(args.mode == Mode::Cover), stop)?;
+    let model = Arc::new(loaded.model);
+    let mut job = args.options().job(&model)?;
+    job.settings.backend = args.sat;
+    job.settings.off.clone_from(&args.off);
+    job.whole_memories = args.artifacts.needs_whole_memories();
+    let (selected, warnings) = (job.properties.clone(), loaded.warnings);
+    tell(News::Loaded { model: Arc::clone(&model), selected, warnings });
+    check::run(&model, &job, stop, &mut |progress| tell(News::Progress(progress)))
+}
+
+/// Writes the files that were asked for, and enters their names in `report`.
+fn write_evidence(
+    args: &Arc<Args>,
+    model: Arc<Model>,
+    outcome: Outcome,
+    report: &mut Report,
+    watch: &mut Watch,
+) -> Result<()> {
+    if args.artifacts.paths().is_empty() {
+        return Ok(());
+    }
+    let (args, mut draft) = (Arc::clone(args), report.clone());
+    let written = watch.run(move |_| {
+        let result = args.artifacts.write(&model, &outcome, &mut draft, |paths| args.check_outputs(paths));
+        Ok((draft, result))
+    })?;
+    let (complete, result) = written.ok_or_else(|| Error::new("stopped before the evidence was written"))?;
+    *report = complete;
+    result
+}
+
+/// Writes the report and prints the summary. A fault in one does not hold back the other.
+fn publish(
+    args: &Args,
+    mut report: Report,
+    summary: Option<String>,
+    fault: Option<Error>,
+    watch: &mut Watch,
+) -> Result<Exit> {
+    if let Some(error) = &fault {
+        report.record_error(error);
+    }
+    let (path, exit) = (args.json.clone(), Exit::of(report.verdict));
+    // A pipe that nobody reads blocks, so this too is under the watch.
+    let published = watch.run(move |_| {
+        let saved = path.map_or(Ok(()), |path| output::write(&path, report.to_json().as_bytes()));
+        Ok(saved.and(summary.map_or(Ok(()), console::print)))
+    })?;
+    let published = published.unwrap_or_else(|| Err(Error::new("stopped before the result was written")));
+    fault.map_or(published, Err).map(|()| exit)
+}
+
+impl Exit {
+    pub(super) fn of(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Pass => Self::PASS,
+            Verdict::Fail => Self::FAIL,
+            Verdict::Unknown => Self::UNKNOWN,
+            Verdict::Timeout => Self::TIMEOUT,
+            Verdict::Error => Self::ERROR,
+        }
+    }
+}

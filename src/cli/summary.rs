@@ -1,0 +1,135 @@
+//! The end of a run on standard output: the table of properties, the relations and the verdict.
+//!
+//! It has no times in it, so that it is the same on every run.
+
+use super::console::{self, Color, printable};
+use crate::evidence::report::{
+    Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict,
+};
+
+pub fn summary(report: &Report) -> String {
+    let parts = [table(&report.properties), relations(report), files(report), verdict_line(report)];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+pub fn verdict_line(report: &Report) -> String {
+    let color = match report.verdict {
+        Verdict::Pass => Color::Green,
+        Verdict::Fail | Verdict::Error => Color::Red,
+        Verdict::Unknown | Verdict::Timeout => Color::Yellow,
+    };
+    let verdict = console::paint(&std::io::stdout(), color, &report.verdict.to_string());
+    let cause = match report.interrupted.filter(|_| report.verdict != Verdict::Pass) {
+        Some(Interruption::Memory) => " (stopped at the memory limit)",
+        Some(Interruption::Signal) => " (stopped by a signal)",
+        Some(Interruption::Timeout) if report.verdict != Verdict::Timeout => " (stopped at the time limit)",
+        _ => "",
+    };
+    format!("{verdict}: {}{cause}\n", tally(report))
+}
+
+/// Such as `1 failed, 3 proved`.
+fn tally(report: &Report) -> String {
+    use PropertyStatus::*;
+    let word = |status| match (status, report.mode) {
+        (Bounded, _) => format!("safe for {}", steps(report.depth.unwrap_or(0))),
+        (Unknown, Mode::Cover) => "neither reached nor refuted".into(),
+        (Unknown, _) => "undecided".into(),
+        _ => status.to_string(),
+    };
+    let statuses = [Failed, Unreachable, Unknown, Proved, Bounded, Reached].into_iter();
+    let counts = statuses.map(|status| (report.count(status), status)).filter(|&(count, _)| count > 0);
+    let counts: Vec<String> = counts.map(|(count, status)| format!("{count} {}", word(status))).collect();
+    match (counts.is_empty(), report.verdict) {
+        (false, _) => counts.join(", "),
+        (true, Verdict::Pass) => "no property".into(),
+        (true, _) => "the design was still being read".into(),
+    }
+}
+
+fn steps(count: usize) -> String {
+    format!("{count} step{}", if count == 1 { "" } else { "s" })
+}
+
+fn table(properties: &[PropertyReport]) -> String {
+    const STATUS: usize = 1;
+    let header = ["property", "status", "engine", "steps", "source"].map(String::from);
+    let rows: Vec<[String; 5]> = properties.iter().map(row).collect();
+    // A column that no property fills has width 0, and is left out.
+    let widths: [usize; 5] = std::array::from_fn(|column| {
+        let widest = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        if widest == 0 { 0 } else { widest.max(header[column].len()) }
+    });
+    let line = |cells: &[String; 5], color: Option<Color>| {
+        let mut line = String::new();
+        for (column, cell) in cells.iter().enumerate().filter(|&(column, _)| widths[column] > 0) {
+            line += &match color.filter(|_| column == STATUS) {
+                Some(color) => console::paint(&std::io::stdout(), color, cell),
+                None => cell.clone(),
+            };
+            line += &" ".repeat(widths[column] - cell.chars().count() + 2);
+        }
+        format!("{}\n", line.trim_end())
+    };
+    let body = rows.iter().zip(properties).map(|(row, property)| line(row, Some(color(property.status))));
+    if rows.is_empty() { String::new() } else { line(&header, None) + &body.collect::<String>() }
+}
+
+fn row(property: &PropertyReport) -> [String; 5] {
+    let steps = match (property.step, property.safe_steps) {
+        (Some(step), _) => format!("at step {step}"),
+        (None, Some(safe @ 1..)) => format!("no trace in {}", steps(safe)),
+        _ => String::new(),
+    };
+    let text = |text: &Option<String>| printable(text.as_deref().unwrap_or(""));
+    [
+        printable(&property.name),
+        property.status.to_string(),
+        text(&property.engine),
+        steps,
+        text(&property.source),
+    ]
+}
+
+fn color(status: PropertyStatus) -> Color {
+    match status {
+        PropertyStatus::Proved | PropertyStatus::Bounded | PropertyStatus::Reached => Color::Green,
+        PropertyStatus::Failed | PropertyStatus::Unreachable => Color::Red,
+        PropertyStatus::Unknown => Color::Yellow,
+    }
+}
+
+fn relations(report: &Report) -> String {
+    let undecided = matches!(report.verdict, Verdict::Unknown | Verdict::Timeout);
+    let mut text = String::new();
+    if !report.relations.is_empty() {
+        let complete = report.count(PropertyStatus::Unknown) + report.count(PropertyStatus::Bounded) == 0
+            && report.count(PropertyStatus::Proved) + report.count(PropertyStatus::Unreachable) > 0;
+        text += if complete { "The proof rests on these relations:\n" } else { "Relations learnt so far:\n" };
+    }
+    let mut sorted: Vec<&Relation> = report.relations.iter().collect();
+    sorted.sort_by_key(|relation| (&relation.boundary, !relation.crosses));
+    for group in sorted.chunk_by(|a, b| a.boundary == b.boundary) {
+        let boundary = format!("{}:", printable(&group[0].boundary));
+        for (index, relation) in group.iter().enumerate() {
+            let (label, width) = (if index == 0 { boundary.as_str() } else { "" }, boundary.chars().count());
+            text += &format!("  {label:width$}  {}\n", printable(&relation.text));
+        }
+    }
+    if let Some(boundary) = report.holding_back.as_deref().filter(|_| undecided) {
+        text += &format!("The proof is held back at this boundary: {}\n", printable(boundary));
+    }
+    text
+}
+
+fn files(report: &Report) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    let traces = report.properties.iter().flat_map(|property| {
+        [("witness", &property.witness), ("waveform", &property.vcd)]
+            .map(|(kind, path)| path.as_deref().map(|path| format!("{kind} of {}: {path}", property.name)))
+    });
+    let proofs = [("certificate", &report.certificate), ("invariant", &report.invariant)]
+        .map(|(kind, path)| path.as_deref().map(|path| format!("{kind}: {path}")));
+    lines.extend(traces.chain(proofs).flatten().map(|line| printable(&line) + "\n"));
+    lines.concat()
+}

@@ -1,0 +1,76 @@
+//! Checks witnesses and certificates, with no code of the engines or of their solvers.
+
+mod netlist;
+mod obligations;
+mod prover;
+mod replay;
+mod witness_syntax;
+
+use crate::base::{Error, Meter, Result, text};
+use crate::circuit::blast;
+use crate::frontend::aiger;
+use crate::model::Model;
+use obligations::Broken;
+
+/// What the evidence shows, or why it shows nothing. Evidence that cannot be read is an error instead.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Judgement {
+    Valid(String),
+    Invalid(String),
+}
+
+/// Judges the `bytes` of `file`. A certificate must cover `properties`, and a witness must claim one.
+pub fn certify(
+    model: &Model,
+    properties: &[usize],
+    bytes: Vec<u8>,
+    file: &str,
+    meter: &Meter,
+) -> Result<Judgement> {
+    let in_file = |error: Error| error.in_file(file);
+    let bytes =
+        if aiger::is_binary(&bytes) { bytes } else { text::decode(bytes).map_err(in_file)?.into_bytes() };
+    if aiger::is_binary(&bytes) || bytes.trim_ascii_start().starts_with(b"aag") {
+        return judge_certificate(model, properties, &aiger::parse(bytes, file)?, meter).map_err(in_file);
+    }
+    let witness = witness_syntax::parse(&String::from_utf8_lossy(&bytes), model).map_err(in_file)?;
+    if !witness.claims.iter().any(|claim| properties.contains(claim)) {
+        return Ok(Judgement::Invalid("the witness is for none of the selected properties".into()));
+    }
+    Ok(match replay::judge(model, &witness)? {
+        Judgement::Valid(failures) => Judgement::Valid(format!("the witness shows that {failures}")),
+        Judgement::Invalid(reason) => Judgement::Invalid(format!("the witness is wrong: {reason}")),
+    })
+}
+
+fn judge_certificate(
+    model: &Model,
+    properties: &[usize],
+    certificate: &Model,
+    meter: &Meter,
+) -> Result<Judgement> {
+    let witness = netlist::of_aiger(certificate).ok_or_else(|| {
+        Error::new("a latch that is reset to another signal is not supported in a certificate")
+    })?;
+    let mut circuit = match netlist::of_aiger(model) {
+        Some(circuit) => circuit,
+        None => blast(model, meter)?.circuit,
+    };
+    circuit.bads = properties.iter().map(|&index| circuit.bads[index]).collect();
+    let reason = match netlist::pair(&circuit, &witness, certificate)?.first_broken()? {
+        None => {
+            let (count, all) = (properties.len(), model.properties.len());
+            return Ok(Judgement::Valid(format!("the certificate proves {count} of {all} properties")));
+        }
+        Some(Broken::Reset) => "Reset: it does not start as the model does".into(),
+        Some(Broken::Transition) => "Transition: it does not step as the model does".into(),
+        Some(Broken::Safety(bads)) => {
+            let names: Vec<&str> =
+                bads.iter().map(|&bad| model.properties[properties[bad]].name.as_str()).collect();
+            format!("Safety: its invariant does not imply {}", names.join(", "))
+        }
+        Some(Broken::Base) => "Base: its invariant does not hold at the start".into(),
+        Some(Broken::Inductive) => "Inductive: its invariant does not hold after a step".into(),
+    };
+    Ok(Judgement::Invalid(format!("the certificate fails the check {reason}")))
+}

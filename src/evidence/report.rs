@@ -1,0 +1,295 @@
+//! The report of a run: what `--json` writes, and what the library returns.
+
+use super::outcome::{Outcome, Status, Vacuity};
+use crate::base::{Error, Result};
+use crate::engine::{Finding, FrameStats};
+use crate::model::Model;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// Raised only when a field is removed or changes its meaning.
+const VERSION: u32 = 1;
+
+/// What is asked about the properties.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Mode {
+    /// The assertions hold at every step
+    #[default]
+    Prove,
+    /// The assertions hold up to the depth
+    Bmc,
+    /// Every cover statement can be reached
+    Cover,
+}
+
+/// The answer for all the selected properties together, in sby's terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Every assertion holds, or every cover is reached.
+    Pass,
+    /// An assertion fails, or a cover is unreachable.
+    Fail,
+    /// Some property is undecided.
+    Unknown,
+    /// Some property was undecided when the time ran out.
+    Timeout,
+    /// The run could not be completed: see [`Report::error`].
+    Error,
+}
+
+/// What ended a run early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Interruption {
+    /// The time limit.
+    Timeout,
+    /// The memory limit.
+    Memory,
+    /// SIGINT, SIGTERM or SIGHUP.
+    Signal,
+}
+
+/// The answer for one property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PropertyStatus {
+    /// The assertion holds at every step.
+    Proved,
+    /// The assertion holds up to the depth of [`Mode::Bmc`].
+    Bounded,
+    /// The assertion fails.
+    Failed,
+    /// The cover is reached.
+    Reached,
+    /// No run reaches the cover.
+    Unreachable,
+    /// Undecided.
+    Unknown,
+}
+
+/// One selected property.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PropertyReport {
+    /// Its place among the model's properties, from 0.
+    pub index: usize,
+    /// Its label, or `b0`, `b1`, … if it has none.
+    pub name: String,
+    /// Its source range, such as `timer.sv:22.15-22.57`.
+    pub source: Option<String>,
+    /// What was found.
+    pub status: PropertyStatus,
+    /// The engine that proved it or found its trace.
+    pub engine: Option<String>,
+    /// The step, from 0, at which its trace makes it fail or reaches it.
+    pub step: Option<usize>,
+    /// If it is bounded or undecided: the number of steps in which it neither fails nor is reached.
+    pub safe_steps: Option<usize>,
+    /// The witness file of its trace, if one was written.
+    pub witness: Option<String>,
+    /// The waveform of its trace, if one was written.
+    pub vcd: Option<String>,
+}
+
+/// A relation that holds in every reachable state.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Relation {
+    /// The boundary that it belongs to, such as `up <-> down`.
+    pub boundary: String,
+    /// Such as `down.left == up.limit - up.elapsed`.
+    pub text: String,
+    /// Whether it links the two sides. If not, it is a fact about one of them.
+    pub crosses: bool,
+}
+
+/// How one boundary formula came about.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub index: usize,
+    pub dropped: usize,
+    pub size: usize,
+    pub from_pqe: usize,
+    pub from_guess: usize,
+    pub from_induction: usize,
+    pub pqe_exact: usize,
+    pub pqe_partial: usize,
+}
+
+/// The result of one run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    version: u32,
+    lor: String,
+    /// The answer.
+    pub verdict: Verdict,
+    /// The question.
+    pub mode: Mode,
+    /// The number of steps, where one was set or implied.
+    pub depth: Option<usize>,
+    /// What ended the run early, if anything did.
+    pub interrupted: Option<Interruption>,
+    /// The message that goes with [`Verdict::Error`].
+    pub error: Option<String>,
+    /// The time that the run took.
+    pub seconds: f64,
+    /// The selected properties, in the model's order.
+    pub properties: Vec<PropertyReport>,
+    /// The first step at which no run meets the assumptions, if one was found.
+    pub vacuous_from: Option<usize>,
+    /// After a proof, the relations that it needs. Otherwise, those found so far.
+    pub relations: Vec<Relation>,
+    /// With no proof: the boundary that holds it back.
+    pub holding_back: Option<String>,
+    pub(crate) frames: Vec<Frame>,
+    pub(crate) certificate: Option<String>,
+    pub(crate) invariant: Option<String>,
+    /// What the user should know, whatever the verdict.
+    pub warnings: Vec<String>,
+}
+
+impl Report {
+    /// The report of a run that ended before it had a model.
+    pub(crate) fn undecided(mode: Mode, depth: Option<usize>, interrupted: Option<Interruption>) -> Self {
+        let timed_out = interrupted == Some(Interruption::Timeout);
+        Self {
+            version: VERSION,
+            lor: env!("CARGO_PKG_VERSION").into(),
+            verdict: if timed_out { Verdict::Timeout } else { Verdict::Unknown },
+            mode,
+            depth,
+            interrupted,
+            error: None,
+            seconds: 0.0,
+            properties: Vec::new(),
+            vacuous_from: None,
+            relations: Vec::new(),
+            holding_back: None,
+            frames: Vec::new(),
+            certificate: None,
+            invariant: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Fills an undecided report with what a run found.
+    pub(crate) fn record(&mut self, model: &Model, outcome: &Outcome) {
+        self.properties =
+            outcome.properties.iter().map(|(index, status)| self.property(model, *index, status)).collect();
+        self.properties.sort_by_key(|property| property.index);
+        if self.count(PropertyStatus::Failed) + self.count(PropertyStatus::Unreachable) > 0 {
+            self.verdict = Verdict::Fail;
+        } else if self.count(PropertyStatus::Unknown) == 0 {
+            self.verdict = Verdict::Pass;
+        }
+        self.relations = outcome.relations.iter().map(Relation::of).collect();
+        self.holding_back.clone_from(&outcome.holding_back);
+        self.frames = outcome.frames.iter().zip(1..).map(|(stats, index)| Frame::of(index, stats)).collect();
+        self.warnings.extend(outcome.warnings.iter().cloned());
+        if let Vacuity::EndsAt(step) = outcome.vacuity {
+            self.vacuous_from = Some(step);
+            self.warnings.push(vacuity_warning(step));
+        }
+        if model.properties.is_empty() {
+            let kind = if self.mode == Mode::Cover { "cover statement" } else { "assertion" };
+            self.warnings
+                .push(format!("the design has no property to check (no {kind}), so PASS says nothing"));
+        }
+    }
+
+    pub(crate) fn record_error(&mut self, error: &Error) {
+        self.verdict = Verdict::Error;
+        self.error = Some(error.to_string());
+    }
+
+    pub(crate) fn count(&self, status: PropertyStatus) -> usize {
+        self.properties.iter().filter(|property| property.status == status).count()
+    }
+
+    fn property(&self, model: &Model, index: usize, status: &Status) -> PropertyReport {
+        use PropertyStatus::*;
+        let cover = self.mode == Mode::Cover;
+        let (status, engine, step, safe_steps) = match *status {
+            Status::Proved { engine } => (if cover { Unreachable } else { Proved }, Some(engine), None, None),
+            Status::Failed { engine, ref trace } => {
+                (if cover { Reached } else { Failed }, Some(engine), Some(trace.steps.len() - 1), None)
+            }
+            Status::Open { safe_steps } => {
+                let bounded = self.mode == Mode::Bmc && self.depth.is_some_and(|depth| safe_steps >= depth);
+                (if bounded { Bounded } else { Unknown }, None, None, Some(safe_steps))
+            }
+        };
+        let property = &model.properties[index];
+        let (name, source, engine) = (property.name.clone(), property.source.clone(), engine.map(Into::into));
+        PropertyReport { index, name, source, status, engine, step, safe_steps, witness: None, vcd: None }
+    }
+
+    /// The report as `lor check --json` writes it.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a report has only strings as keys") + "\n"
+    }
+
+    /// Reads what `lor check --json` wrote, in this release or an earlier one.
+    ///
+    /// # Errors
+    /// If `text` is not a report, or is one of a later version.
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let malformed = |cause| Error::new(format!("not a report of lor: {cause}"));
+        match serde_json::from_str::<Versioned>(text).map_err(malformed)?.version {
+            VERSION => serde_json::from_str(text).map_err(malformed),
+            other => Err(Error::new(format!("the report has version {other}, and this lor reads {VERSION}"))),
+        }
+    }
+}
+
+fn vacuity_warning(step: usize) -> String {
+    match step {
+        0 => "the assumptions cannot be met at step 0, so the design has no run and nothing can fail".into(),
+        _ => format!("the assumptions cannot be met at step {step}, so no run gets past step {}", step - 1),
+    }
+}
+
+impl Relation {
+    fn of(finding: &Finding) -> Self {
+        Self { boundary: finding.boundary.clone(), text: finding.text.clone(), crosses: finding.crosses }
+    }
+}
+
+impl Frame {
+    pub fn of(index: usize, stats: &FrameStats) -> Self {
+        let FrameStats { dropped, from_pqe, from_guess, from_induction, pqe_exact, pqe_partial } = *stats;
+        Self {
+            index,
+            dropped,
+            size: stats.size(),
+            from_pqe,
+            from_guess,
+            from_induction,
+            pqe_exact,
+            pqe_partial,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_uppercase())
+    }
+}
+
+impl fmt::Display for PropertyStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}

@@ -1,0 +1,172 @@
+//! Writes a trace as a VCD waveform, with a scope for each instance and a signal for each memory cell.
+
+use super::witness::digits;
+use crate::base::{Error, Result};
+use crate::model::{Binary, Model, NodeId, Op, Simulator, Sort, Trace, Value};
+use num_bigint::BigUint;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use vcd::{IdCode, TimescaleUnit, VarType, Writer};
+
+const NANOSECONDS_PER_STEP: u64 = 10;
+
+/// A memory with an address of up to this many bits is shown whole. Of a larger one, only the cells
+/// that the trace reads or writes are shown.
+const WHOLE_MEMORY_ADDRESS_BITS: u32 = 8;
+
+/// One line of the waveform.
+struct Probe {
+    kind: VarType,
+    width: u32,
+    source: Source,
+}
+
+enum Source {
+    Step,
+    Word(NodeId),
+    Cell(NodeId, BigUint),
+}
+
+/// Probes by scope and name.
+type Probes = BTreeMap<(Vec<String>, String), Probe>;
+
+/// The waveform of `trace`, with a signal for each of `properties` that is 1 where it fails.
+pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Vec<u8>> {
+    let probes = probes(model, trace, properties)?;
+    let mut bytes = Vec::new();
+    let mut writer = Writer::new(&mut bytes);
+    let codes = declare(&mut writer, &probes).map_err(Error::bug)?;
+    let mut shown: Vec<Option<BigUint>> = vec![None; codes.len()];
+    let mut simulator = Simulator::new(model)?;
+    for (step, choices) in trace.steps.iter().enumerate() {
+        simulator.step(choices)?;
+        writer.timestamp(step as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
+        let step = BigUint::from(step);
+        for ((probe, &code), shown) in probes.values().zip(&codes).zip(&mut shown) {
+            let value = match &probe.source {
+                Source::Step => &step,
+                Source::Word(node) => simulator.bits(*node),
+                Source::Cell(memory, address) => simulator.read(*memory, address),
+            };
+            if shown.as_ref() != Some(value) {
+                change(&mut writer, code, probe.width, shown.insert(value.clone())).map_err(Error::bug)?;
+            }
+        }
+    }
+    writer.timestamp(trace.steps.len() as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
+    Ok(bytes)
+}
+
+fn change(writer: &mut Writer<impl io::Write>, code: IdCode, width: u32, value: &BigUint) -> io::Result<()> {
+    if width == 1 {
+        return writer.change_scalar(code, value.bit(0));
+    }
+    writer.change_vector(code, digits(value, width as usize).bytes().map(|digit| (digit == b'1').into()))
+}
+
+fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> {
+    let named = |name: &Option<String>, kind, index| name.clone().unwrap_or_else(|| format!("{kind}{index}"));
+    let states =
+        model.states.iter().enumerate().map(|(i, s)| (named(&s.name, "state", i), s.node, VarType::Reg));
+    let inputs =
+        model.inputs.iter().enumerate().map(|(i, s)| (named(&s.name, "input", i), s.node, VarType::Wire));
+    let wires = model.wires.iter().map(|wire| (wire.name.clone(), wire.node, VarType::Wire));
+    let top = token(model.top.as_deref().unwrap_or("top"));
+    let touched = touched_cells(model, trace)?;
+    let mut probes = Probes::new();
+    for (path, node, kind) in states.chain(inputs).chain(wires) {
+        let mut scope: Vec<String> = std::iter::once(top.clone()).chain(path.split('.').map(token)).collect();
+        let name = scope.pop().unwrap_or_default();
+        let mut add = |name, source| {
+            insert(&mut probes, scope.clone(), name, Probe { kind, width: model.width(node), source })
+        };
+        match model.sort(node) {
+            Sort::Bits(_) => add(name, Source::Word(node)),
+            Sort::Array { index, .. } => {
+                let addresses = if index <= WHOLE_MEMORY_ADDRESS_BITS {
+                    (0..1u32 << index).map(BigUint::from).collect()
+                } else {
+                    touched.get(&node).cloned().unwrap_or_default()
+                };
+                addresses.into_iter().for_each(|at| add(format!("{name}[{at}]"), Source::Cell(node, at)));
+            }
+        }
+    }
+    let mut add = |name, kind, width, source| {
+        insert(&mut probes, vec!["lor".into()], name, Probe { kind, width, source })
+    };
+    add("step".into(), VarType::Integer, 32, Source::Step);
+    for property in properties.iter().map(|&index| &model.properties[index]) {
+        add(token(&property.name), VarType::Wire, 1, Source::Word(property.node));
+    }
+    Ok(probes)
+}
+
+/// Where two different signals come to one name, the later one gets a `_` more.
+fn insert(probes: &mut Probes, scope: Vec<String>, name: String, probe: Probe) {
+    let mut key = (scope, name);
+    while let Some(other) = probes.get(&key) {
+        match (&other.source, &probe.source) {
+            (Source::Word(a), Source::Word(b)) | (Source::Cell(a, _), Source::Cell(b, _)) if a == b => return,
+            _ => key.1.push('_'),
+        }
+    }
+    probes.insert(key, probe);
+}
+
+/// A name as one word that cannot be taken for a VCD keyword.
+fn token(name: &str) -> String {
+    let word = name.replace(|c: char| c.is_whitespace() || c.is_control(), "_").replace("$end", "$_end");
+    match word.chars().next() {
+        None => "_".into(),
+        Some('$') => format!("\\{word}"),
+        Some(_) => word,
+    }
+}
+
+/// For each large memory, the addresses at which the trace reads it or sets a cell.
+fn touched_cells(model: &Model, trace: &Trace) -> Result<BTreeMap<NodeId, BTreeSet<BigUint>>> {
+    let is_large =
+        |node| matches!(model.sort(node), Sort::Array { index, .. } if index > WHOLE_MEMORY_ADDRESS_BITS);
+    let mut touched: BTreeMap<NodeId, BTreeSet<BigUint>> = BTreeMap::new();
+    let large: Vec<NodeId> = model.ids().filter(|&node| is_large(node)).collect();
+    if large.is_empty() {
+        return Ok(touched);
+    }
+    let mut simulator = Simulator::new(model)?;
+    for choices in &trace.steps {
+        simulator.step(choices)?;
+        for node in model.ids() {
+            if let Op::Binary(Binary::Read, array, index) = *model.op(node) {
+                let address = simulator.bits(index);
+                touched.entry(simulator.source(array, address)).or_default().insert(address.clone());
+            }
+        }
+        for &memory in large.iter().filter(|&&node| model.op(node).operands().next().is_none()) {
+            if let Value::Array { cells, .. } = simulator.value(memory) {
+                touched.entry(memory).or_default().extend(cells.into_keys());
+            }
+        }
+    }
+    Ok(touched)
+}
+
+fn declare(writer: &mut Writer<impl io::Write>, probes: &Probes) -> io::Result<Vec<IdCode>> {
+    writer.version(concat!("lor ", env!("CARGO_PKG_VERSION")))?;
+    writer.timescale(1, TimescaleUnit::NS)?;
+    let mut open: &[String] = &[];
+    let mut codes = Vec::new();
+    for ((scope, name), probe) in probes {
+        let shared = open.iter().zip(scope).take_while(|(a, b)| a == b).count();
+        open[shared..].iter().try_for_each(|_| writer.upscope())?;
+        scope[shared..].iter().try_for_each(|instance| writer.add_module(instance))?;
+        open = scope;
+        // The range keeps a viewer from reading the address of `memory[3]` as a bit's index.
+        let range = (probe.width > 1 || name.ends_with(']'))
+            .then(|| vcd::ReferenceIndex::Range(probe.width as i32 - 1, 0));
+        codes.push(writer.add_var(probe.kind, probe.width, name, range)?);
+    }
+    open.iter().try_for_each(|_| writer.upscope())?;
+    writer.enddefinitions()?;
+    Ok(codes)
+}
