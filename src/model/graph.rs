@@ -43,6 +43,27 @@ impl Op {
         };
         operands.into_iter().flatten()
     }
+
+    /// The same operation on other operands.
+    pub fn with_operands(&self, new: impl Fn(NodeId) -> NodeId) -> Self {
+        match *self {
+            Op::Const(_) | Op::Input(_) | Op::State(_) => self.clone(),
+            Op::Unary(op, a) => Op::Unary(op, new(a)),
+            Op::Binary(op, a, b) => Op::Binary(op, new(a), new(b)),
+            Op::Slice { of, low } => Op::Slice { of: new(of), low },
+            Op::Ite(select, a, b) => Op::Ite(new(select), new(a), new(b)),
+            Op::Write { array, index, value } => {
+                Op::Write { array: new(array), index: new(index), value: new(value) }
+            }
+        }
+    }
+}
+
+impl State {
+    /// Whether a trace chooses its value at `step`.
+    pub fn is_free_at(&self, step: usize) -> bool {
+        if step == 0 { self.init.is_none() } else { self.next.is_none() }
+    }
 }
 
 impl Model {

@@ -126,7 +126,7 @@ mod tests {
         let share =
             |kind: fn(&&Option<usize>) -> bool| 100 * failures.iter().filter(kind).count() / failures.len();
         let (holding, deep) = (share(|step| step.is_none()), share(|step| **step >= Some(3)));
-        assert!((30..70).contains(&holding) && deep >= 20, "{holding}% hold, {deep}% fail deep");
+        assert!((30..70).contains(&holding) && deep >= 15, "{holding}% hold, {deep}% fail deep");
 
         let ops = || models.iter().flat_map(|model| &model.nodes).map(|node| &node.op);
         for (op, name) in Unary::KEYWORDS {

@@ -1,7 +1,9 @@
-//! Writes a circuit as AIGER.
+//! Writes a circuit as AIGER or as CNF.
 
 mod aiger;
+mod dimacs;
 mod symbols;
 
 pub use aiger::{Encoding, aiger};
+pub use dimacs::dimacs;
 pub use symbols::Symbols;

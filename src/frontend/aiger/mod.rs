@@ -2,6 +2,8 @@
 
 mod build;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use crate::base::{Result, text};
 use crate::model::Model;

@@ -3,6 +3,8 @@
 mod build;
 mod normalise;
 mod reference;
+#[cfg(test)]
+mod tests;
 
 use crate::base::{Error, Result};
 use crate::model::Model;
