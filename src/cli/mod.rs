@@ -10,6 +10,8 @@ mod faults;
 mod manual;
 mod pqe;
 mod progress;
+mod sby;
+mod sby_plugin;
 mod source;
 mod summary;
 mod watch;
@@ -45,6 +47,12 @@ enum Command {
     /// Print the completion script for a shell
     Completions(manual::CompletionArgs),
 
+    /// Run your own sby, with the lor engine available
+    Sby(sby::Args),
+
+    /// Make plain `sby` know the lor engine, or forget it
+    SbyPlugin(sby_plugin::Args),
+
     /// Take clauses of a CNF formula out of the scope of its quantifiers
     Pqe(pqe::Args),
 
@@ -60,6 +68,9 @@ impl Command {
             Self::Certify(args) => certify::run(args),
 
             Self::Completions(args) => manual::completions(args),
+
+            Self::Sby(args) => sby::run(args),
+            Self::SbyPlugin(args) => sby_plugin::run(args),
 
             Self::Pqe(args) => pqe::run(args),
 

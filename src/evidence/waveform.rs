@@ -74,7 +74,8 @@ fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> 
     let top = token(model.top.as_deref().unwrap_or("top"));
     let touched = touched_cells(model, trace)?;
     let mut probes = Probes::new();
-    for (path, node, kind) in states.chain(inputs).chain(wires) {
+    // A register behind an asynchronous reset shares its name with the wire that the design sees.
+    for (path, node, kind) in inputs.chain(wires).chain(states) {
         let mut scope: Vec<String> = std::iter::once(top.clone()).chain(path.split('.').map(token)).collect();
         let name = scope.pop().unwrap_or_default();
         let mut add = |name, source| {

@@ -1,0 +1,82 @@
+"""The command line of `lor check`, from a task's options and the words of its engine line."""
+
+from __future__ import annotations
+
+import math
+import os
+import shlex
+import time
+from pathlib import Path
+
+from .hook import Task
+
+# lor runs in the engine's folder, so that any file which a flag asks for appears there.
+MODEL = "../model/design_btor.btor"
+WITNESS_MAP = "../model/design_btor.ywb"
+HIERARCHY = "../model/design.json"
+
+SET_BY_THE_TASK = {
+    "--mode": "set `mode` under [options]",
+    "--multiclock": "set `multiclock` under [options]",
+    "--top": "name the top module under [script]",
+    "--param": "use `chparam` under [script]",
+    "-D": "use `read -define` under [script]",
+    "-I": "use `read -incdir` under [script]",
+}
+
+
+class Refusal(Exception):
+    """The task asks for something that lor cannot honour."""
+
+
+def refuse_unsupported(task: Task, flags: list[str]) -> None:
+    if task.opt_mode == "live":
+        raise Refusal("lor does not support mode live: it checks safety and cover properties only.")
+    if task.opt_skip and task.opt_mode == "prove":
+        raise Refusal("lor supports the option skip in modes bmc and cover only.")
+    if task.opt_tbtop is not None and all(line[0] != "smtbmc" for _, line in task.engine_list()):
+        raise Refusal("lor cannot honour the option tbtop: it writes no Verilog test bench.")
+    for flag, advice in SET_BY_THE_TASK.items():
+        if flag in flags:
+            raise Refusal(f"lor does not take {flag} on an engine line: {advice}.")
+
+
+def split_flags(words: list[str]) -> list[str]:
+    """Spells `--flag=value` as two words, and looks for the config among the task's files."""
+    flags = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    return [
+        os.path.join("../src", word) if before == "--config" else word
+        for before, word in zip(["", *flags], flags)
+    ]
+
+
+def seconds_left(task: Task) -> float:
+    if task.opt_timeout is None:
+        return math.inf
+    return max(0.1, float(task.opt_timeout - (time.monotonic() - task.start_clock_time)))
+
+
+class Check:
+    """One run of `lor check`, whose output files start with `stem`. Of a repeated flag, the last counts."""
+
+    def __init__(
+        self, task: Task, model: str, stem: str, mode: str, depth: int | None, flags: list[str]
+    ) -> None:
+        self.task = task
+        self.words = [model, "--names", WITNESS_MAP, "--hierarchy", HIERARCHY, "--mode", mode]
+        if depth is not None:
+            self.words += ["--depth", str(depth)]
+        self.words += ["--json", f"{stem}.report.json", "--witness", f"{stem}.wit"]
+        if task.opt_vcd and not task.opt_vcd_sim:
+            self.words += ["--vcd", f"{stem}.vcd"]
+        self.words += flags
+
+    def value(self, flag: str) -> str:
+        return [word for before, word in zip(self.words, self.words[1:]) if before == flag][-1]
+
+    def shell_line(self, lor: str, folder: Path) -> str:
+        """lor gets the time that the task has left, so that it can still report what it knows."""
+        words = [lor, "check", *self.words]
+        if self.task.opt_timeout is not None and "--timeout" not in words:
+            words += ["--timeout", f"{seconds_left(self.task):.1f}"]
+        return f"cd {shlex.quote(str(folder))} && exec {' '.join(map(shlex.quote, words))}"

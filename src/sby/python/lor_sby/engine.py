@@ -1,0 +1,170 @@
+"""One `lor` line under [engines]: from sby's model to the status of the task and of each property."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any, Callable
+
+from sby_core import SbyProc
+
+from . import btor, command
+from .hook import Task
+from .properties import Property, checked_properties, match_properties
+from .report import Report, Verdict, read_report
+from .traces import Trace
+
+# lor's exit codes that come with a report. Any other is an ERROR of the task.
+REPORTED = [0, 2, 4, 8]
+
+MAX_RELATIONS_IN_SUMMARY = 10
+SECONDS_BEYOND_DEPTH = 3
+
+
+class Engine:
+    """Runs lor, then whatever its traces need, and gives the status once the last process has ended."""
+
+    def __init__(self, task: Task, index: int, lor: str, words: list[str]) -> None:
+        self.task = task
+        self.index = index
+        self.lor = lor
+        self.flags = command.split_flags(words)
+        self.name = f"engine_{index}"
+        self.folder = Path(task.workdir, self.name)
+        self.log: Callable[[str], None] = task.log_prefix(self.name)
+        self.running = 0
+        self.status = "UNKNOWN"
+        self.checks_all = False
+
+    def start(self) -> None:
+        task = self.task
+        command.refuse_unsupported(task, self.flags)
+        task.makedirs(self.folder)
+        task.precise_prop_status = True
+        self.model_file = "skipping.btor" if task.opt_skip else command.MODEL
+        # sby promises the shortest trace to each cover, and no search past the depth.
+        flags = ["--engine", "bmc", *self.flags] if task.opt_mode == "cover" else self.flags
+        self.check = command.Check(task, self.model_file, "trace", task.opt_mode, task.opt_depth, flags)
+        task.model("btor")[-1].register_exit_callback(self.run_on_model)
+
+    def run_on_model(self, _code: int) -> None:
+        self.model = btor.Model(self.folder / command.MODEL)
+        if self.task.opt_skip:
+            btor.skipping(self.model, self.task.opt_skip).write(self.folder / self.model_file)
+            self.model = btor.Model(self.folder / self.model_file)
+        self.names: dict[str, Any] = json.loads((self.folder / command.WITNESS_MAP).read_bytes())
+        self.properties = match_properties(self.task, self.model, self.names)
+        self.run_lor(self.name, self.check, "logfile.txt", self.record)
+
+    def run_lor(
+        self, name: str, check: command.Check, log: str, then: Callable[[Report], None], quiet: bool = False
+    ) -> None:
+        """sby closes the log, and ends the task with an ERROR if lor gives one."""
+        report = self.folder / check.value("--json")
+        logfile = (self.folder / log).open("w", encoding="utf-8")
+        line = check.shell_line(self.lor, self.folder)
+        process = SbyProc(self.task, name, self.task.model("btor"), line, logfile=logfile)
+        process.checkretcode, process.retcodes = True, REPORTED
+        if quiet:
+            process.output_callback = lambda text: text if "ERROR" in text else print(text, file=logfile)
+        self.wait_for(process, lambda _code: then(read_report(report)))
+
+    def wait_for(self, process: Any, then: Callable[[int], None] = lambda _code: None) -> None:
+        def ended(code: int) -> None:
+            then(code)
+            self.running -= 1
+            if self.running == 0:
+                self.conclude()
+
+        self.running += 1
+        process.register_exit_callback(ended)
+
+    def record(self, report: Report) -> None:
+        if report.vacuous:
+            self.log("ERROR: the assumptions cannot be met at step 0, so nothing was checked.")
+            self.task.summary.append("the assumptions are unsatisfiable.")
+            self.status = "ERROR"
+            return
+        mode, depth = self.task.opt_mode, int(self.check.value("--depth"))
+        bounded = [it for it in report.verdicts if mode != "prove" and it.safe_steps >= depth]
+        for verdict in bounded + [it for it in report.verdicts if it.proved]:
+            self.record_holding(verdict)
+        self.status = "FAIL" if mode == "cover" and bounded else report.status
+        self.checks_all = len(report.verdicts) == len(self.model.bads)
+        if self.status == "PASS":
+            self.task.summary.extend(report.relations[:MAX_RELATIONS_IN_SUMMARY])
+        self.start_traces(report)
+        if mode == "cover" and bounded:
+            self.look_beyond_depth(bounded)
+
+    def start_traces(self, report: Report) -> None:
+        by_trace: dict[str, list[Verdict]] = {}
+        for verdict in report.verdicts:
+            if verdict.witness:
+                by_trace.setdefault(verdict.witness, []).append(verdict)
+        numbered = self.task.opt_mode == "cover" or "--keep-going" in self.flags or len(by_trace) > 1
+        for number, verdicts in enumerate(by_trace.values()):
+            Trace(self, f"trace{number if numbered else ''}", verdicts).start()
+
+    def look_beyond_depth(self, unreached: list[Verdict]) -> None:
+        """Tells a cover that needs more depth from one that none would reach. The status stays FAIL."""
+        flags = ["--timeout", f"{min(SECONDS_BEYOND_DEPTH, command.seconds_left(self.task) / 2):.2f}"]
+        flags += [f"--property={verdict.name}" for verdict in unreached]
+        check = command.Check(self.task, self.model_file, "beyond", "cover", None, flags)
+        self.run_lor(f"{self.name}.beyond", check, "beyond.txt", self.explain_unreached, quiet=True)
+
+    def explain_unreached(self, report: Report) -> None:
+        for verdict in report.verdicts:
+            prop = self.properties[verdict.index]
+            name = prop.hdlname if prop else verdict.name
+            if verdict.proved:
+                self.task.summary.append(f"{name} is proved unreachable at any depth.")
+            elif verdict.witness:
+                self.task.summary.append(f"{name} can be reached with depth {verdict.step + 1}.")
+
+    def record_holding(self, verdict: Verdict) -> None:
+        """An assertion that never fails, or a cover that is never reached."""
+        prop: Property = self.properties[verdict.index]
+        if prop is None or prop.status != "UNKNOWN":
+            return
+        prop.status = "FAIL" if self.task.opt_mode == "cover" else "PASS"
+        data: dict[str, Any] = {"source": "lor", "engine": self.name}
+        if not verdict.proved:
+            data["step"] = verdict.safe_steps - 1
+        elif self.task.opt_mode == "cover":
+            self.task.summary.append(f"{prop.hdlname} is proved unreachable at any depth.")
+        self.task.status_db.set_task_property_status(prop, data=data)
+
+    def conclude(self) -> None:
+        task = self.task
+        if task.opt_mode == "cover" and self.status != "ERROR" and self.an_assertion_failed():
+            self.status = "FAIL"
+        task.summary.set_engine_status(self.index, "pass" if self.status == "PASS" else self.status)
+        if self.status in ("UNKNOWN", "TIMEOUT"):
+            # The other engines go on, and a verdict of theirs replaces this.
+            task.update_unknown_props({"source": "lor", "engine": self.name})
+            if task.status == "UNKNOWN":
+                task.status = self.status
+            return
+        if {task.status, self.status} == {"PASS", "FAIL"}:
+            self.log(f"ERROR: the engines disagree: another one returned {task.status}.")
+            self.status = "ERROR"
+        self.set_task_status()
+        task.terminate()
+
+    def an_assertion_failed(self) -> bool:
+        """Under `cover_assert on`, Yosys's `sim` has checked the assertions on each trace."""
+        return any(
+            prop.celltype == "$assert" and prop.status == "FAIL" for prop in self.task.design.hierarchy
+        )
+
+    def set_task_status(self) -> None:
+        task = self.task
+        if self.status != "PASS" or self.checks_all:
+            task.update_status(self.status)
+        elif task.status != "ERROR":
+            # `update_status` would pass the properties that `--property` left out as well.
+            unchecked = sum(prop.status == "UNKNOWN" for prop in checked_properties(task))
+            task.summary.append(f"properties that --property left unchecked: {unchecked}")
+            task.status = "PASS"
+            task.status_db.set_task_status("PASS")
