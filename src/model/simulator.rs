@@ -81,11 +81,16 @@ impl<'a> Simulator<'a> {
 
     /// The element of an array at this step.
     pub fn read(&self, array: NodeId, index: &BigUint) -> &BigUint {
-        let source = self.follow(array, |written, _| written == index);
+        let source = self.source(array, index);
         match *self.model.op(source) {
             Op::Write { value, .. } => self.bits(value),
             _ => self.values[source.index()].at(index),
         }
+    }
+
+    /// The write, state or input from which `array` has its element at `index`.
+    pub fn source(&self, array: NodeId, index: &BigUint) -> NodeId {
+        self.follow(array, |written, _| written == index)
     }
 
     /// The state or input that `array` is at this step, but for some writes.
@@ -95,7 +100,7 @@ impl<'a> Simulator<'a> {
 
     /// The base of `array`, if the element at `index` is still its default.
     pub fn unwritten_in(&self, array: NodeId, index: &BigUint) -> Option<NodeId> {
-        let source = self.follow(array, |written, _| written == index);
+        let source = self.source(array, index);
         let is_default =
             matches!(&self.values[source.index()], Value::Array { cells, .. } if !cells.contains_key(index));
         (is_default && !matches!(self.model.op(source), Op::Write { .. })).then_some(source)
