@@ -3,6 +3,7 @@
 //! Each command has a file with its `Args` and a `run(Args) -> Result<Exit>`.
 
 mod artifacts;
+mod boundaries;
 mod certify;
 mod check;
 mod console;
@@ -52,6 +53,8 @@ enum Command {
 
     /// Make plain `sby` know the lor engine, or forget it
     SbyPlugin(sby_plugin::Args),
+    /// List a design's instances and what crosses between them
+    Boundaries(boundaries::Args),
 
     /// Take clauses of a CNF formula out of the scope of its quantifiers
     Pqe(pqe::Args),
@@ -71,6 +74,7 @@ impl Command {
 
             Self::Sby(args) => sby::run(args),
             Self::SbyPlugin(args) => sby_plugin::run(args),
+            Self::Boundaries(args) => boundaries::run(args),
 
             Self::Pqe(args) => pqe::run(args),
 

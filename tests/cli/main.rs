@@ -4,6 +4,10 @@
 
 mod support;
 
+mod boundaries;
+
+mod pc_lor;
+
 mod pqe;
 
 mod usage;

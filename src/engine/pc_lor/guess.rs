@@ -1,9 +1,10 @@
 //! What the educated guess cuts, and which clauses it proposes to make up for that.
 
 use super::transition::Transition;
-use crate::circuit::Signal;
+use crate::circuit::{Signal, Word};
 use crate::engine::context::Problem;
 use crate::relax::{Boundary, Effort, RelationKind};
+use rustc_hash::FxHashSet;
 
 const MAX_CANDIDATES: usize = 100_000;
 
@@ -14,7 +15,7 @@ pub fn boundaries<'a>(problem: Problem<'a>) -> Vec<&'a Boundary> {
     configured.filter(|boundary| boundary.properties.as_ref().is_none_or(is_for)).collect()
 }
 
-/// Cubes to exclude, so that registers of one width on two sides of a cut are equal or opposite, bit by bit.
+/// Cubes to exclude, so that counterparts on two sides of a cut stay equal or opposite, bit by bit, as they start.
 pub fn equalities(problem: Problem<'_>, transition: &Transition) -> Vec<Vec<Signal>> {
     let mut boundaries = boundaries(problem);
     boundaries
@@ -23,15 +24,26 @@ pub fn equalities(problem: Problem<'_>, transition: &Transition) -> Vec<Vec<Sign
         let sides = &boundary.sides;
         (0..sides.len()).flat_map(move |a| (0..a).map(move |b| (&sides[a], &sides[b])))
     });
-    let words =
-        sides.flat_map(|(left, right)| left.iter().flat_map(move |a| right.iter().map(move |b| [*a, *b])));
-    words
-        .take(MAX_CANDIDATES)
+    let initial: FxHashSet<Signal> = transition.initial.iter().copied().collect();
+    sides
+        .flat_map(|(left, right)| counterparts(&problem.circuit.words, left, right))
         .map(|pair| pair.map(|word| &problem.circuit.words[word].bits))
-        .filter(|[left, right]| left.len() == right.len())
         .flat_map(|[left, right]| left.iter().zip(right).filter_map(|(a, b)| a.zip(*b)))
         .filter(|&(a, b)| transition.next.has(a) && transition.next.has(b) && a.node() != b.node())
-        .flat_map(|(a, b)| [[a, !b], [!a, b], [a, b], [!a, !b]].map(Vec::from))
+        .map(|(a, b)| (a ^ initial.contains(&a), b ^ initial.contains(&b)))
+        .flat_map(|(a, b)| [vec![a, !b], vec![!a, b]])
         .take(MAX_CANDIDATES)
         .collect()
+}
+
+/// The pairs of registers with one width and one local name, or if there are none, with one width.
+///
+/// Other pairs often agree by chance in the first steps, and the frames differ for as long as they do.
+fn counterparts(words: &[Word], left: &[usize], right: &[usize]) -> Vec<[usize; 2]> {
+    let pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| [a, b])).take(MAX_CANDIDATES);
+    let local_name = |word: usize| words[word].name.as_deref().and_then(|name| name.rsplit('.').next());
+    let (namesakes, others): (Vec<_>, Vec<_>) = pairs
+        .filter(|&[a, b]| words[a].bits.len() == words[b].bits.len())
+        .partition(|&[a, b]| local_name(a) == local_name(b));
+    if namesakes.is_empty() { others } else { namesakes }
 }

@@ -42,8 +42,8 @@ fn lemma_1_equal_states_make_up_for_equal_inputs() {
     });
     with_context(&sketch, CUT, |context| {
         let mut engine = PcLor::new(context);
-        (0..4).for_each(|_| assert!(engine.round().is_none()));
-        assert_eq!(engine.states(4), equal);
+        (0..2).for_each(|_| assert!(engine.round().is_none()));
+        assert_eq!((engine.states(1), engine.fin_touch(2)), (equal, Some(2)));
         assert!(engine.frames.stats().iter().all(|frame| frame.from_guess == frame.size()));
     });
 }
