@@ -4,13 +4,18 @@ use super::{Exit, console};
 use crate::base::Error;
 
 pub fn install() {
-    std::panic::set_hook(Box::new(|panic| console::error(&Error::bug(panic))));
+    // Whoever catches the panic decides whether the run goes on, so this only says where it was.
+    std::panic::set_hook(Box::new(|panic| console::note(format_args!("lor {panic}"))));
     // SAFETY: `aborted` calls only `write` and `_exit`, which are allowed in a signal handler.
     unsafe {
         libc::signal(libc::SIGABRT, aborted as extern "C" fn(libc::c_int) as libc::sighandler_t);
         // A write past `ulimit -f` then fails as one to a full disk does.
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
+}
+
+pub fn panicked() -> Error {
+    Error::bug("the run ended in a panic")
 }
 
 /// A failed allocation and a stack overflow both end here.

@@ -7,6 +7,7 @@ mod boundaries;
 mod certify;
 mod check;
 mod console;
+mod convert;
 mod faults;
 mod manual;
 mod pqe;
@@ -45,6 +46,9 @@ enum Command {
     /// Check a witness or a certificate, with no code of the engines
     Certify(certify::Args),
 
+    /// Write a design as BTOR2, AIGER or CNF
+    Convert(convert::Args),
+
     /// Print the completion script for a shell
     Completions(manual::CompletionArgs),
 
@@ -69,6 +73,8 @@ impl Command {
             Self::Check(args) => check::run(*args),
 
             Self::Certify(args) => certify::run(args),
+
+            Self::Convert(args) => convert::run(args),
 
             Self::Completions(args) => manual::completions(args),
 
@@ -98,14 +104,8 @@ impl Exit {
 /// Runs the command that the process's arguments name.
 pub fn command_line() -> ExitCode {
     faults::install();
-    let exit = match std::panic::catch_unwind(parse_and_run) {
-        Ok(Ok(exit)) => exit,
-        Ok(Err(error)) => {
-            console::error(&error);
-            Exit::ERROR
-        }
-        Err(_) => Exit::ERROR,
-    };
+    let result = std::panic::catch_unwind(parse_and_run).unwrap_or_else(|_| Err(faults::panicked()));
+    let exit = result.inspect_err(console::error).unwrap_or(Exit::ERROR);
     ExitCode::from(exit.0)
 }
 

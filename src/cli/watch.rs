@@ -84,7 +84,7 @@ impl Watch {
                 Ok(Message::Done(result)) => return self.conclude(result),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
-                    return thread.join().map(|()| None).map_err(|_| Error::bug("the run ended in a panic"));
+                    return thread.join().map(|()| None).map_err(|_| super::faults::panicked());
                 }
             }
             let now = Instant::now();

@@ -35,7 +35,10 @@ fn add_history(witness: &mut Circuit, holds: Signal, length: usize) -> Signal {
         return Signal::TRUE;
     }
     let allowed = witness.aig.all(witness.constraints.clone());
-    let (cone, latches) = influence(witness, [holds, allowed]);
+    let needed = witness.influence([holds, allowed].into_iter(), |node| node);
+    let cone: Vec<usize> = (1..needed.len()).filter(|&node| needed[node]).collect();
+    let latches: Vec<Latch> =
+        witness.latches.iter().filter(|latch| needed[latch.signal.node()]).copied().collect();
     let mut newer: Vec<Signal> = (0..witness.aig.size()).map(Signal::of_node).collect();
     let mut newer_valid = Signal::TRUE;
     let mut claims = Vec::new();
@@ -66,22 +69,4 @@ fn delayed(witness: &mut Circuit, next: Signal) -> Signal {
     let signal = witness.aig.leaf();
     witness.latches.push(Latch { signal, next, init: Some(false) });
     signal
-}
-
-/// The nodes that `roots` depend on over any number of steps, in order, and the latches among them.
-fn influence(circuit: &Circuit, roots: [Signal; 2]) -> (Vec<usize>, Vec<Latch>) {
-    let size = circuit.aig.size();
-    let mut next = vec![None; size];
-    for latch in &circuit.latches {
-        next[latch.signal.node()] = Some(latch.next);
-    }
-    let mut needed = vec![false; size];
-    let mut pending = roots.to_vec();
-    while let Some(node) = pending.pop().map(Signal::node) {
-        if !std::mem::replace(&mut needed[node], true) {
-            pending.extend(circuit.aig.operands(node).into_iter().flatten().chain(next[node]));
-        }
-    }
-    let latches = circuit.latches.iter().filter(|latch| needed[latch.signal.node()]).copied().collect();
-    ((1..size).filter(|&node| needed[node]).collect(), latches)
 }

@@ -1,0 +1,99 @@
+//! `lor convert`: writes a design as BTOR2, as AIGER, or as the CNF of its transition relation.
+
+use super::source::SourceArgs;
+use super::watch::Watch;
+use super::{Exit, console};
+use crate::base::{Error, Meter, Result, output};
+use crate::circuit::blast;
+use crate::circuit::write::{Encoding, Symbols, aiger, dimacs};
+use crate::frontend;
+use crate::library::select_properties;
+use crate::model::{Model, write_btor2};
+use clap::ValueEnum;
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  lor convert fifo.sv --top fifo -o fifo.btor2
+  lor convert fifo.btor2 -o fifo.aig          the model that a certificate is for
+  lor convert fifo.aig -o - --format cnf";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// What to write [default: as the extension of OUT says]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Take the cover statements as the properties, as `lor check --mode cover` does
+    #[arg(long)]
+    cover: bool,
+    /// Keep only the properties whose name or source range matches; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    property: Vec<String>,
+    #[command(flatten)]
+    source: SourceArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// The word-level model
+    #[value(alias = "btor")]
+    Btor2,
+    /// Binary AIGER 1.9
+    Aig,
+    /// ASCII AIGER 1.9
+    Aag,
+    /// The transition relation as DIMACS, with a map of its variables
+    Cnf,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let by_extension = || Format::from_str(args.output.extension()?.to_str()?, true).ok();
+    let format = args.format.or_else(by_extension).ok_or_else(|| {
+        Error::new("the name must end in .btor2, .aig, .aag or .cnf, unless --format is given")
+            .in_file(args.output.display())
+    })?;
+    let to_file = args.output != Path::new("-");
+    if to_file {
+        output::check(&[&args.output], &args.source.inputs().collect::<Vec<_>>())?;
+    }
+    let written = Watch::new(None, None).run(move |stop| {
+        let loaded = frontend::load(&args.source.source(args.cover), stop)?;
+        loaded.warnings.iter().for_each(console::warn);
+        let selected = select_properties(&loaded.model, &args.property)?;
+        if selected.is_empty() {
+            console::warn("the design has no property");
+        }
+        let bytes = render(loaded.model, &selected, format, &Meter::new(stop.clone()))?;
+        if to_file { output::write(&args.output, &bytes) } else { console::print(bytes) }
+    })?;
+    written.map(|()| Exit::PASS).ok_or_else(|| Error::new("stopped by a signal"))
+}
+
+fn render(mut model: Model, selected: &[usize], format: Format, meter: &Meter) -> Result<Vec<u8>> {
+    let encoding = match format {
+        Format::Btor2 => {
+            model.properties = pick(&model.properties, selected);
+            return Ok(write_btor2(&model).into_bytes());
+        }
+        Format::Aig => Some(Encoding::Binary),
+        Format::Aag => Some(Encoding::Ascii),
+        Format::Cnf => None,
+    };
+    // The whole model is blasted, so that the circuit is the one that a certificate extends.
+    let mut circuit = blast(&model, meter)?.circuit;
+    circuit.bads = pick(&circuit.bads, selected);
+    model.properties = pick(&model.properties, selected);
+    let symbols = Symbols::of(&model, &circuit);
+    Ok(match encoding {
+        Some(encoding) => aiger(&circuit, &symbols, encoding),
+        None => dimacs(&circuit, &symbols, meter).into_bytes(),
+    })
+}
+
+fn pick<T: Clone>(items: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| items[index].clone()).collect()
+}
