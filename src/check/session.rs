@@ -152,12 +152,7 @@ impl Session<'_> {
     }
 
     fn settle(&mut self, settled: &[usize], status: &Status) {
-        for (property, known) in &mut self.outcome.properties {
-            if settled.contains(property) && matches!(known, Status::Open { .. }) {
-                *known = status.clone();
-                (self.observe)(Progress::Settled { property: *property, status: status.clone() });
-            }
-        }
+        self.outcome.settle(settled, status, self.observe);
     }
 
     /// Replays `trace` on the word-level simulator, up to the first step at which a property fails.

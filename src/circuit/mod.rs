@@ -11,7 +11,7 @@ pub mod words;
 pub mod write;
 
 pub use aig::{Aig, Signal};
-pub use blast::{Blasted, blast};
+pub use blast::{Blasted, blast, leaves_fit};
 pub use invariant::{Expression, Invariant, Piece};
 pub use memory::{Concretized, MemoryAbstraction};
 pub use simplify::Reduction;

@@ -52,6 +52,18 @@ pub struct Outcome {
     pub warnings: Vec<String>,
 }
 
+impl Outcome {
+    /// Gives `status` to those of the `settled` properties that are open, and tells `observe`.
+    pub fn settle(&mut self, settled: &[usize], status: &Status, observe: &mut dyn FnMut(Progress)) {
+        for (property, known) in &mut self.properties {
+            if settled.contains(property) && matches!(known, Status::Open { .. }) {
+                *known = status.clone();
+                observe(Progress::Settled { property: *property, status: status.clone() });
+            }
+        }
+    }
+}
+
 /// News from a run that is under way.
 #[derive(Clone, Debug)]
 pub enum Progress {

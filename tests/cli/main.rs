@@ -6,8 +6,11 @@ mod support;
 
 mod boundaries;
 
+mod model_files;
 mod pc_lor;
 
 mod pqe;
+
+mod semantics;
 
 mod usage;

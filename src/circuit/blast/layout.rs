@@ -118,6 +118,11 @@ fn value(sort: Sort, bits: &[bool]) -> Value {
     }
 }
 
+/// Whether the inputs, registers and memories are few enough to be blasted.
+pub fn leaves_fit(model: &Model) -> bool {
+    check_size(model).is_ok()
+}
+
 fn check_size(model: &Model) -> Result<()> {
     let inputs = model.inputs.iter().map(|input| (input.node, &input.name));
     let leaves: Vec<(NodeId, _)> =

@@ -17,6 +17,7 @@ use crate::base::{Meter, Result};
 use crate::model::{Model, Trace};
 use gates::Gates;
 use layout::Layout;
+pub use layout::leaves_fit;
 use nodes::Nodes;
 
 /// A model's circuit. The model's inputs and states keep their order in it, bit by bit from the

@@ -1,0 +1,220 @@
+//! The hunt for wrong verdicts: random models under random settings, against explicit-state search.
+
+use super::{Job, memory, run};
+use crate::base::Rng;
+use crate::base::meter::Stop;
+use crate::circuit::MemoryAbstraction;
+use crate::engine::{Engine, Settings, Technique};
+use crate::evidence::outcome::{Outcome, Status};
+use crate::model::search::first_failures;
+use crate::model::{Model, random, replay, write_btor2};
+use crate::sat::Backend;
+use clap::ValueEnum;
+use std::ops::Range;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+/// A run on a model of a few bits that takes longer than this hangs.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// What a hunt has seen, to show that it could have found something.
+#[derive(Debug, Default)]
+struct Tally {
+    proved: usize,
+    failed: usize,
+    open: usize,
+}
+
+fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
+    items[rng.below(items.len())]
+}
+
+fn random_settings(engine: Engine, rng: &mut Rng) -> Settings {
+    let unrolls = matches!(engine, Engine::Bmc | Engine::Kind);
+    let bounded = engine == Engine::Bmc || rng.below(8) == 0;
+    let rarity = pick(rng, &[2, 6, 100]);
+    Settings {
+        engine,
+        backend: if rng.flip() { Backend::Builtin } else { pick(rng, Backend::value_variants()) },
+        depth: (unrolls || bounded).then(|| 1 + rng.below(20)),
+        bounded,
+        keep_going: rng.below(4) != 0,
+        jobs: if rng.below(6) == 0 { 2 } else { 1 },
+        seed: rng.word(),
+        off: Technique::value_variants().iter().copied().filter(|_| rng.below(rarity) == 0).collect(),
+    }
+}
+
+fn random_config(model: &Model, rng: &mut Rng) -> String {
+    let mut config = format!("version: 1\nauto: {}\nrelax:\n", rng.below(4) == 0);
+    for _ in 0..=rng.below(2) {
+        let ports = pick(rng, &["inputs", "outputs", "all", "[in0]", "[in1, result]"]);
+        config += &match rng.below(5) {
+            0 => format!("  - instance: {}\n    ports: {ports}\n", pick(rng, &["a", "b"])),
+            1 if !model.instances.is_empty() => {
+                format!("  - module: {}\n    ports: {ports}\n", model.instances[rng.below(2)].module)
+            }
+            2 => format!("  - signals: [{}]\n", model.wires[rng.below(model.wires.len())].name),
+            _ => "  - between: [a, b]\n".to_string(),
+        };
+        config += &format!("    effort: {}\n", pick(rng, &["off", "low", "normal", "high"]));
+        config += pick(
+            rng,
+            &[
+                "",
+                "",
+                "    relations: [equal]\n",
+                "    relations: [linear, bound]\n",
+                "    properties: [b0]\n",
+            ],
+        );
+    }
+    config
+}
+
+fn run_with_patience(
+    model: &Model,
+    abstraction: Option<MemoryAbstraction>,
+    job: &Job,
+) -> Result<Outcome, String> {
+    let (stop, (finish, finished)) = (&Stop::default(), channel::<()>());
+    let outcome = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                stop.raise();
+            }
+        });
+        let _until_done = finish;
+        match abstraction {
+            Some(abstraction) => memory::run(model, abstraction, job, stop, &mut |_| {}),
+            None => run(model, job, stop, &mut |_| {}),
+        }
+    });
+    if stop.is_raised() {
+        Err("the run hangs".to_string())
+    } else {
+        outcome.map_err(|error| error.to_string())
+    }
+}
+
+/// Compares each verdict with the truth, and sees that the engine settled what it must.
+fn judge(model: &Model, settings: &Settings, outcome: &Outcome, tally: &mut Tally) -> Result<(), String> {
+    if let Some(panic) = outcome.warnings.iter().find(|warning| warning.contains("panicked")) {
+        return Err(panic.clone());
+    }
+    let truth = first_failures(model);
+    let has_failure = outcome.properties.iter().any(|(_, status)| matches!(status, Status::Failed { .. }));
+    let must_finish = settings.keep_going || !has_failure;
+    for (property, status) in &outcome.properties {
+        let first = truth[*property];
+        let (count, is_right) = match status {
+            Status::Proved { .. } => (&mut tally.proved, first.is_none()),
+            Status::Failed { trace, .. } => {
+                let replays = replay(model, trace).is_ok_and(|failing| failing.contains(property));
+                let is_shortest = first == Some(trace.steps.len() - 1);
+                (&mut tally.failed, replays && (is_shortest || settings.engine != Engine::Bmc))
+            }
+            &Status::Open { safe_steps } => {
+                let finished = settings.depth.is_some_and(|depth| safe_steps >= depth);
+                (&mut tally.open, first.is_none_or(|first| safe_steps <= first) && (finished || !must_finish))
+            }
+        };
+        *count += 1;
+        if !is_right {
+            return Err(format!("property {property} first fails at {first:?}, and the run says {status:?}"));
+        }
+    }
+    Ok(())
+}
+
+fn check_seed(seed: u64, engine: Engine, tally: &mut Tally) -> Result<(), String> {
+    let rng = &mut Rng::new(!seed);
+    // An abstract model has more latches than exact PQE can take.
+    let abstracts = rng.below(4) == 0 && engine != Engine::PcLor;
+    let model = if abstracts { random::model_with_memory(seed) } else { random::model(seed) };
+    let abstraction = MemoryAbstraction::with_threshold(&model, 0).filter(|_| abstracts);
+    let config = rng.flip().then(|| random_config(&model, rng));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, config.as_deref().unwrap_or_default()).unwrap();
+    let job = Job {
+        settings: random_settings(engine, rng),
+        config: config.is_some().then(|| file.path().into()),
+        properties: (0..model.properties.len())
+            .filter(|&property| property == 0 || rng.below(8) != 0)
+            .collect(),
+        ..Job::default()
+    };
+    let verdict = run_with_patience(&model, abstraction, &job)
+        .and_then(|outcome| judge(&model, &job.settings, &outcome, tally));
+    verdict.map_err(|fault| {
+        format!(
+            "seed {seed}: {fault}\nabstracts: {abstracts}, {job:?}\n{}{}",
+            config.unwrap_or_default(),
+            write_btor2(&model)
+        )
+    })
+}
+
+/// The seed picks the engine too, so that the long hunt repeats any finding of the short ones.
+fn engine_of(seed: u64) -> Engine {
+    let engines = Engine::value_variants();
+    engines[seed as usize % engines.len()]
+}
+
+fn hunt(seeds: impl Iterator<Item = u64>) -> Tally {
+    let mut tally = Tally::default();
+    let faults: Vec<String> =
+        seeds.filter_map(|seed| check_seed(seed, engine_of(seed), &mut tally).err()).take(10).collect();
+    let headlines: Vec<&str> = faults.iter().filter_map(|fault| fault.lines().next()).collect();
+    assert!(faults.is_empty(), "{}\n\n{}", headlines.join("\n"), faults[0]);
+    tally
+}
+
+fn hunt_briefly(engine: Engine) {
+    let tally = hunt((0..).filter(|&seed| engine_of(seed) == engine).take(250));
+    let holding = if engine == Engine::Bmc { tally.open } else { tally.proved };
+    assert!(holding > 80 && tally.failed > 80, "{tally:?}");
+}
+
+#[test]
+fn auto_agrees_with_search() {
+    hunt_briefly(Engine::Auto);
+}
+
+#[test]
+fn lor_ic_agrees_with_search() {
+    hunt_briefly(Engine::LorIc);
+}
+
+#[test]
+fn pc_lor_agrees_with_search() {
+    hunt_briefly(Engine::PcLor);
+}
+
+#[test]
+fn ic3_agrees_with_search() {
+    hunt_briefly(Engine::Ic3);
+}
+
+#[test]
+fn bmc_agrees_with_search() {
+    hunt_briefly(Engine::Bmc);
+}
+
+#[test]
+fn kind_agrees_with_search() {
+    hunt_briefly(Engine::Kind);
+}
+
+/// `LOR_SEEDS=500..600` picks the seeds.
+#[test]
+#[ignore = "the long run, for `make hunt`"]
+fn every_engine_agrees_with_search_on_many_seeds() {
+    let range = |text: &str| -> Option<Range<u64>> {
+        let (start, end) = text.split_once("..")?;
+        Some(start.parse().ok()?..end.parse().ok()?)
+    };
+    let seeds =
+        std::env::var("LOR_SEEDS").map_or(0..100_000, |text| range(&text).expect("LOR_SEEDS is START..END"));
+    println!("seeds {seeds:?}: {:?}", hunt(seeds.clone()));
+}
