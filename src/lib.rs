@@ -31,6 +31,10 @@ mod sby;
 
 mod cli;
 
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzz;
+
 pub use base::{Error, Result};
 pub use engine::Engine;
 pub use evidence::report::{Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict};

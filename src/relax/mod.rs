@@ -15,7 +15,7 @@ mod survey;
 pub mod tests;
 mod yaml;
 
-#[cfg(test)]
+#[cfg(any(fuzzing, test))]
 pub use config::Config;
 pub use plan::*;
 pub use relaxed::*;
