@@ -1,6 +1,21 @@
 //! A model checker for the Yosys flow that proves assertions by logic relaxation.
+//!
+//! Read a [`Design`] with a [`Loader`], check it with [`Options`], and read the [`Report`]:
+//!
+//! ```no_run
+//! let design = lor::Loader::new(["fifo.sv"]).top("fifo").param("DEPTH", "64").load()?;
+//! let mut options = lor::Options::default();
+//! options.timeout = Some(std::time::Duration::from_secs(60));
+//! let report = design.check(&options)?;
+//! for property in &report.properties {
+//!     println!("{}: {}", property.name, property.status);
+//! }
+//! assert_eq!(report.verdict, lor::Verdict::Pass);
+//! # Ok::<(), lor::Error>(())
+//! ```
 
 #![allow(dead_code)]
+#![warn(missing_docs)]
 
 // The stages, in order. None imports from a later one.
 mod base;

@@ -1,7 +1,8 @@
 //! The evidence files of `lor check`: their flags, their names, and writing them.
 
-use crate::base::{Result, output};
+use crate::base::{Meter, Result, output};
 use crate::circuit::write::{Encoding, Symbols, aiger};
+use crate::circuit::{Invariant, blast};
 use crate::evidence::outcome::{Outcome, Proof, Status};
 use crate::evidence::report::{Report, Verdict};
 use crate::evidence::{certificate, verilog, waveform, witness};
@@ -62,6 +63,12 @@ impl Artifacts {
         traces.iter().try_for_each(|files| files.write(model, report))?;
         match &outcome.proof {
             Some(proof) => self.write_proof(model, proof, report),
+            // With nothing to prove, the invariant `true` does.
+            None if outcome.properties.is_empty() && self.certificate.is_some() => {
+                let circuit = blast(model, &Meter::default())?.circuit;
+                let proof = Proof { circuit, invariant: Invariant::default(), abstracts_memory: false };
+                self.write_proof(model, &proof, report)
+            }
             None => {
                 let missing = [&self.certificate, &self.invariant].into_iter().flatten();
                 let missing = missing.filter(|_| report.verdict != Verdict::Fail);

@@ -13,4 +13,12 @@ mod pqe;
 
 mod semantics;
 
+mod benchmarks;
+mod certificates;
+mod check;
+mod convert;
+mod faults;
+mod library;
+mod models;
+mod traces;
 mod usage;

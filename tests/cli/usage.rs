@@ -14,3 +14,16 @@ fn help_has_examples_and_the_version_is_the_packages() {
     Scratch::new().lor(&["--help"]).exits(PASS).prints("Examples:");
     Scratch::new().lor(&["--version"]).exits(PASS).prints(env!("CARGO_PKG_VERSION"));
 }
+
+#[test]
+fn completions_and_the_man_page_have_the_flags_of_each_command() {
+    for shell in ["bash", "zsh", "fish"] {
+        Scratch::new().lor(&["completions", shell]).exits(PASS).prints("keep-going");
+    }
+    Scratch::new()
+        .lor(&["man"])
+        .exits(PASS)
+        .prints(".TH lor 1")
+        .prints("LOR CERTIFY")
+        .prints(r"\-\-keep\-going");
+}

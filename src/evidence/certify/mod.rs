@@ -4,6 +4,8 @@ mod netlist;
 mod obligations;
 mod prover;
 mod replay;
+#[cfg(test)]
+mod tests;
 mod witness_syntax;
 
 use crate::base::{Error, Meter, Result, text};

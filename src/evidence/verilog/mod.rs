@@ -2,6 +2,8 @@
 
 mod equalities;
 mod names;
+#[cfg(test)]
+mod tests;
 
 use crate::circuit::{Circuit, Invariant, Piece, Signal};
 use crate::model::Model;

@@ -1,0 +1,25 @@
+//! `lor convert`.
+
+use crate::models::*;
+use crate::support::*;
+
+#[test]
+fn every_model_format_keeps_the_verdicts_and_the_names() {
+    let scratch = with_models();
+    let table =
+        |file: &str| scratch.line(&format!("check {file} --mode bmc --engine bmc --keep-going")).stdout;
+    for file in ["c.btor2", "c.btor", "c.aig", "c.AAG"] {
+        scratch.lor(&["convert", "counter.btor2", "-o", file]).exits(PASS);
+        assert_eq!(table(file), table("counter.btor2"));
+    }
+    assert!(table("c.aig").contains("at step 4"));
+}
+
+#[test]
+fn the_format_comes_from_the_extension_or_from_the_flag() {
+    let scratch = with_models();
+    scratch.line("convert counter.btor2 -o c.cnf").exits(PASS);
+    let run = scratch.line("convert counter.btor2 -o - --format cnf").exits(PASS).prints("unit.count[2]");
+    assert_eq!(run.prints("\np cnf ").stdout, scratch.read("c.cnf"));
+    scratch.line("convert counter.btor2 -o c.txt").exits(ERROR).complains("c.txt: the name must end in");
+}
