@@ -1,1 +1,15 @@
 //! Relations across a cut: the educated guess at a boundary formula.
+//!
+//! A [`Kind`] starts from every relation of its form, and drops those that a state breaks. What it
+//! proposes is a guess, which an engine must confirm. The [`Vocabulary`] says what the kinds range over.
+
+mod kinds;
+mod lattice;
+mod relation;
+mod text;
+mod vocabulary;
+
+pub use kinds::{Kind, STAGES, States, kinds_for};
+pub use relation::Relation;
+pub use text::Names;
+pub use vocabulary::{Survey, Vocabulary};

@@ -1,6 +1,6 @@
 //! A structurally hashed and-inverter graph.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::{BitXor, Not};
 
 /// A node of an [`Aig`] or its negation, coded as in AIGER. Node 0 is the constant.
@@ -169,6 +169,44 @@ impl Aig {
         }
         cone.sort_unstable();
         cone
+    }
+
+    /// Copies of `roots`, with what `replace` gives in the place of each leaf.
+    pub fn substitute(&mut self, roots: &[Signal], replace: impl Fn(Signal) -> Signal) -> Vec<Signal> {
+        let mut map = vec![Signal::FALSE; self.size()];
+        for node in self.cone(roots.iter().copied()) {
+            map[node] = match self.operands(node) {
+                Some([a, b]) => self.and(a.through(&map), b.through(&map)),
+                None => replace(Signal::of_node(node)),
+            };
+        }
+        roots.iter().map(|root| root.through(&map)).collect()
+    }
+
+    /// The operands of the tree of AND gates at `signal`, oldest first.
+    pub fn conjuncts(&self, signal: Signal) -> Vec<Signal> {
+        let (mut conjuncts, mut pending) = (Vec::new(), vec![signal]);
+        let mut seen = FxHashSet::default();
+        while let Some(part) = pending.pop() {
+            match self.operands(part.node()).filter(|_| !part.is_negated()) {
+                _ if !seen.insert(part) => {}
+                Some(operands) => pending.extend(operands),
+                None => conjuncts.push(part),
+            }
+        }
+        conjuncts.sort_unstable();
+        conjuncts
+    }
+
+    /// Clauses that together say what `clause` says. An equation between words comes apart into its
+    /// bits, which a solver proves far sooner one by one, from the lowest.
+    pub fn split(&self, clause: &[Signal]) -> Vec<Vec<Signal>> {
+        const FEWEST_PARTS: usize = 6;
+        let mut literals: Vec<Signal> = clause.iter().flat_map(|&literal| self.conjuncts(!literal)).map(Not::not).collect();
+        let parts = literals.iter().map(|&literal| self.conjuncts(literal)).enumerate().max_by_key(|(_, parts)| parts.len());
+        let Some((widest, parts)) = parts.filter(|(_, parts)| parts.len() >= FEWEST_PARTS) else { return vec![clause.to_vec()] };
+        literals.swap_remove(widest);
+        parts.into_iter().map(|part| [&literals[..], &[part]].concat()).collect()
     }
 
     /// Computes every gate in `values`, 64 patterns at once, from the leaves' entries.

@@ -7,6 +7,8 @@ mod invariant;
 mod memory;
 mod simplify;
 mod system;
+mod walker;
+pub mod congruence;
 pub mod words;
 pub mod write;
 
@@ -15,4 +17,6 @@ pub use blast::{Blasted, blast, leaves_fit};
 pub use invariant::{Expression, Invariant, Piece};
 pub use memory::{Concretized, MemoryAbstraction};
 pub use simplify::Reduction;
+pub use simplify::{Classes, Reduction};
+pub use walker::{Walker, find_resets};
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};

@@ -4,6 +4,7 @@ use crate::base::Rng;
 use crate::circuit::Signal;
 
 /// Each class has two members or more, oldest first.
+#[derive(Clone)]
 pub struct Classes(pub Vec<Vec<Signal>>);
 
 impl Classes {

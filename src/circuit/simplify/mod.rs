@@ -7,6 +7,8 @@ mod classes;
 mod latches;
 mod sweep;
 
+pub use classes::Classes;
+
 use super::{Aig, BitTrace, Circuit, Latch, Signal, Word};
 use crate::base::meter::MILLI;
 use crate::base::{Meter, Rng};
