@@ -16,7 +16,6 @@ pub use aig::{Aig, Signal};
 pub use blast::{Blasted, blast, leaves_fit};
 pub use invariant::{Expression, Invariant, Piece};
 pub use memory::{Concretized, MemoryAbstraction};
-pub use simplify::Reduction;
 pub use simplify::{Classes, Reduction};
 pub use walker::{Walker, find_resets};
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};
