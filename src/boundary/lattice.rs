@@ -28,7 +28,10 @@ fn inverse(odd: u128) -> u128 {
 }
 
 fn scaled(row: &Row, factor: u128) -> Row {
-    row.iter().map(|&(column, value)| (column, value.wrapping_mul(factor))).filter(|&(_, value)| value != 0).collect()
+    row.iter()
+        .map(|&(column, value)| (column, value.wrapping_mul(factor)))
+        .filter(|&(_, value)| value != 0)
+        .collect()
 }
 
 /// `row - factor × other`.
@@ -75,14 +78,18 @@ impl Lattice {
 
     /// Keeps the equations that `point` satisfies. Says whether any was lost.
     pub fn add(&mut self, point: &[u128]) -> bool {
-        let residue = |row: &Row| row.iter().fold(0u128, |sum, &(column, value)| sum.wrapping_add(value.wrapping_mul(point[column])));
+        let residue = |row: &Row| {
+            row.iter()
+                .fold(0u128, |sum, &(column, value)| sum.wrapping_add(value.wrapping_mul(point[column])))
+        };
         let size = self.rows.iter().map(Vec::len).sum::<usize>() as u64;
         self.work += size;
         if self.rows.iter().all(|row| residue(row) == 0) {
             return false;
         }
         let residues: Vec<u128> = self.rows.iter().map(residue).collect();
-        let best = (0..residues.len()).min_by_key(|&index| (residues[index].trailing_zeros(), self.rows[index].len()));
+        let best = (0..residues.len())
+            .min_by_key(|&index| (residues[index].trailing_zeros(), self.rows[index].len()));
         let best = best.expect("a row was broken");
         let (pivot, shift) = (std::mem::take(&mut self.rows[best]), residues[best].trailing_zeros());
         let unit = inverse(residues[best] >> shift);
@@ -105,7 +112,9 @@ impl Lattice {
         let mut done: Vec<Row> = Vec::new();
         for column in 0..self.columns {
             let starting = (0..open.len()).filter(|&index| open[index][0].0 == column);
-            let Some(best) = starting.min_by_key(|&index| open[index][0].1.trailing_zeros()) else { continue };
+            let Some(best) = starting.min_by_key(|&index| open[index][0].1.trailing_zeros()) else {
+                continue;
+            };
             let row = open.swap_remove(best);
             let shift = row[0].1.trailing_zeros();
             let pivot = scaled(&row, inverse(row[0].1 >> shift));
@@ -152,12 +161,25 @@ impl Lattice {
     }
 
     /// `row`, the one at `index`, with a column cancelled by another row, if that makes it lighter.
-    fn lighter(&mut self, row: &Row, index: usize, rows: &[Row], weight: &impl Fn(&Row) -> usize) -> Option<Row> {
+    fn lighter(
+        &mut self,
+        row: &Row,
+        index: usize,
+        rows: &[Row],
+        weight: &impl Fn(&Row) -> usize,
+    ) -> Option<Row> {
         let (shift, before) = (shift_of(row), weight(row));
-        for (_, other) in rows.iter().enumerate().filter(|&(position, other)| position != index && other.len() <= 2 * row.len().min(20)) {
+        for (_, other) in rows
+            .iter()
+            .enumerate()
+            .filter(|&(position, other)| position != index && other.len() <= 2 * row.len().min(20))
+        {
             self.work += other.len() as u64;
             let shared = other.iter().map(|&(column, value)| (entry(row, column), value));
-            for (own, value) in shared.filter(|&(own, value)| own != 0 && own.trailing_zeros() >= value.trailing_zeros()).take(3) {
+            for (own, value) in shared
+                .filter(|&(own, value)| own != 0 && own.trailing_zeros() >= value.trailing_zeros())
+                .take(3)
+            {
                 let candidate = subtract(row, quotient(own, value), other);
                 self.work += 20 + 6 * candidate.len() as u64;
                 if shift_of(&candidate) == shift && weight(&candidate) < before {

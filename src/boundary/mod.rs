@@ -3,12 +3,14 @@
 //! A [`Kind`] starts from every relation of its form, and drops those that a state breaks. What it
 //! proposes is a guess, which an engine must confirm. The [`Vocabulary`] says what the kinds range over.
 
+mod groups;
 mod kinds;
 mod lattice;
 mod relation;
 mod text;
 mod vocabulary;
 
+pub use groups::groups;
 pub use kinds::{Kind, STAGES, States, kinds_for};
 pub use relation::Relation;
 pub use text::Names;

@@ -7,7 +7,10 @@ pub enum Token {
     Text(&'static str),
     /// A word, from its lowest bit. It is named only when the relation is printed.
     Bits(Vec<Signal>),
-    Number { value: u128, width: usize },
+    Number {
+        value: u128,
+        width: usize,
+    },
     /// Sets the width of an equation in which no operand has it.
     Modulus(usize),
 }
@@ -39,6 +42,8 @@ impl Relation {
 
     /// The words that it speaks of, the guards apart.
     pub fn operands(&self) -> impl Iterator<Item = &[Signal]> {
-        self.formula.iter().filter_map(|token| if let Token::Bits(bits) = token { Some(&bits[..]) } else { None })
+        self.formula
+            .iter()
+            .filter_map(|token| if let Token::Bits(bits) = token { Some(&bits[..]) } else { None })
     }
 }

@@ -52,9 +52,12 @@ impl<'a> Names<'a> {
         let words = &circuit.words;
         let mut order: Vec<usize> = (0..words.len()).collect();
         // Yosys makes up names for the registers behind `$past`.
-        let is_made_up = |word: &Word| word.name.as_ref().is_none_or(|name| name.contains("_witness_") || name.contains('$'));
+        let is_made_up = |word: &Word| {
+            word.name.as_ref().is_none_or(|name| name.contains("_witness_") || name.contains('$'))
+        };
         order.sort_by_key(|&word| (is_made_up(&words[word]), words[word].kind == WordKind::Wire));
-        let now = order.into_iter().map(|word| Entry { word, steps_ahead: 0, bits: words[word].bits.clone() });
+        let now =
+            order.into_iter().map(|word| Entry { word, steps_ahead: 0, bits: words[word].bits.clone() });
         let later = ahead.iter().cloned().map(|(word, steps_ahead, bits)| Entry { word, steps_ahead, bits });
         let entries: Vec<Entry> = now.chain(later).collect();
         let mut places: FxHashMap<usize, Vec<(usize, usize)>> = FxHashMap::default();
@@ -79,7 +82,9 @@ impl<'a> Names<'a> {
             match token {
                 Token::Text(text) => writer.both(text),
                 Token::Bits(bits) => self.write_bits(&mut writer, bits),
-                Token::Number { value, width } => writer.apart(&value.to_string(), &format!("{width}'d{value}")),
+                Token::Number { value, width } => {
+                    writer.apart(&value.to_string(), &format!("{width}'d{value}"))
+                }
                 Token::Modulus(width) => writer.apart("", &format!(" + {width}'d0")),
             }
         }
@@ -92,11 +97,13 @@ impl<'a> Names<'a> {
         let runs = self.places.get(&bits[0].node())?.iter().map(|&(entry, low)| {
             let named = &self.entries[entry].bits[low..];
             let negated = named[0] != Some(bits[0]);
-            let length = named.iter().zip(bits).take_while(|&(&named, &bit)| named == Some(bit ^ negated)).count();
+            let length =
+                named.iter().zip(bits).take_while(|&(&named, &bit)| named == Some(bit ^ negated)).count();
             Run { entry, low, length, negated }
         });
         // A constant stands in many words, and is better written as it is, unless it starts a longer run.
-        runs.filter(|run| bits[..run.length].iter().any(|bit| !bit.is_constant())).min_by_key(|run| std::cmp::Reverse(run.length))
+        runs.filter(|run| bits[..run.length].iter().any(|bit| !bit.is_constant()))
+            .min_by_key(|run| std::cmp::Reverse(run.length))
     }
 
     fn write_bits(&self, writer: &mut Writer, bits: &[Signal]) {
@@ -128,7 +135,8 @@ impl<'a> Names<'a> {
         let name = self.words[*word].name.as_deref();
         writer.is_nameless |= name.is_none() || *steps_ahead > 0;
         // Verilog widens an operand before `~` acts on it, but not inside braces.
-        let (open, close) = if run.negated { (if run.length == 1 { "!" } else { "~" }, "}") } else { ("", "") };
+        let (open, close) =
+            if run.negated { (if run.length == 1 { "!" } else { "~" }, "}") } else { ("", "") };
         writer.apart(open, &format!("{}{open}", if run.negated { "{" } else { "" }));
         writer.shown += if *steps_ahead > 0 { "ahead(" } else { "" };
         writer.shown += &name.map_or_else(|| format!("(register {word})"), str::to_owned);

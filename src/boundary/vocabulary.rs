@@ -45,29 +45,56 @@ impl Survey {
         let latches = circuit.latch_table();
         let mut owner = vec![None; circuit.aig.size()];
         let mut counts = vec![false; circuit.words.len()];
-        for (index, word) in circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Register) {
+        for (index, word) in
+            circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Register)
+        {
             word.bits.iter().flatten().for_each(|bit| _ = owner[bit.node()].get_or_insert(index));
             counts[index] = has_carry_chain(circuit, &latches, &live_bits(&word.bits), meter);
         }
         let counters = circuit.words.iter().zip(&counts).filter(|(_, counts)| **counts);
-        let steers = circuit.influence(counters.flat_map(|(word, _)| word.bits.iter().flatten().copied()), |node| node);
-        let is_first = |latch: &&crate::circuit::Latch| latch.init.is_some_and(|init| latch.next == Signal::constant(!init));
+        let steers = circuit
+            .influence(counters.flat_map(|(word, _)| word.bits.iter().flatten().copied()), |node| node);
+        let is_first = |latch: &&crate::circuit::Latch| {
+            latch.init.is_some_and(|init| latch.next == Signal::constant(!init))
+        };
         let needs_reset = circuit.latches.iter().any(|latch| latch.init.is_none());
-        let started = circuit.latches.iter().find(is_first).filter(|_| needs_reset).map(|latch| latch.signal ^ (latch.init == Some(true)));
-        let mut thresholds: Vec<u128> = constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]).collect();
+        let started = circuit
+            .latches
+            .iter()
+            .find(is_first)
+            .filter(|_| needs_reset)
+            .map(|latch| latch.signal ^ (latch.init == Some(true)));
+        let mut thresholds: Vec<u128> =
+            constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]).collect();
         thresholds.sort_unstable();
         thresholds.dedup();
         let is_latch = latches.iter().map(Option::is_some).collect();
         let (reads_input, sources) = (circuit.reads_input(), sources(circuit, &owner));
         meter.tick(80 * circuit.aig.size() as u64);
-        Self { reads_input, is_latch, steers, counts, sources, ahead: look_ahead(circuit, meter), started, thresholds }
+        Self {
+            reads_input,
+            is_latch,
+            steers,
+            counts,
+            sources,
+            ahead: look_ahead(circuit, meter),
+            started,
+            thresholds,
+        }
     }
 }
 
 /// Whether a bit's next state reads that bit and the two below it, or a two-bit word reads both.
-fn has_carry_chain(circuit: &Circuit, latches: &[Option<&crate::circuit::Latch>], bits: &[Signal], meter: &Meter) -> bool {
+fn has_carry_chain(
+    circuit: &Circuit,
+    latches: &[Option<&crate::circuit::Latch>],
+    bits: &[Signal],
+    meter: &Meter,
+) -> bool {
     let bits: Vec<Signal> = bits.iter().copied().filter(|bit| !bit.is_constant()).collect();
-    let Some(latch) = bits.last().and_then(|top| latches[top.node()]).filter(|_| bits.len() > 1) else { return false };
+    let Some(latch) = bits.last().and_then(|top| latches[top.node()]).filter(|_| bits.len() > 1) else {
+        return false;
+    };
     let mut missing: Vec<usize> = bits.iter().rev().take(3).map(|bit| bit.node()).collect();
     let (mut seen, mut pending) = (FxHashSet::default(), vec![latch.next.node()]);
     while let Some(node) = pending.pop().filter(|_| !missing.is_empty() && seen.len() < 5_000) {
@@ -98,18 +125,29 @@ fn sources(circuit: &Circuit, owner: &[Option<usize>]) -> Vec<Option<[usize; 2]>
 /// flight drains, as in Burch and Dill's flushing, and the result is a function of state.
 fn look_ahead(circuit: &mut Circuit, meter: &Meter) -> Vec<(usize, usize, Vec<Option<Signal>>)> {
     let resets = find_resets(circuit, meter);
-    let (signals, next): (Vec<Signal>, Vec<Signal>) = circuit.latches.iter().map(|latch| (latch.signal, latch.next)).unzip();
+    let (signals, next): (Vec<Signal>, Vec<Signal>) =
+        circuit.latches.iter().map(|latch| (latch.signal, latch.next)).unzip();
     let limit = circuit.aig.size() + AHEAD_NODES;
     let mut state: FxHashMap<Signal, Signal> = signals.iter().map(|&signal| (signal, signal)).collect();
     let mut ahead = Vec::new();
     for steps in 1..=MOST_STEPS_AHEAD {
-        let idle = |leaf: Signal| state.get(&leaf).copied().unwrap_or(Signal::constant(resets.contains(&!leaf)));
-        let later: FxHashMap<Signal, Signal> = signals.iter().copied().zip(circuit.aig.substitute(&next, idle)).collect();
+        let idle =
+            |leaf: Signal| state.get(&leaf).copied().unwrap_or(Signal::constant(resets.contains(&!leaf)));
+        let later: FxHashMap<Signal, Signal> =
+            signals.iter().copied().zip(circuit.aig.substitute(&next, idle)).collect();
         meter.tick(40 * circuit.aig.size() as u64);
-        let image = |state: &FxHashMap<Signal, Signal>, bit: Signal| state.get(&bit.positive()).map_or(bit, |&image| image ^ bit.is_negated());
-        for (index, word) in circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Register) {
+        let image = |state: &FxHashMap<Signal, Signal>, bit: Signal| {
+            state.get(&bit.positive()).map_or(bit, |&image| image ^ bit.is_negated())
+        };
+        for (index, word) in
+            circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Register)
+        {
             if word.bits.iter().flatten().any(|&bit| image(&later, bit) != image(&state, bit)) {
-                ahead.push((index, steps, word.bits.iter().map(|bit| bit.map(|bit| image(&later, bit))).collect()));
+                ahead.push((
+                    index,
+                    steps,
+                    word.bits.iter().map(|bit| bit.map(|bit| image(&later, bit))).collect(),
+                ));
             }
         }
         if later == state || circuit.aig.size() > limit {
@@ -149,10 +187,15 @@ impl Vocabulary {
         for &index in registers {
             let word = &circuit.words[index];
             let bits = live_bits(&word.bits);
-            if bits.is_empty() || bits.iter().any(|bit| survey.reads_input[bit.node()]) || !known.insert(bits.clone()) {
+            if bits.is_empty()
+                || bits.iter().any(|bit| survey.reads_input[bit.node()])
+                || !known.insert(bits.clone())
+            {
                 continue;
             }
-            vocabulary.registers.push(word.bits.iter().flatten().copied().filter(|bit| !bit.is_constant()).collect());
+            vocabulary
+                .registers
+                .push(word.bits.iter().flatten().copied().filter(|bit| !bit.is_constant()).collect());
             let list = match bits.len() {
                 _ if word.kind == WordKind::Cell => continue,
                 _ if survey.counts[index] => &mut vocabulary.counters,
@@ -164,21 +207,39 @@ impl Vocabulary {
         }
         let is_ours = |word: &usize| registers.binary_search(word).is_ok();
         let gates = (1..survey.sources.len()).filter(|&node| !survey.is_latch[node]);
-        let gates: Vec<(usize, [usize; 2])> = gates.filter_map(|node| Some((node, survey.sources[node].filter(|pair| pair.iter().all(is_ours))?))).collect();
-        let mut pairs: Vec<[usize; 2]> = gates.iter().map(|&(_, pair)| pair).filter(|&[a, b]| a != b && survey.counts[a] && survey.counts[b]).collect();
+        let gates: Vec<(usize, [usize; 2])> = gates
+            .filter_map(|node| Some((node, survey.sources[node].filter(|pair| pair.iter().all(is_ours))?)))
+            .collect();
+        let mut pairs: Vec<[usize; 2]> = gates
+            .iter()
+            .map(|&(_, pair)| pair)
+            .filter(|&[a, b]| a != b && survey.counts[a] && survey.counts[b])
+            .collect();
         pairs.sort_unstable();
         pairs.dedup();
-        vocabulary.compared = pairs.into_iter().map(|pair| pair.map(|word| live_bits(&circuit.words[word].bits))).collect();
+        vocabulary.compared =
+            pairs.into_iter().map(|pair| pair.map(|word| live_bits(&circuit.words[word].bits))).collect();
         vocabulary.gates = gates.into_iter().map(|(node, _)| Signal::of_node(node)).collect();
         for word in circuit.words.iter().filter(|word| word.kind == WordKind::Wire) {
             let bits = live_bits(&word.bits);
-            let is_ours = |bit: &Signal| bit.is_constant() || survey.sources[bit.node()].is_some_and(|pair| pair.iter().all(is_ours));
+            let is_ours = |bit: &Signal| {
+                bit.is_constant() || survey.sources[bit.node()].is_some_and(|pair| pair.iter().all(is_ours))
+            };
             let has_logic = bits.iter().any(|bit| circuit.aig.operands(bit.node()).is_some());
-            if (2..=WIDEST).contains(&bits.len()) && has_logic && bits.iter().all(is_ours) && known.insert(bits.clone()) {
+            if (2..=WIDEST).contains(&bits.len())
+                && has_logic
+                && bits.iter().all(is_ours)
+                && known.insert(bits.clone())
+            {
                 vocabulary.wires.push(bits);
             }
         }
-        vocabulary.ahead = survey.ahead.iter().filter(|(word, ..)| is_ours(word)).map(|(.., bits)| bits.iter().flatten().copied().collect()).collect();
+        vocabulary.ahead = survey
+            .ahead
+            .iter()
+            .filter(|(word, ..)| is_ours(word))
+            .map(|(.., bits)| bits.iter().flatten().copied().collect())
+            .collect();
         vocabulary
     }
 

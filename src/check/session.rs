@@ -7,7 +7,7 @@ use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, Signal, b
 use crate::engine::{self, Board, Claim, Conclusion, Event, Problem, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Proof, Status};
 use crate::evidence::proof_check::ProofChecker;
-use crate::model::{Model, replay};
+use crate::model::{Model, Node, Op, replay};
 use crate::relax::Plan;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -26,6 +26,7 @@ struct Prepared {
     plan: Plan,
     reduction: Reduction,
     mapping: Mapping,
+    constants: Vec<u128>,
 }
 
 /// The engines' work on one set of properties. It ends when one of them fails.
@@ -63,7 +64,10 @@ impl Session<'_> {
         let roots =
             circuit.latches.iter().map(|latch| &latch.next).chain(&circuit.bads).chain(&circuit.constraints);
         mapping.extend(&circuit.aig, roots.copied(), meter);
-        Ok(Prepared { blasted, plan, reduction, mapping })
+        let constant =
+            |node: &Node| if let Op::Const(value) = &node.op { u128::try_from(value).ok() } else { None };
+        let constants = self.model.nodes.iter().filter_map(constant).collect();
+        Ok(Prepared { blasted, plan, reduction, mapping, constants })
     }
 
     fn describe(&mut self, stage: &str, circuit: &Circuit) {
@@ -97,6 +101,7 @@ impl Session<'_> {
             mapping: &prepared.mapping,
             properties: &properties,
             boundaries: &prepared.plan.boundaries,
+            constants: &prepared.constants,
             settings: &self.job.settings,
         };
         let board = Board::new(self.safe_steps().map(|steps| *steps).min().unwrap_or(0));
@@ -195,11 +200,17 @@ impl Session<'_> {
                 Proof { circuit: blasted.circuit.clone(), invariant, abstracts_memory: false }
             }
         };
-        let roots = claimed.clauses.iter().flatten().chain(claimed.labels.iter().map(|(signal, _)| signal));
+        let roots = claimed
+            .clauses
+            .iter()
+            .chain(&claimed.hints)
+            .flatten()
+            .chain(claimed.labels.iter().map(|(signal, _)| signal));
         let map = reduction.restore_signals(&extended.aig, roots.copied(), &mut proof.circuit.aig);
         let restore = |clause: &Vec<Signal>| clause.iter().map(|signal| signal.through(&map)).collect();
         let invariant = Invariant {
             clauses: claimed.clauses.iter().map(restore).collect(),
+            hints: claimed.hints.iter().map(restore).collect(),
             labels: claimed.labels.into_iter().map(|(signal, label)| (signal.through(&map), label)).collect(),
             ..claimed
         };

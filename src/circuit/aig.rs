@@ -183,6 +183,33 @@ impl Aig {
         roots.iter().map(|root| root.through(&map)).collect()
     }
 
+    /// Copies `roots` from `other`, a graph that has the same first `shared` nodes and no later leaf
+    /// under them. Gives the map of nodes, which is defined on their cone.
+    pub fn import(
+        &mut self,
+        other: &Self,
+        shared: usize,
+        roots: impl IntoIterator<Item = Signal>,
+    ) -> Vec<Signal> {
+        self.copy_cone(other, (0..shared).map(Signal::of_node).collect(), roots)
+    }
+
+    /// Extends `map`, from the first nodes of `other` to this graph, over the cone of `roots`.
+    pub fn copy_cone(
+        &mut self,
+        other: &Self,
+        mut map: Vec<Signal>,
+        roots: impl IntoIterator<Item = Signal>,
+    ) -> Vec<Signal> {
+        let known = map.len();
+        map.resize(other.size(), Signal::FALSE);
+        for node in other.cone(roots).into_iter().filter(|&node| node >= known) {
+            let [a, b] = other.operands(node).expect("every leaf is mapped");
+            map[node] = self.and(a.through(&map), b.through(&map));
+        }
+        map
+    }
+
     /// The operands of the tree of AND gates at `signal`, oldest first.
     pub fn conjuncts(&self, signal: Signal) -> Vec<Signal> {
         let (mut conjuncts, mut pending) = (Vec::new(), vec![signal]);
@@ -202,9 +229,16 @@ impl Aig {
     /// bits, which a solver proves far sooner one by one, from the lowest.
     pub fn split(&self, clause: &[Signal]) -> Vec<Vec<Signal>> {
         const FEWEST_PARTS: usize = 6;
-        let mut literals: Vec<Signal> = clause.iter().flat_map(|&literal| self.conjuncts(!literal)).map(Not::not).collect();
-        let parts = literals.iter().map(|&literal| self.conjuncts(literal)).enumerate().max_by_key(|(_, parts)| parts.len());
-        let Some((widest, parts)) = parts.filter(|(_, parts)| parts.len() >= FEWEST_PARTS) else { return vec![clause.to_vec()] };
+        let mut literals: Vec<Signal> =
+            clause.iter().flat_map(|&literal| self.conjuncts(!literal)).map(Not::not).collect();
+        let parts = literals
+            .iter()
+            .map(|&literal| self.conjuncts(literal))
+            .enumerate()
+            .max_by_key(|(_, parts)| parts.len());
+        let Some((widest, parts)) = parts.filter(|(_, parts)| parts.len() >= FEWEST_PARTS) else {
+            return vec![clause.to_vec()];
+        };
         literals.swap_remove(widest);
         parts.into_iter().map(|part| [&literals[..], &[part]].concat()).collect()
     }

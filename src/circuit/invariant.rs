@@ -15,6 +15,9 @@ pub struct Invariant {
     /// Pairs of equal signals.
     pub equalities: Vec<(Signal, Signal)>,
     pub clauses: Vec<Vec<Signal>>,
+    /// Tautologies, each an easy step from those before it. They are no part of the formula, and a
+    /// checker may prove them first.
+    pub hints: Vec<Vec<Signal>>,
     /// Word-level Verilog expressions, in the design's names, for signals that stand for relations.
     pub labels: Vec<(Signal, Expression)>,
 }
@@ -27,6 +30,7 @@ impl Invariant {
         self.properties.sort_unstable();
         self.properties.dedup();
         self.clauses.append(&mut other.clauses);
+        self.hints.append(&mut other.hints);
         self.labels.append(&mut other.labels);
     }
 }
@@ -39,6 +43,7 @@ impl Default for Invariant {
             properties: Vec::new(),
             equalities: Vec::new(),
             clauses: Vec::new(),
+            hints: Vec::new(),
             labels: Vec::new(),
         }
     }

@@ -3,12 +3,12 @@
 mod aig;
 mod blast;
 pub mod cnf;
+pub mod congruence;
 mod invariant;
 mod memory;
 mod simplify;
 mod system;
 mod walker;
-pub mod congruence;
 pub mod words;
 pub mod write;
 
@@ -17,5 +17,5 @@ pub use blast::{Blasted, blast, leaves_fit};
 pub use invariant::{Expression, Invariant, Piece};
 pub use memory::{Concretized, MemoryAbstraction};
 pub use simplify::{Classes, Reduction};
-pub use walker::{Walker, find_resets};
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};
+pub use walker::{Walker, find_resets};

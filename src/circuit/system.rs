@@ -69,7 +69,11 @@ impl Circuit {
     /// By node: whether it depends on a leaf that is not a latch.
     pub fn reads_input(&self) -> Vec<bool> {
         let mut reads = vec![true; self.aig.size()];
-        self.latches.iter().map(|latch| latch.signal).chain([Signal::FALSE]).for_each(|leaf| reads[leaf.node()] = false);
+        self.latches
+            .iter()
+            .map(|latch| latch.signal)
+            .chain([Signal::FALSE])
+            .for_each(|leaf| reads[leaf.node()] = false);
         for node in 1..reads.len() {
             self.aig.operands(node).inspect(|[a, b]| reads[node] = reads[a.node()] || reads[b.node()]);
         }

@@ -23,6 +23,7 @@ struct Leaning {
     restless: u64,
 }
 
+#[derive(Clone)]
 pub struct Walker {
     circuit: Circuit,
     /// The constraints, and the next-step copies of those that read no input.
@@ -55,10 +56,18 @@ pub fn find_resets(circuit: &Circuit, meter: &Meter) -> Vec<Signal> {
         literals.iter().enumerate().for_each(|(lane, &literal)| possible[(!literal).code()] &= !(1 << lane));
         (1..circuit.aig.size()).for_each(|node| spread_possible(circuit, node, &mut possible));
         meter.tick(6 * circuit.aig.size() as u64);
-        let decided: Vec<u64> = circuit.latches.iter().filter(|latch| !latch.next.is_constant())
-            .map(|latch| !(possible[latch.next.code()] & possible[(!latch.next).code()])).collect();
+        let decided: Vec<u64> = circuit
+            .latches
+            .iter()
+            .filter(|latch| !latch.next.is_constant())
+            .map(|latch| !(possible[latch.next.code()] & possible[(!latch.next).code()]))
+            .collect();
         let count = |lane: usize| decided.iter().filter(|&&lanes| lanes >> lane & 1 == 1).count();
-        scored.extend((0..literals.len()).filter(|&lane| count(lane) > 3 * count(lane ^ 1) + 1).map(|lane| (count(lane), literals[lane])));
+        scored.extend(
+            (0..literals.len())
+                .filter(|&lane| count(lane) > 3 * count(lane ^ 1) + 1)
+                .map(|lane| (count(lane), literals[lane])),
+        );
     }
     let best = scored.iter().map(|&(count, _)| count).max().unwrap_or(0);
     scored.into_iter().filter(|&(count, _)| 3 * count >= best).map(|(_, literal)| literal).collect()
@@ -76,9 +85,11 @@ impl Walker {
     pub fn new(source: &Circuit, seed: u64, meter: &Meter) -> Self {
         let mut circuit = source.clone();
         let reads_input = circuit.reads_input();
-        let of_state: Vec<Signal> = circuit.constraints.iter().copied().filter(|c| !reads_input[c.node()]).collect();
+        let of_state: Vec<Signal> =
+            circuit.constraints.iter().copied().filter(|c| !reads_input[c.node()]).collect();
         let latches = source.latch_table();
-        let mut required = circuit.aig.substitute(&of_state, |leaf| latches[leaf.node()].map_or(leaf, |latch| latch.next));
+        let mut required =
+            circuit.aig.substitute(&of_state, |leaf| latches[leaf.node()].map_or(leaf, |latch| latch.next));
         required.extend(&source.constraints);
         let reads_input = circuit.reads_input();
         let mut repairable = circuit.aig.cone(required.iter().copied());
@@ -104,8 +115,9 @@ impl Walker {
         let mut index = vec![None; circuit.aig.size()];
         circuit.inputs.iter().enumerate().for_each(|(position, input)| index[input.node()] = Some(position));
         let words = circuit.words.iter().filter(|word| word.kind == WordKind::Input);
-        let mut groups: Vec<Vec<usize>> =
-            words.map(|word| word.bits.iter().flatten().filter_map(|bit| index[bit.node()].take()).collect()).collect();
+        let mut groups: Vec<Vec<usize>> = words
+            .map(|word| word.bits.iter().flatten().filter_map(|bit| index[bit.node()].take()).collect())
+            .collect();
         groups.extend(index.into_iter().flatten().map(|position| vec![position]));
         groups
     }
@@ -117,7 +129,8 @@ impl Walker {
     /// Starts every lane afresh. A latch that `start` gives no value takes random ones.
     pub fn restart(&mut self, start: impl Fn(&super::Latch) -> Option<bool>) {
         for latch in &self.circuit.latches {
-            self.values[latch.signal.node()] = start(latch).map_or_else(|| self.rng.word(), |value| u64::from(value).wrapping_neg());
+            self.values[latch.signal.node()] =
+                start(latch).map_or_else(|| self.rng.word(), |value| u64::from(value).wrapping_neg());
         }
         self.lean(!0);
     }
@@ -128,18 +141,32 @@ impl Walker {
         for group in &self.groups {
             let changed = if lanes == !0 { lanes } else { lanes & rng.word() };
             let (usual, restless, small) = (rng.word(), rng.word(), rng.word() & rng.word());
-            let fair = if group.len() == 1 { rng.word() & (rng.word() | rng.word()) } else { rng.word() | rng.word() };
+            let fair = if group.len() == 1 {
+                rng.word() & (rng.word() | rng.word())
+            } else {
+                rng.word() | rng.word()
+            };
             for (bit, &input) in group.iter().enumerate() {
                 let mut new = Leaning { fair, usual, restless };
                 if bit >= 3 {
                     new = Leaning { fair: fair & !small, usual: usual & !small, restless: 0 };
                 }
-                if let Some(reset) = self.resets.iter().find(|reset| reset.positive() == self.circuit.inputs[input]) {
-                    new = Leaning { fair: fair & small & rng.word(), usual: u64::from(reset.is_negated()).wrapping_neg(), restless: restless & small };
+                if let Some(reset) =
+                    self.resets.iter().find(|reset| reset.positive() == self.circuit.inputs[input])
+                {
+                    new = Leaning {
+                        fair: fair & small & rng.word(),
+                        usual: u64::from(reset.is_negated()).wrapping_neg(),
+                        restless: restless & small,
+                    };
                 }
                 let old = &mut self.leanings[input];
                 let blend = |old: u64, new: u64| old & !changed | new & changed;
-                *old = Leaning { fair: blend(old.fair, new.fair), usual: blend(old.usual, new.usual), restless: blend(old.restless, new.restless) };
+                *old = Leaning {
+                    fair: blend(old.fair, new.fair),
+                    usual: blend(old.usual, new.usual),
+                    restless: blend(old.restless, new.restless),
+                };
             }
         }
     }
@@ -156,7 +183,11 @@ impl Walker {
             let rarely = sometimes & rng.word() & rng.word() & rng.word() & rng.word();
             for &input in group {
                 let Leaning { fair, usual, restless } = self.leanings[input];
-                let stray = if group.len() == 1 { restless & sometimes | rarely } else { restless & sometimes & rng.word() };
+                let stray = if group.len() == 1 {
+                    restless & sometimes | rarely
+                } else {
+                    restless & sometimes & rng.word()
+                };
                 self.values[self.circuit.inputs[input].node()] = fair & rng.word() | !fair & (usual ^ stray);
             }
         }
@@ -177,7 +208,18 @@ impl Walker {
         self.kept()
     }
 
-    fn kept(&self) -> u64 {
+    /// Takes the inputs that `model` gives, and random ones for the rest, and computes every node.
+    pub fn force_inputs(&mut self, model: impl Fn(Signal) -> Option<bool>) {
+        for &input in &self.circuit.inputs {
+            self.values[input.node()] =
+                model(input).map_or_else(|| self.rng.word(), |value| u64::from(value).wrapping_neg());
+        }
+        self.circuit.aig.simulate(&mut self.values);
+        self.meter.tick(2 * self.values.len() as u64 + 10 * self.leanings.len() as u64);
+    }
+
+    /// The lanes whose inputs keep the constraints.
+    pub fn kept(&self) -> u64 {
         self.required.iter().fold(!0, |kept, required| kept & required.pattern(&self.values))
     }
 
@@ -207,7 +249,8 @@ impl Walker {
                 None => self.values[node] ^= wanted,
                 Some([a, b]) => {
                     let (rise, fall) = (wanted & !self.values[node], wanted & self.values[node]);
-                    let through_a = self.possible[(!a).code()] & (self.rng.word() | !self.possible[(!b).code()]);
+                    let through_a =
+                        self.possible[(!a).code()] & (self.rng.word() | !self.possible[(!b).code()]);
                     self.wanted[a.node()] |= rise & !a.pattern(&self.values) | fall & through_a;
                     self.wanted[b.node()] |= rise & !b.pattern(&self.values) | fall & !through_a;
                 }

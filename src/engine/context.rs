@@ -15,6 +15,8 @@ pub struct Problem<'a> {
     pub mapping: &'a Mapping,
     pub properties: &'a [usize],
     pub boundaries: &'a [Boundary],
+    /// The constants that the design mentions.
+    pub constants: &'a [u128],
     pub settings: &'a Settings,
 }
 

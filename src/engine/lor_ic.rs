@@ -1,54 +1,174 @@
-//! The paper's LoR_IC. With relaxation off it is IC3.
+//! The paper's LoR_IC with `EducatGuessRlx`. With relaxation off it is IC3.
+//!
+//! Relaxation builds each new boundary formula: relations are guessed across the cuts, and budgeted
+//! PQE adds what else makes up for the dropped wires. Inductive clauses repair the earlier ones.
 
+use super::Technique;
 use super::bmc::Bmc;
 use super::context::{Claim, Conclusion, Context, Event};
-use super::frames::Lemma;
-use super::inductive::{Blocking, Inductive, Obligations, Style};
+use super::frames::{FOREVER, Lemma};
+use super::guess::{Guess, MakeUp, explain};
+use super::inductive::{Blocking, Inductive, Obligations, Style, knob};
+use crate::base::meter::MILLI;
 use crate::circuit::{BitTrace, Invariant};
+use crate::sat::Answer;
+
+/// Blocking stops this often, at least, to give the guess its turn.
+const SHORTEST_SLICE: u64 = 10 * MILLI;
+/// The guess has half of the work until it has had this much, and a quarter from then on.
+const EQUAL_SHARE_UP_TO: u64 = 1_000 * MILLI;
+/// Looking for an invariant inside the last frame gets one part in this many of the work.
+const HARVEST_SHARE: u64 = 10;
 
 struct LorIc<'a> {
     context: Context<'a>,
     inductive: Inductive<'a>,
     obligations: Obligations,
+    relaxes: bool,
+    guess: Option<Guess<'a>>,
+    make_up: MakeUp,
+    guess_work: u64,
+    harvest_work: u64,
+    /// The number of facts that the other engines have been given.
+    shared: usize,
 }
 
-pub fn run(context: Context<'_>, style: Style) -> Conclusion {
+pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
     if style.assume_properties
         && let Some(trace) = Bmc::new(context).search(1)
     {
         return Conclusion::Failed(trace);
     }
-    let mut engine =
-        LorIc { context, inductive: Inductive::new(context, style), obligations: Obligations::default() };
-    loop {
-        if context.is_deep_enough(context.board.safe_steps()) {
-            return Conclusion::GaveUp;
-        }
+    let mut engine = LorIc {
+        context,
+        inductive: Inductive::new(context, style),
+        obligations: Obligations::default(),
+        relaxes: relaxes && context.problem.settings.uses(Technique::Relations),
+        guess: None,
+        make_up: MakeUp::default(),
+        guess_work: 0,
+        harvest_work: 0,
+        shared: 0,
+    };
+    while !context.is_deep_enough(context.board.safe_steps()) {
         if let Some(trace) = engine.rem_bad_st_ic() {
             return Conclusion::Failed(trace);
         }
         engine.inductive.open_frame();
-        let level = engine.inductive.push_lemmas();
+        engine.educated_guess();
+        engine.fin_rlx();
+        let invariant = engine.fin_touch_ic();
         (context.report)(Event::Frames(engine.inductive.frames.stats()));
-        if let Some(level) = level {
+        if let Some(level) = invariant {
             return Conclusion::Proved(Box::new(engine.claim(level)));
         }
+        engine.third_co_cond_ic();
     }
+    Conclusion::GaveUp
 }
 
 impl LorIc<'_> {
     /// Removes the states of the last frame from which a property fails, or finds a run to one.
     fn rem_bad_st_ic(&mut self) -> Option<BitTrace> {
         let (top, failure) = (self.inductive.frames.top(), self.inductive.failure);
-        if let Blocking::Reached(trace) = self.inductive.block(top, failure, &mut self.obligations, u64::MAX)
-        {
-            return Some(trace);
+        loop {
+            let work = self.context.meter.work();
+            let deadline = if self.relaxes { work + SHORTEST_SLICE.max(work / 16) } else { u64::MAX };
+            match self.inductive.block(failure, &mut self.obligations, deadline) {
+                Blocking::Reached(trace) => return Some(trace),
+                Blocking::Done => break,
+                Blocking::OutOfBudget => {
+                    self.educated_guess();
+                    self.third_co_cond_ic();
+                }
+            }
         }
         self.context.report_safe(top + 1 + usize::from(self.inductive.style.assume_properties));
         None
     }
 
+    /// The work that the guess may still do.
+    fn allowance(&self) -> u64 {
+        let others = self.context.meter.work() - self.guess_work;
+        let equal = knob("equal", 1000) * MILLI;
+        (others.min(equal) + others.saturating_sub(equal) / knob("share", 3)).saturating_sub(self.guess_work)
+    }
+
+    /// Goes on with the search for relations. Those that it proves hold in every frame.
+    fn educated_guess(&mut self) {
+        let (context, inductive) = (self.context, &mut self.inductive);
+        let is_named = context.problem.boundaries.iter().any(|boundary| boundary.configured);
+        if !self.relaxes || !is_named && context.meter.work() < 2 * MILLI {
+            return;
+        }
+        let _ = inductive;
+        let (start, allowance) = (context.meter.work(), self.allowance());
+        let guess = self.guess.get_or_insert_with(|| Guess::new(&mut self.inductive));
+        while guess.is_searching() && (context.meter.work() < start + allowance || guess.is_asked_for()) {
+            let is_asked_for = guess.is_asked_for();
+            if guess.search(&mut self.inductive) {
+                self.inductive.call_up(|_| is_asked_for || knob("eager", 0) == 1);
+                self.obligations = Obligations::default();
+                break;
+            }
+        }
+        self.share();
+        self.guess_work += context.meter.work() - start;
+    }
+
+    /// Adds to the new frame what PQE finds to make up for relaxing its step.
+    fn fin_rlx(&mut self) {
+        if let Some(guess) =
+            self.guess.as_ref().filter(|_| self.context.problem.settings.uses(Technique::Pqe))
+        {
+            self.make_up.extend_last_frame(&mut self.inductive, guess);
+        }
+    }
+
+    fn third_co_cond_ic(&mut self) {
+        let (start, allowance) = (self.context.meter.work(), self.allowance());
+        if let Some(guess) = self.guess.as_mut().filter(|_| knob("wish", 1) == 1) {
+            guess.third_co_cond_ic(&mut self.inductive, start + allowance);
+        }
+        self.guess_work += self.context.meter.work() - start;
+    }
+
+    /// Pushes the lemmas on. Gives the level of an inductive invariant that excludes every failure.
+    fn fin_touch_ic(&mut self) -> Option<usize> {
+        if let Some(level) = self.inductive.push_lemmas() {
+            return Some(level);
+        }
+        let start = self.context.meter.work();
+        if self.harvest_work > start / knob("harvest", HARVEST_SHARE) {
+            return None;
+        }
+        self.inductive.harvest();
+        let is_safe =
+            self.inductive.query(FOREVER, &[self.inductive.failure], &[], SHORTEST_SLICE) == Answer::Unsat;
+        if !is_safe {
+            self.share();
+        }
+        self.harvest_work += self.context.meter.work() - start;
+        is_safe.then_some(FOREVER)
+    }
+
+    /// Gives the other engines and the user what holds for ever, once there is enough that is new.
+    fn share(&mut self) {
+        let Some(guess) = &self.guess else { return };
+        let count = guess.facts.len() + self.inductive.frames.at(FOREVER).len();
+        if count > self.shared + self.shared / 4 {
+            self.shared = count;
+            let facts =
+                explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, FOREVER), false);
+            (self.context.report)(Event::Learnt(facts.findings.clone(), None));
+            self.context.board.share_facts(facts);
+        }
+    }
+
     fn claim(&self, level: usize) -> Claim {
+        if let Some(guess) = &self.guess {
+            return explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, level), true);
+        }
         let clauses = self.inductive.frames.formula(level).map(Lemma::clause).collect();
         let invariant = Invariant {
             properties: self.context.problem.properties.to_vec(),

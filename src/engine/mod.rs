@@ -3,6 +3,7 @@
 mod bmc;
 mod context;
 mod frames;
+mod guess;
 mod inductive;
 mod kind;
 mod lor_ic;
@@ -10,6 +11,7 @@ mod pc_lor;
 mod portfolio;
 mod scheduler;
 mod settings;
+mod simulation;
 
 pub use context::{Board, Claim, Conclusion, Event, Problem};
 pub use settings::*;

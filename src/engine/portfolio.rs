@@ -21,10 +21,12 @@ fn style() -> Style {
     }
 }
 
-const LOR_IC: Member = Member { name: "lor-ic", weight: 6, run: |context| lor_ic::run(context, style()) };
-const IC3: Member = Member { name: "ic3", weight: 6, run: |context| lor_ic::run(context, style()) };
+const LOR_IC: Member =
+    Member { name: "lor-ic", weight: 6, run: |context| lor_ic::run(context, style(), true) };
+const IC3: Member = Member { name: "ic3", weight: 6, run: |context| lor_ic::run(context, style(), false) };
 const PC_LOR: Member = Member { name: "pc-lor", weight: 1, run: pc_lor::run };
 const BMC: Member = Member { name: "bmc", weight: 3, run: bmc::run };
+const SIMULATION: Member = Member { name: "simulation", weight: 1, run: super::simulation::run };
 const KIND: Member = Member { name: "kind", weight: 1, run: kind::run };
 
 pub fn members(problem: Problem<'_>) -> Vec<Member> {
@@ -37,7 +39,8 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
         Engine::Kind => vec![KIND],
         Engine::Auto if settings.bounded => vec![BMC],
         Engine::Auto => {
-            let optional = [(BMC, Technique::Bmc), (KIND, Technique::Kind)];
+            let optional =
+                [(BMC, Technique::Bmc), (KIND, Technique::Kind), (SIMULATION, Technique::Simulation)];
             let chosen = optional.into_iter().filter(|&(_, technique)| settings.uses(technique));
             [LOR_IC].into_iter().chain(chosen.map(|(member, _)| member)).collect()
         }

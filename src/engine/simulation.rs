@@ -18,7 +18,8 @@ pub fn run(context: Context<'_>) -> Conclusion {
     let mut length = FIRST_RUN;
     while context.meter.work() < BUDGET {
         walker.restart(|latch| latch.init);
-        let start: Vec<u64> = circuit.latches.iter().map(|latch| latch.signal.pattern(walker.values())).collect();
+        let start: Vec<u64> =
+            circuit.latches.iter().map(|latch| latch.signal.pattern(walker.values())).collect();
         // For each step: the lanes that took it, and the inputs.
         let mut steps: Vec<(u64, Vec<u64>)> = Vec::new();
         for _ in 0..length {

@@ -100,7 +100,9 @@ impl<'a> Unrolling<'a> {
     }
 
     fn prove_all(&mut self, clauses: &[Vec<Signal>]) -> bool {
-        clauses.iter().all(|clause| self.prove(&self.in_last_step(clause)))
+        clauses
+            .iter()
+            .all(|clause| self.graph.split(&self.in_last_step(clause)).iter().all(|part| self.prove(part)))
     }
 }
 
@@ -158,7 +160,8 @@ impl<'a> ProofChecker<'a> {
         let claimed = conjuncts(circuit, invariant);
         let mut given = conjuncts(circuit, known);
         given.extend(circuit.constraints.iter().map(|&constraint| vec![constraint]));
-        let roots: Vec<Signal> = claimed.iter().chain(&given).flatten().copied().collect();
+        let roots: Vec<Signal> =
+            claimed.iter().chain(&given).chain(&invariant.hints).flatten().copied().collect();
 
         let mut base = Unrolling::new(self, circuit, &roots, true);
         for _ in 0..invariant.depth {
@@ -172,6 +175,9 @@ impl<'a> ProofChecker<'a> {
         let mut induction = Unrolling::new(self, circuit, &roots, false);
         for _ in 0..invariant.depth {
             induction.step();
+            if !invariant.hints.iter().all(|hint| induction.prove(&induction.in_last_step(hint))) {
+                return Err(refuted("a hint is no tautology"));
+            }
             induction.assume(&given);
             induction.assume(&claimed);
         }

@@ -113,7 +113,28 @@ impl Plan {
     }
 }
 
+impl Default for Boundary {
+    /// No cut, and every kind of relation.
+    fn default() -> Self {
+        use RelationKind::*;
+        Self {
+            name: String::new(),
+            sides: Vec::new(),
+            configured: false,
+            kinds: vec![Equal, Parity, Linear, Bound, Implication, Guarded, Lookahead],
+            effort: Effort::default(),
+            properties: None,
+            cuts: Vec::new(),
+        }
+    }
+}
+
 impl Boundary {
+    /// The registers of all sides, in ascending order.
+    pub fn registers(&self) -> Vec<usize> {
+        super::support::distinct(self.sides.iter().flatten().copied())
+    }
+
     /// The name of a boundary between these sides.
     pub fn name_of(sides: &[impl AsRef<str>]) -> String {
         let shown: Vec<&str> = sides.iter().take(6).map(AsRef::as_ref).collect();

@@ -34,15 +34,31 @@ pub struct Bounds {
 impl Number {
     fn distance(aig: &mut Aig, to: &[Signal], from: &[Signal]) -> Self {
         // The braces keep Verilog from widening the difference.
-        let formula = vec![Token::Text("{"), Token::Bits(to.to_vec()), Token::Text(" - "), Token::Bits(from.to_vec()), Token::Text("}")];
-        Self { bits: words::sub(aig, to, from), formula, ends: Some([to.to_vec(), from.to_vec()]), largest: 0 }
+        let formula = vec![
+            Token::Text("{"),
+            Token::Bits(to.to_vec()),
+            Token::Text(" - "),
+            Token::Bits(from.to_vec()),
+            Token::Text("}"),
+        ];
+        Self {
+            bits: words::sub(aig, to, from),
+            formula,
+            ends: Some([to.to_vec(), from.to_vec()]),
+            largest: 0,
+        }
     }
 
     /// The least bound worth trying that it has kept.
     fn limit(&self, thresholds: &[u128]) -> Option<u128> {
         let half = 1 << (self.bits.len() - 1);
-        let above = thresholds[thresholds.partition_point(|&threshold| threshold < self.largest)..].first().copied();
-        let limits = [Some(self.largest).filter(|&largest| largest <= SMALL), above, Some(half).filter(|&half| half >= self.largest)];
+        let above =
+            thresholds[thresholds.partition_point(|&threshold| threshold < self.largest)..].first().copied();
+        let limits = [
+            Some(self.largest).filter(|&largest| largest <= SMALL),
+            above,
+            Some(half).filter(|&half| half >= self.largest),
+        ];
         limits.into_iter().flatten().min().filter(|&limit| limit < 2 * half - 1)
     }
 
@@ -56,7 +72,12 @@ impl Number {
 
 impl Bounds {
     pub fn new(vocabulary: &Vocabulary, aig: &mut Aig) -> Option<Self> {
-        let plain = |bits: &Vec<Signal>| Number { bits: bits.clone(), formula: vec![Token::Bits(bits.clone())], ends: None, largest: 0 };
+        let plain = |bits: &Vec<Signal>| Number {
+            bits: bits.clone(),
+            formula: vec![Token::Bits(bits.clone())],
+            ends: None,
+            largest: 0,
+        };
         let mut numbers: Vec<Number> = Vec::new();
         for [a, b] in vocabulary.compared.iter().filter(|[a, b]| a.len() == b.len()).take(MOST_NUMBERS / 4) {
             numbers.extend([Number::distance(aig, a, b), Number::distance(aig, b, a)]);
@@ -65,8 +86,11 @@ impl Bounds {
         numbers.extend(vocabulary.counters.iter().chain(steering).chain(&vocabulary.numbers).map(plain));
         numbers.retain(|number| number.bits.len() <= WIDEST);
         numbers.truncate(MOST_NUMBERS);
-        let pairs = (0..numbers.len()).flat_map(|low| (0..numbers.len()).map(move |high| (low, high, i128::MIN)));
-        let orders = pairs.filter(|&(low, high, _)| low != high && numbers[low].is_comparable(&numbers[high])).collect();
+        let pairs =
+            (0..numbers.len()).flat_map(|low| (0..numbers.len()).map(move |high| (low, high, i128::MIN)));
+        let orders = pairs
+            .filter(|&(low, high, _)| low != high && numbers[low].is_comparable(&numbers[high]))
+            .collect();
         (!numbers.is_empty()).then(|| Self { numbers, orders, thresholds: vocabulary.thresholds.clone() })
     }
 
@@ -75,8 +99,11 @@ impl Bounds {
         let width = low.bits.len().max(high.bits.len()) + 2;
         let [left, right] = [low, high].map(|number| words::resize(&number.bits, width, Signal::FALSE));
         let raised = words::add(aig, &right, &words::constant(width, |bit| slack.max(0) >> bit & 1 == 1));
-        let signal = if slack < 0 { words::ult(aig, &left, &right) } else { !words::ult(aig, &raised, &left) };
-        let mut formula = [&low.formula[..], &[Token::Text(if slack < 0 { " < " } else { " <= " })], &high.formula].concat();
+        let signal =
+            if slack < 0 { words::ult(aig, &left, &right) } else { !words::ult(aig, &raised, &left) };
+        let mut formula =
+            [&low.formula[..], &[Token::Text(if slack < 0 { " < " } else { " <= " })], &high.formula]
+                .concat();
         if slack > 0 {
             formula.extend([Token::Text(" + "), Token::Number { value: slack as u128, width }]);
         }
@@ -86,7 +113,8 @@ impl Bounds {
 
 impl Kind for Bounds {
     fn observe(&mut self, states: States<'_>) -> bool {
-        let values: Vec<[u128; 64]> = self.numbers.iter().map(|number| states.numbers(&number.bits)).collect();
+        let values: Vec<[u128; 64]> =
+            self.numbers.iter().map(|number| states.numbers(&number.bits)).collect();
         let mut changed = false;
         for (number, values) in self.numbers.iter_mut().zip(&values) {
             let largest = values.iter().fold(number.largest, |largest, &value| largest.max(value));
@@ -94,7 +122,9 @@ impl Kind for Bounds {
         }
         states.meter.tick(100 * self.orders.len() as u64);
         self.orders.retain_mut(|(low, high, slack)| {
-            let most = ones(states.lanes).map(|lane| values[*low][lane] as i128 - values[*high][lane] as i128).fold(*slack, i128::max);
+            let most = ones(states.lanes)
+                .map(|lane| values[*low][lane] as i128 - values[*high][lane] as i128)
+                .fold(*slack, i128::max);
             changed |= std::mem::replace(slack, most) < most;
             most <= MOST_SLACK
         });
@@ -107,13 +137,17 @@ impl Kind for Bounds {
             let Some(value) = number.limit(&self.thresholds) else { continue };
             let width = number.bits.len();
             let signal = !words::ult(aig, &words::constant(width, |bit| value >> bit & 1 == 1), &number.bits);
-            relations.push(Relation::new(signal, [&number.formula[..], &[Token::Text(" <= "), Token::Number { value, width }]].concat()));
+            relations.push(Relation::new(
+                signal,
+                [&number.formula[..], &[Token::Text(" <= "), Token::Number { value, width }]].concat(),
+            ));
             meter.tick(200 * width as u64);
         }
         // An order says something only if the first number's own bound does not imply it, and the
         // two are not simply equal.
         let is_telling = |&&(low, high, slack): &&(usize, usize, i128)| {
-            self.numbers[low].largest as i128 > slack.max(0) + 1 && !self.orders.contains(&(high, low, slack.saturating_neg()))
+            self.numbers[low].largest as i128 > slack.max(0) + 1
+                && !self.orders.contains(&(high, low, slack.saturating_neg()))
         };
         for &order in self.orders.iter().filter(is_telling) {
             relations.push(self.order(aig, order));

@@ -27,13 +27,26 @@ pub struct Decode(Vec<Table>);
 impl Decode {
     pub fn new(vocabulary: &Vocabulary) -> Option<Self> {
         let table = |index: &Vec<Signal>| {
-            let is_code = |code: &&Vec<Signal>| code.len() >= index.len().max(3) && code.len() <= 2 << index.len() && !code.contains(&index[index.len() - 1]);
+            let is_code = |code: &&Vec<Signal>| {
+                code.len() >= index.len().max(3)
+                    && code.len() <= 2 << index.len()
+                    && !code.contains(&index[index.len() - 1])
+            };
             let mut room = MOST_CODE_BITS;
-            let codes = vocabulary.registers.iter().filter(is_code).filter(|code| room.checked_sub(code.len()).map(|left| room = left).is_some());
+            let codes = vocabulary
+                .registers
+                .iter()
+                .filter(is_code)
+                .filter(|code| room.checked_sub(code.len()).map(|left| room = left).is_some());
             let seen = vec![false; 1 << index.len()];
-            Table { index: index.clone(), codes: codes.map(|code| code.iter().map(|&bit| (bit, seen.clone())).collect()).collect(), seen }
+            Table {
+                index: index.clone(),
+                codes: codes.map(|code| code.iter().map(|&bit| (bit, seen.clone())).collect()).collect(),
+                seen,
+            }
         };
-        let indices = vocabulary.counters.iter().filter(|index| index.len() <= WIDEST_INDEX).take(MOST_INDICES);
+        let indices =
+            vocabulary.counters.iter().filter(|index| index.len() <= WIDEST_INDEX).take(MOST_INDICES);
         let tables: Vec<Table> = indices.map(table).filter(|table| !table.codes.is_empty()).collect();
         (!tables.is_empty()).then_some(Self(tables))
     }
@@ -58,9 +71,18 @@ fn ranges(index: &[Signal], values: &[bool]) -> Vec<Token> {
     for run in values.chunk_by(|a, b| a == b) {
         if run[0] {
             tokens.push(Token::Text(if tokens.len() > 1 { " || " } else { "" }));
-            tokens.extend([Token::Bits(index.to_vec()), Token::Text(if run.len() == 1 { " == " } else { " >= " }), number(low)]);
+            tokens.extend([
+                Token::Bits(index.to_vec()),
+                Token::Text(if run.len() == 1 { " == " } else { " >= " }),
+                number(low),
+            ]);
             if run.len() > 1 {
-                tokens.extend([Token::Text(" && "), Token::Bits(index.to_vec()), Token::Text(" <= "), number(low + run.len() - 1)]);
+                tokens.extend([
+                    Token::Text(" && "),
+                    Token::Bits(index.to_vec()),
+                    Token::Text(" <= "),
+                    number(low + run.len() - 1),
+                ]);
             }
         }
         low += run.len();
@@ -91,10 +113,18 @@ impl Table {
     /// The text for a whole register, if its code has a name.
     fn named_code(&self, code: &[(Signal, Vec<bool>)]) -> Option<Vec<Token>> {
         let fits = |rule: fn(usize, usize) -> bool| {
-            code.iter().enumerate().all(|(place, (_, table))| table.iter().enumerate().all(|(value, &bit)| !self.seen[value] || bit == rule(place, value)))
+            code.iter().enumerate().all(|(place, (_, table))| {
+                table.iter().enumerate().all(|(value, &bit)| !self.seen[value] || bit == rule(place, value))
+            })
         };
         let one = Token::Number { value: 1, width: code.len() };
-        let shifted = [Token::Text(" == ("), one.clone(), Token::Text(" << "), Token::Bits(self.index.clone()), Token::Text(")")];
+        let shifted = [
+            Token::Text(" == ("),
+            one.clone(),
+            Token::Text(" << "),
+            Token::Bits(self.index.clone()),
+            Token::Text(")"),
+        ];
         let mut tokens = [&[Token::Bits(code.iter().map(|&(bit, _)| bit).collect())][..], &shifted].concat();
         if fits(|place, value| place < value) {
             tokens.extend([Token::Text(" - "), one]);
@@ -111,12 +141,19 @@ impl Table {
         for code in &self.codes {
             meter.tick((code.len() * (self.seen.len() * 4 + 1_000)) as u64);
             let mut formula = Vec::new();
-            let bits: Vec<Signal> = code.iter().map(|(bit, table)| {
-                formula.extend([Token::Text(if formula.is_empty() { "" } else { " && " }), Token::Bits(vec![*bit]), Token::Text(" == ")]);
-                formula.extend(ranges(&self.index, table));
-                let decoded = select(aig, &self.index, table);
-                !aig.xor(*bit, decoded)
-            }).collect();
+            let bits: Vec<Signal> = code
+                .iter()
+                .map(|(bit, table)| {
+                    formula.extend([
+                        Token::Text(if formula.is_empty() { "" } else { " && " }),
+                        Token::Bits(vec![*bit]),
+                        Token::Text(" == "),
+                    ]);
+                    formula.extend(ranges(&self.index, table));
+                    let decoded = select(aig, &self.index, table);
+                    !aig.xor(*bit, decoded)
+                })
+                .collect();
             let mut relation = Relation::new(aig.all(bits), formula);
             if let Some(named) = self.named_code(code) {
                 // The name says nothing of the values that were never seen, so the relation must not.

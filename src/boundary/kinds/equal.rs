@@ -35,7 +35,13 @@ impl Equal {
                 });
             }
         }
-        Self { places, registers: vocabulary.registers.len(), first_gate, members, classes: Classes(Vec::new()) }
+        Self {
+            places,
+            registers: vocabulary.registers.len(),
+            first_gate,
+            members,
+            classes: Classes(Vec::new()),
+        }
     }
 
     fn word(&self, member: Signal) -> Option<usize> {
@@ -47,10 +53,12 @@ impl Equal {
     fn pairs(&self, class: &[Signal]) -> Vec<(Signal, Signal)> {
         let is_latch = |member: &&Signal| self.word(**member).is_some_and(|word| word < self.registers);
         let leader = class[0];
-        let mut pairs: Vec<(Signal, Signal)> = class[1..].iter().filter(is_latch).map(|&latch| (latch, leader)).collect();
+        let mut pairs: Vec<(Signal, Signal)> =
+            class[1..].iter().filter(is_latch).map(|&latch| (latch, leader)).collect();
         if is_latch(&&leader) {
             let others = class.iter().filter(|member| !is_latch(member));
-            let (gates, ahead): (Vec<Signal>, Vec<Signal>) = others.partition(|&&member| self.word(member) >= Some(self.first_gate));
+            let (gates, ahead): (Vec<Signal>, Vec<Signal>) =
+                others.partition(|&&member| self.word(member) >= Some(self.first_gate));
             pairs.extend(ahead.iter().take(1).chain(gates.iter().take(2)).map(|&other| (leader, other)));
         }
         pairs
@@ -61,7 +69,9 @@ impl Kind for Equal {
     fn observe(&mut self, states: States<'_>) -> bool {
         if !self.members.is_empty() {
             let first = states.lanes & states.lanes.wrapping_neg();
-            self.classes.0.push(self.members.drain(..).map(|member| member ^ (states.with(member) & first != 0)).collect());
+            self.classes.0.push(
+                self.members.drain(..).map(|member| member ^ (states.with(member) & first != 0)).collect(),
+            );
             self.observe(states);
             return true;
         }
@@ -83,14 +93,22 @@ impl Kind for Equal {
             let signal = words::eq(aig, &left, &right);
             let right = match other {
                 None if right.len() <= 128 => {
-                    let value = right.iter().rev().fold(0, |value, &bit| value << 1 | u128::from(bit == Signal::TRUE));
+                    let value = right
+                        .iter()
+                        .rev()
+                        .fold(0, |value, &bit| value << 1 | u128::from(bit == Signal::TRUE));
                     Token::Number { value, width: right.len() }
                 }
                 _ => Token::Bits(right),
             };
-            let is_striking = other.is_some_and(|word| word < self.registers || word < self.first_gate && pairs.len() > 2);
+            let is_striking =
+                other.is_some_and(|word| word < self.registers || word < self.first_gate && pairs.len() > 2);
             let pairs = if other.is_some() { pairs } else { Vec::new() };
-            Relation { pairs, is_striking, ..Relation::new(signal, vec![Token::Bits(left), Token::Text(" == "), right]) }
+            Relation {
+                pairs,
+                is_striking,
+                ..Relation::new(signal, vec![Token::Bits(left), Token::Text(" == "), right])
+            }
         };
         lines.into_iter().map(relation).collect()
     }

@@ -41,7 +41,8 @@ pub struct Guarded {
 }
 
 fn guards(vocabulary: &Vocabulary) -> Vec<Vec<Signal>> {
-    let both = |flags: &[Signal]| flags.iter().flat_map(|&flag| [vec![flag], vec![!flag]]).collect::<Vec<_>>();
+    let both =
+        |flags: &[Signal]| flags.iter().flat_map(|&flag| [vec![flag], vec![!flag]]).collect::<Vec<_>>();
     let narrow = |rows: &[Vec<Signal>], widths: std::ops::RangeInclusive<usize>| {
         rows.iter().filter(|row| widths.contains(&row.len())).cloned().collect::<Vec<_>>()
     };
@@ -49,15 +50,22 @@ fn guards(vocabulary: &Vocabulary) -> Vec<Vec<Signal>> {
     let single = distinct_bits(&narrow(&vocabulary.steering, 1..=1));
     let mut guards = vec![Vec::new()];
     guards.extend(both(&steering));
-    for state in [&vocabulary.steering, &vocabulary.counters, &vocabulary.flags].into_iter().flat_map(|rows| narrow(rows, 2..=WIDEST_STATE)) {
+    for state in [&vocabulary.steering, &vocabulary.counters, &vocabulary.flags]
+        .into_iter()
+        .flat_map(|rows| narrow(rows, 2..=WIDEST_STATE))
+    {
         if state.len() < WIDEST_STATE || vocabulary.counters.len() < 8 {
-            let value = |value: usize| state.iter().enumerate().map(|(place, &bit)| bit ^ (value >> place & 1 == 0)).collect();
+            let value = |value: usize| {
+                state.iter().enumerate().map(|(place, &bit)| bit ^ (value >> place & 1 == 0)).collect()
+            };
             guards.extend((0..1 << state.len()).map(value));
         }
     }
     let rest = both(&distinct_bits(&vocabulary.flags));
     let paired = both(&single[..single.len().min(PAIRED_FLAGS)]);
-    let pairs = paired.iter().flat_map(|a| paired.iter().filter(|b| b[0].node() > a[0].node()).map(|b| vec![a[0], b[0]]));
+    let pairs = paired
+        .iter()
+        .flat_map(|a| paired.iter().filter(|b| b[0].node() > a[0].node()).map(|b| vec![a[0], b[0]]));
     let states = guards.split_off(1 + 2 * steering.len());
     guards.into_iter().chain(rest).chain(pairs).chain(states).collect()
 }
@@ -68,23 +76,44 @@ impl Guarded {
         let mut guards = guards(vocabulary);
         guards.truncate(MOST_GUARDS.min(MOST_WORK / columns.len().pow(2)));
         let within = vec![true; guards.len()];
-        let case = |guards| Case { guards, lattice: Lattice::new(columns.len()), equations: None, states: 0, calm: 0, within: within.clone() };
+        let case = |guards| Case {
+            guards,
+            lattice: Lattice::new(columns.len()),
+            equations: None,
+            states: 0,
+            calm: 0,
+            within: within.clone(),
+        };
         let cases: Vec<Case> = guards.into_iter().map(case).collect();
         (cases.len() > 1).then_some(Self { columns, cases })
     }
 
     /// Whether a wider case has an equation as good as this one of case `index`.
     fn is_known(&self, index: usize, (column, equation): &(usize, Equation)) -> bool {
-        let is_wider = |&(other, case): &(usize, &Case)| self.cases[index].within[other] && (other < index || !case.within[index]);
-        let mut wider = self.cases.iter().enumerate().filter(is_wider).flat_map(|(_, case)| case.equations.iter().flatten());
-        wider.any(|(known_column, known)| known_column == column && (known.width >= equation.width || known.terms.len() <= equation.terms.len()))
+        let is_wider = |&(other, case): &(usize, &Case)| {
+            self.cases[index].within[other] && (other < index || !case.within[index])
+        };
+        let mut wider = self
+            .cases
+            .iter()
+            .enumerate()
+            .filter(is_wider)
+            .flat_map(|(_, case)| case.equations.iter().flatten());
+        wider.any(|(known_column, known)| {
+            known_column == column
+                && (known.width >= equation.width || known.terms.len() <= equation.terms.len())
+        })
     }
 }
 
 impl Kind for Guarded {
     fn observe(&mut self, states: States<'_>) -> bool {
         let points = self.columns.points(states);
-        let lanes: Vec<u64> = self.cases.iter().map(|case| case.guards.iter().fold(states.lanes, |lanes, &guard| lanes & states.with(guard))).collect();
+        let lanes: Vec<u64> = self
+            .cases
+            .iter()
+            .map(|case| case.guards.iter().fold(states.lanes, |lanes, &guard| lanes & states.with(guard)))
+            .collect();
         let mut changed = false;
         for (case, &own) in self.cases.iter_mut().zip(&lanes).filter(|(_, own)| **own != 0) {
             for (within, other) in case.within.iter_mut().zip(&lanes) {
@@ -94,7 +123,14 @@ impl Kind for Guarded {
             case.states += own.count_ones() as usize;
             let is_calm = case.calm > CALM_BATCHES && !case.guards.is_empty();
             let turn = case.calm as u32 * 7;
-            let looked = if is_calm { ones(own.rotate_left(turn)).take(LANES_WHEN_CALM).fold(0u64, |some, lane| some | 1 << lane).rotate_right(turn) } else { own };
+            let looked = if is_calm {
+                ones(own.rotate_left(turn))
+                    .take(LANES_WHEN_CALM)
+                    .fold(0u64, |some, lane| some | 1 << lane)
+                    .rotate_right(turn)
+            } else {
+                own
+            };
             case.calm += 1;
             if add_points(&mut case.lattice, &points, looked, states.meter) {
                 (case.equations, case.calm, changed) = (None, 0, true);
@@ -110,7 +146,9 @@ impl Kind for Guarded {
         }
         let mut relations = Vec::new();
         for (index, case) in self.cases.iter().enumerate().skip(1) {
-            for (_, equation) in case.equations.iter().flatten().filter(|equation| !self.is_known(index, equation)) {
+            for (_, equation) in
+                case.equations.iter().flatten().filter(|equation| !self.is_known(index, equation))
+            {
                 let mut relation = self.columns.relation(aig, equation, meter);
                 relation.is_striking &= case.states >= STRIKING_STATES;
                 relations.push(relation.under(aig, &case.guards));

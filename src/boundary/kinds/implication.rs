@@ -22,8 +22,10 @@ impl Implications {
         let narrow = vocabulary.counters.iter().filter(|counter| counter.len() <= WIDEST_COUNTER);
         let bits = distinct_bits(vocabulary.steering.iter().chain(&vocabulary.flags).chain(narrow));
         let literals: Vec<Signal> = bits.iter().take(MOST_BITS).flat_map(|&bit| [bit, !bit]).collect();
-        let pairs = (0..literals.len()).flat_map(|first| (first..literals.len()).map(move |second| [first, second]));
-        let apart: Vec<[Signal; 2]> = pairs.map(|pair| pair.map(|index| literals[index])).filter(|&[a, b]| a != !b).collect();
+        let pairs =
+            (0..literals.len()).flat_map(|first| (first..literals.len()).map(move |second| [first, second]));
+        let apart: Vec<[Signal; 2]> =
+            pairs.map(|pair| pair.map(|index| literals[index])).filter(|&[a, b]| a != !b).collect();
         (bits.len() > 1).then_some(Self { apart })
     }
 }
@@ -39,7 +41,8 @@ impl Kind for Implications {
     fn propose(&mut self, aig: &mut Aig, meter: &Meter) -> Vec<Relation> {
         let mut never: Vec<Signal> = self.apart.iter().filter(|[a, b]| a == b).map(|&[a, _]| a).collect();
         never.sort_unstable();
-        let pairs = self.apart.iter().filter(|pair| pair.iter().all(|literal| never.binary_search(literal).is_err()));
+        let pairs =
+            self.apart.iter().filter(|pair| pair.iter().all(|literal| never.binary_search(literal).is_err()));
         let relation = |&[a, b]: &[Signal; 2]| {
             meter.tick(300);
             Relation::new(!b, vec![Token::Bits(vec![!b])]).under(aig, &[a])

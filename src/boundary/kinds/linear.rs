@@ -36,12 +36,30 @@ impl Columns {
     /// With `more`, there are columns for named wires, sign bits, and flags that steer no counter.
     pub fn new(vocabulary: &Vocabulary, more: bool) -> Option<Self> {
         let wires = if more { &vocabulary.wires[..] } else { &[] };
-        let mut bits: Vec<Vec<Signal>> = vocabulary.counters.iter().chain(&vocabulary.numbers).chain(wires).take(MOST_WORDS).cloned().collect();
+        let mut bits: Vec<Vec<Signal>> = vocabulary
+            .counters
+            .iter()
+            .chain(&vocabulary.numbers)
+            .chain(wires)
+            .take(MOST_WORDS)
+            .cloned()
+            .collect();
         bits.sort_by_key(|word| std::cmp::Reverse(word.len()));
         let (words, widest) = (bits.len(), bits.first()?.len());
-        let signs: Vec<Vec<Signal>> = bits.iter().filter(|word| more && (3..widest).contains(&word.len())).map(|word| word[word.len() - 1..].to_vec()).collect();
-        let rows: Vec<Vec<Signal>> = vocabulary.steering.iter().chain(vocabulary.flags.iter().filter(|row| more || row.len() > 1)).cloned().collect();
-        bits.extend(distinct_bits(rows.iter().chain(&signs)).into_iter().take(MOST_FLAGS).map(|flag| vec![flag]));
+        let signs: Vec<Vec<Signal>> = bits
+            .iter()
+            .filter(|word| more && (3..widest).contains(&word.len()))
+            .map(|word| word[word.len() - 1..].to_vec())
+            .collect();
+        let rows: Vec<Vec<Signal>> = vocabulary
+            .steering
+            .iter()
+            .chain(vocabulary.flags.iter().filter(|row| more || row.len() > 1))
+            .cloned()
+            .collect();
+        bits.extend(
+            distinct_bits(rows.iter().chain(&signs)).into_iter().take(MOST_FLAGS).map(|flag| vec![flag]),
+        );
         bits.push(vec![Signal::TRUE]);
         Some(Self { bits, words, rows })
     }
@@ -54,7 +72,11 @@ impl Columns {
     pub fn points(&self, states: States<'_>) -> Vec<u128> {
         let mut points = vec![0; 64 * self.len()];
         for (column, bits) in self.bits.iter().enumerate() {
-            states.numbers(bits).into_iter().enumerate().for_each(|(lane, number)| points[lane * self.len() + column] = number);
+            states
+                .numbers(bits)
+                .into_iter()
+                .enumerate()
+                .for_each(|(lane, number)| points[lane * self.len() + column] = number);
         }
         states.meter.tick(2 * points.len() as u64);
         points
@@ -73,13 +95,21 @@ impl Columns {
 
     /// The terms and the constant of `equation`, with the flags of a row joined where they weigh as a number's bits.
     fn terms(&self, equation: &Equation) -> (Vec<Term>, i128) {
-        let mut terms: Vec<Term> = equation.terms.iter().map(|&(column, factor)| (self.bits[column].clone(), factor)).collect();
+        let mut terms: Vec<Term> =
+            equation.terms.iter().map(|&(column, factor)| (self.bits[column].clone(), factor)).collect();
         let constant = terms.pop_if(|(bits, _)| bits[..] == [Signal::TRUE]).map_or(0, |(_, factor)| factor);
         for row in self.rows.iter().filter(|row| row.len() > 1) {
-            let factor_of = |bit: Signal| terms.iter().find(|(bits, _)| bits[..] == [bit]).map(|&(_, factor)| factor);
+            let factor_of =
+                |bit: Signal| terms.iter().find(|(bits, _)| bits[..] == [bit]).map(|&(_, factor)| factor);
             let Some(factor) = factor_of(row[0]) else { continue };
-            let vanishes = |expected: i128, found: i128| expected.wrapping_sub(found).trailing_zeros() as usize >= equation.width;
-            if row.iter().enumerate().all(|(place, &bit)| vanishes(factor << place, factor_of(bit).unwrap_or(0))) {
+            let vanishes = |expected: i128, found: i128| {
+                expected.wrapping_sub(found).trailing_zeros() as usize >= equation.width
+            };
+            if row
+                .iter()
+                .enumerate()
+                .all(|(place, &bit)| vanishes(factor << place, factor_of(bit).unwrap_or(0)))
+            {
                 terms.retain(|(bits, _)| bits.len() > 1 || !row.contains(&bits[0]));
                 terms.push((row.clone(), factor));
             }
@@ -89,8 +119,10 @@ impl Columns {
 
     /// Whether `equation` covers a word in full, and is not too dense to be meant.
     fn is_meant(&self, equation: &Equation) -> bool {
-        let (wide, flags): (Vec<Term>, Vec<Term>) = self.terms(equation).0.into_iter().partition(|(bits, _)| bits.len() > 1);
-        let is_whole = wide.iter().any(|(bits, factor)| bits.len() + factor.trailing_zeros() as usize <= equation.width);
+        let (wide, flags): (Vec<Term>, Vec<Term>) =
+            self.terms(equation).0.into_iter().partition(|(bits, _)| bits.len() > 1);
+        let is_whole =
+            wide.iter().any(|(bits, factor)| bits.len() + factor.trailing_zeros() as usize <= equation.width);
         is_whole && total(&wide) <= MOST_WORD_DIGITS && total(&flags) <= MOST_FLAG_DIGITS
     }
 
@@ -99,7 +131,10 @@ impl Columns {
         terms.sort_by_key(|(bits, _)| bits.len() == 1);
         let (wide, flags) = terms.split_at(terms.partition_point(|(bits, _)| bits.len() > 1));
         let is_small = |(_, factor): &Term| factor.unsigned_abs() <= LARGEST_STRIKING_FACTOR;
-        let is_striking = wide.len() > 1 && total(wide) <= 6 && flags.iter().all(is_small) && flags.len() <= 2 + 3 * wide.len();
+        let is_striking = wide.len() > 1
+            && total(wide) <= 6
+            && flags.iter().all(is_small)
+            && flags.len() <= 2 + 3 * wide.len();
         // The lone term goes on the left, as an engineer would write it.
         let positive = wide.iter().filter(|(_, factor)| *factor > 0).count();
         if positive == 0 || (1..positive).contains(&(wide.len() - positive)) {
@@ -114,8 +149,13 @@ impl Columns {
         meter.tick(400 * (width * equation.terms.len()) as u64);
         let [left, right] = build(aig, &sides, width);
         let are_plain = sides.iter().all(|side| side.constant == 0 && matches!(side.terms[..], [(_, 1)]));
-        let pairs = if are_plain { left.iter().copied().zip(right.iter().copied()).collect() } else { Vec::new() };
-        Relation { pairs, is_striking, ..Relation::new(words::eq(aig, &left, &right), formula(&sides, width)) }
+        let pairs =
+            if are_plain { left.iter().copied().zip(right.iter().copied()).collect() } else { Vec::new() };
+        Relation {
+            pairs,
+            is_striking,
+            ..Relation::new(words::eq(aig, &left, &right), formula(&sides, width))
+        }
     }
 }
 
@@ -127,13 +167,18 @@ struct Sum {
 
 impl Sum {
     fn new(terms: Vec<Term>) -> Self {
-        Self { terms: terms.into_iter().map(|(bits, factor)| (bits, factor.unsigned_abs())).collect(), constant: 0 }
+        Self {
+            terms: terms.into_iter().map(|(bits, factor)| (bits, factor.unsigned_abs())).collect(),
+            constant: 0,
+        }
     }
 
     /// The bits that its largest value needs.
     fn width(&self) -> usize {
-        let largest = |(bits, factor): &(Vec<Signal>, u128)| (u128::MAX >> (128 - bits.len())).saturating_mul(*factor);
-        128 - self.terms.iter().map(largest).fold(self.constant, u128::saturating_add).leading_zeros() as usize
+        let largest =
+            |(bits, factor): &(Vec<Signal>, u128)| (u128::MAX >> (128 - bits.len())).saturating_mul(*factor);
+        128 - self.terms.iter().map(largest).fold(self.constant, u128::saturating_add).leading_zeros()
+            as usize
     }
 
     fn truncate(&mut self, width: usize) {
@@ -151,7 +196,11 @@ fn build(aig: &mut Aig, sides: &[Sum; 2], width: usize) -> [Vec<Signal>; 2] {
             while rest != 0 {
                 let is_negative = rest & 7 == 7;
                 if rest & 1 == 1 {
-                    addends[index ^ usize::from(is_negative)].push(words::resize(&shifted, width, Signal::FALSE));
+                    addends[index ^ usize::from(is_negative)].push(words::resize(
+                        &shifted,
+                        width,
+                        Signal::FALSE,
+                    ));
                 }
                 rest = (rest >> 1) + u128::from(is_negative);
                 shifted.insert(0, Signal::FALSE);
@@ -181,7 +230,9 @@ fn formula(sides: &[Sum; 2], width: usize) -> Vec<Token> {
         }
         tokens[start] = Token::Text(if start == 0 { "" } else { " == " });
     }
-    let has_width = |token: &Token| matches!(token, Token::Number { .. }) || matches!(token, Token::Bits(bits) if bits.len() == width);
+    let has_width = |token: &Token| {
+        matches!(token, Token::Number { .. }) || matches!(token, Token::Bits(bits) if bits.len() == width)
+    };
     if !tokens.iter().any(has_width) {
         tokens.push(Token::Modulus(width));
     }
@@ -191,7 +242,8 @@ fn formula(sides: &[Sum; 2], width: usize) -> Vec<Token> {
 /// Adds the `lanes` of `points` to `lattice`. Says whether it has changed.
 pub fn add_points(lattice: &mut Lattice, points: &[u128], lanes: u64, meter: &Meter) -> bool {
     let columns = points.len() / 64;
-    let changed = ones(lanes).fold(false, |changed, lane| lattice.add(&points[lane * columns..][..columns]) | changed);
+    let changed =
+        ones(lanes).fold(false, |changed, lane| lattice.add(&points[lane * columns..][..columns]) | changed);
     meter.tick(2 * std::mem::take(&mut lattice.work));
     changed
 }
@@ -205,7 +257,8 @@ pub struct Linear {
 impl Linear {
     pub fn new(vocabulary: &Vocabulary, more: bool) -> Option<Self> {
         let columns = Columns::new(vocabulary, more)?;
-        let is_repeat = more && Columns::new(vocabulary, false).is_some_and(|fewer| fewer.len() == columns.len());
+        let is_repeat =
+            more && Columns::new(vocabulary, false).is_some_and(|fewer| fewer.len() == columns.len());
         (!is_repeat).then(|| Self { lattice: Lattice::new(columns.len()), columns })
     }
 }

@@ -64,12 +64,19 @@ pub trait Kind {
 pub const STAGES: usize = 3;
 
 /// The kinds that `stage` adds, as far as they are `allowed` and fit the size of the vocabulary.
-pub fn kinds_for(stage: usize, vocabulary: &Vocabulary, allowed: &[RelationKind], aig: &mut Aig) -> Vec<Box<dyn Kind>> {
+pub fn kinds_for(
+    stage: usize,
+    vocabulary: &Vocabulary,
+    allowed: &[RelationKind],
+    aig: &mut Aig,
+) -> Vec<Box<dyn Kind>> {
     fn boxed(kind: Option<impl Kind + 'static>) -> Option<Box<dyn Kind>> {
         Some(Box::new(kind?))
     }
     let make = |&kind: &RelationKind| match (stage, kind) {
-        (0, RelationKind::Equal) => boxed(Some(equal::Equal::new(vocabulary, allowed.contains(&RelationKind::Lookahead)))),
+        (0, RelationKind::Equal) => {
+            boxed(Some(equal::Equal::new(vocabulary, allowed.contains(&RelationKind::Lookahead))))
+        }
         (0, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, false)),
         (1, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
         (0, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),

@@ -38,8 +38,14 @@ impl Parity {
     pub fn new(vocabulary: &Vocabulary) -> Option<Self> {
         let mut columns = vocabulary.latches();
         columns.push(Signal::TRUE);
-        let unit = |column: usize| (0..columns.len().div_ceil(64)).map(|index| u64::from(index == column / 64) << (column % 64)).collect();
-        (columns.len() <= MOST_BITS).then(|| (0..columns.len()).map(unit).collect()).map(|rows| Self { columns, rows })
+        let unit = |column: usize| {
+            (0..columns.len().div_ceil(64))
+                .map(|index| u64::from(index == column / 64) << (column % 64))
+                .collect()
+        };
+        (columns.len() <= MOST_BITS)
+            .then(|| (0..columns.len()).map(unit).collect())
+            .map(|rows| Self { columns, rows })
     }
 
     /// Adds rows to each other while that makes one shorter. Long XORs are what SAT cannot do.
@@ -81,13 +87,19 @@ impl Parity {
 
 impl Kind for Parity {
     fn observe(&mut self, states: States<'_>) -> bool {
-        let residue = |row: &Row| members(row).fold(0, |residue, column| residue ^ states.with(self.columns[column]));
+        let residue =
+            |row: &Row| members(row).fold(0, |residue, column| residue ^ states.with(self.columns[column]));
         let mut residues: Vec<u64> = self.rows.iter().map(residue).collect();
         let before = self.rows.len();
         states.meter.tick(self.rows.iter().map(|row| 10 + 3 * members(row).count() as u64).sum());
         while let Some(broken) = residues.iter().position(|&residue| residue != 0) {
             let (pivot, residue) = (self.rows.swap_remove(broken), residues.swap_remove(broken));
-            for (row, other) in self.rows.iter_mut().zip(&mut residues).filter(|(_, other)| **other >> residue.trailing_zeros() & 1 == 1) {
+            for (row, other) in self
+                .rows
+                .iter_mut()
+                .zip(&mut residues)
+                .filter(|(_, other)| **other >> residue.trailing_zeros() & 1 == 1)
+            {
                 add(row, &pivot);
                 *other ^= residue;
             }
@@ -110,10 +122,14 @@ impl Kind for Parity {
             let signal = bits.iter().fold(Signal::constant(!is_odd), |sum, &bit| aig.xor(sum, bit));
             let mut formula = vec![Token::Bits(vec![bits[0] ^ is_odd])];
             for (index, &bit) in bits[1..].iter().enumerate() {
-                formula.extend([Token::Text(if index == 0 { " == (" } else { " ^ " }), Token::Bits(vec![bit])]);
+                formula
+                    .extend([Token::Text(if index == 0 { " == (" } else { " ^ " }), Token::Bits(vec![bit])]);
             }
             formula.push(Token::Text(")"));
-            Some(Relation { is_striking: bits.len() <= MOST_STRIKING_TERMS, ..Relation::new(signal, formula) })
+            Some(Relation {
+                is_striking: bits.len() <= MOST_STRIKING_TERMS,
+                ..Relation::new(signal, formula)
+            })
         };
         self.rows.iter().filter_map(relation).collect()
     }

@@ -100,14 +100,7 @@ impl Reduction {
         roots: impl IntoIterator<Item = Signal>,
         source: &mut Aig,
     ) -> Vec<Signal> {
-        let mut map = self.origin.clone();
-        map.resize(extended.size(), Signal::FALSE);
-        for node in extended.cone(roots).into_iter().filter(|&node| node >= self.origin.len()) {
-            if let Some([a, b]) = extended.operands(node) {
-                map[node] = source.and(a.through(&map), b.through(&map));
-            }
-        }
-        map
+        source.copy_cone(extended, self.origin.clone(), roots)
     }
 }
 

@@ -5,7 +5,7 @@ use super::lift::Lifted;
 use super::{Inductive, Role, knob};
 use crate::circuit::{BitTrace, Signal};
 use crate::engine::frames::{Lemma, Origin};
-use crate::sat::{Answer, UNLIMITED};
+use crate::sat::Answer;
 use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,6 +13,7 @@ use std::rc::Rc;
 
 /// An obligation that has been tried this often is dropped. It comes back if it still matters.
 const MOST_TRIES: f32 = 20.0;
+const LEAST_BUDGET: u64 = 5_000_000;
 const TRIES_DECAY: f32 = 0.6;
 
 struct Obligation {
@@ -75,27 +76,53 @@ pub enum Blocking {
 }
 
 impl Inductive<'_> {
-    /// Strengthens the frames until no state of H_top meets `goal`, or the meter passes `deadline`.
-    pub fn block(
+    /// Strengthens the frames until no state of the last one meets `goal`, or the meter passes `deadline`.
+    pub fn block(&mut self, goal: Signal, obligations: &mut Obligations, deadline: u64) -> Blocking {
+        let top = self.frames.top();
+        loop {
+            match self.discharge(obligations, deadline) {
+                Blocking::Done => self.drop_stale_solvers(),
+                other => return other,
+            }
+            match self.query(top, &[goal], &[], deadline.saturating_sub(self.context.meter.work())) {
+                Answer::Sat => {
+                    let found = self.lift(top, &[goal]);
+                    self.oblige(obligations, top, found, None);
+                }
+                Answer::Unsat => return Blocking::Done,
+                Answer::Unknown => return Blocking::OutOfBudget,
+            }
+        }
+    }
+
+    /// Tries to make `lemma`, which holds in the initial states, hold in the last frame.
+    pub fn pursue(&mut self, lemma: Lemma, deadline: u64) -> Blocking {
+        let mut obligations = Obligations::default();
+        let lifted = Lifted { latches: lemma.cube().to_vec(), free: Vec::new() };
+        obligations.add(self.frames.top(), Obligation::new((lifted, Vec::new()), None));
+        self.discharge(&mut obligations, deadline)
+    }
+
+    /// Queues a state that was found, unless a relation on standby rules it out.
+    fn oblige(
         &mut self,
-        top: usize,
-        goal: Signal,
         obligations: &mut Obligations,
-        deadline: u64,
-    ) -> Blocking {
+        level: usize,
+        found: (Lifted, Vec<Signal>),
+        successor: Option<Rc<Obligation>>,
+    ) {
+        if !self.call_up(|relation| found.1.contains(&!relation)) {
+            obligations.add(level, Obligation::new(found, successor));
+        }
+    }
+
+    /// Works off the obligations up to the last frame.
+    fn discharge(&mut self, obligations: &mut Obligations, deadline: u64) -> Blocking {
+        let top = self.frames.top();
         // A trace that is longer than its frames would pass the depth of `--mode bmc`.
         let may_run_deep = !self.context.problem.settings.bounded;
-        while self.context.meter.work() < deadline {
-            let budget = if deadline == u64::MAX { UNLIMITED } else { deadline - self.context.meter.work() };
-            let Some((level, obligation)) = obligations.take_up_to(top) else {
-                self.drop_stale_solvers();
-                match self.query(top, &[goal], &[], budget) {
-                    Answer::Sat => obligations.add(top, Obligation::new(self.lift(top, &[goal]), None)),
-                    Answer::Unsat => return Blocking::Done,
-                    Answer::Unknown => break,
-                }
-                continue;
-            };
+        while let Some(budget) = deadline.checked_sub(self.context.meter.work()) {
+            let Some((level, obligation)) = obligations.take_up_to(top) else { return Blocking::Done };
             if !self.system.excludes_initial(&obligation.lifted.latches) {
                 obligations.queue.clear();
                 match self.trace_or_reveal(&obligation) {
@@ -112,9 +139,13 @@ impl Inductive<'_> {
                 None => {
                     obligation.tries.set(obligation.tries.get() + 1.0);
                     let cube = obligation.cube.cube();
-                    if !self.is_blocked(level - 1, cube, knob("outside", 1) == 1) {
+                    let answer =
+                        self.try_block(level - 1, cube, knob("outside", 1) == 1, budget.max(LEAST_BUDGET));
+                    if answer == Answer::Sat {
                         let found = self.predecessor(level - 1, &obligation.lifted.latches);
-                        obligations.add(level - 1, Obligation::new(found, Some(obligation.clone())));
+                        self.oblige(obligations, level - 1, found, Some(obligation.clone()));
+                    }
+                    if answer != Answer::Unsat {
                         obligations.add(level, obligation);
                         continue;
                     }

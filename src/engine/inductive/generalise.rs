@@ -79,7 +79,12 @@ impl Inductive<'_> {
             cube = self.core(level, &cube);
             level += 1;
         }
-        self.add_lemma(level, Lemma::excluding(cube, Origin::Induction));
+        let is_relation =
+            matches!(cube[..], [broken] if self.standby.iter().any(|standby| standby.signal == !broken));
+        self.add_lemma(
+            level,
+            Lemma::excluding(cube, if is_relation { Origin::Guess } else { Origin::Induction }),
+        );
         level
     }
 
@@ -92,11 +97,12 @@ impl Inductive<'_> {
         {
             cube.sort_by_key(|signal| parent.cube().contains(signal));
         }
+        let is_guided = self.is_guided && !self.is_reachable(&cube);
         let mut kept = Vec::new();
         let mut failures = 0;
         while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
             let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
-            match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal) {
+            match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal, is_guided) {
                 Some(blocked) => {
                     cube = blocked;
                     failures = 0;
@@ -122,9 +128,10 @@ impl Inductive<'_> {
         kept: &[Signal],
         whole: &[Signal],
         zeal: Zeal,
+        is_guided: bool,
     ) -> Option<Vec<Signal>> {
         let mut in_a_row = 0;
-        while self.system.excludes_initial(&cube) {
+        while self.system.excludes_initial(&cube) && !(is_guided && self.is_reachable(&cube)) {
             if self.is_blocked(level - 1, &cube, true) {
                 return Some(self.core(level - 1, &cube));
             }
@@ -155,11 +162,16 @@ impl Inductive<'_> {
         atoms: Vec<Signal>,
         reach: &mut usize,
     ) -> bool {
-        if level == 0 || *reach == 0 || !self.system.excludes_initial(&cube) {
+        if level == 0
+            || *reach == 0
+            || !self.system.excludes_initial(&cube)
+            || self.is_guided && self.is_reachable(&cube)
+        {
             return false;
         }
         *reach -= 1;
         let latches = cube.len();
+        self.call_up(|relation| atoms.contains(&!relation));
         cube.extend(atoms);
         while !self.is_blocked(level - 1, &cube, true) {
             if *reach == 0 {

@@ -47,6 +47,11 @@ impl Lifter {
         self.nodes[signal.node()].value != signal.is_negated()
     }
 
+    /// Whether the last justification needed `node`.
+    pub fn is_justified(&self, node: usize) -> bool {
+        self.nodes[node].stamp > self.stamp && node != 0
+    }
+
     /// The value of `signal`. `leaf` gives a leaf's value, and the cost of keeping it.
     pub fn evaluate(
         &mut self,

@@ -4,6 +4,8 @@ mod block;
 mod generalise;
 mod lift;
 mod push;
+mod samples;
+mod standby;
 mod system;
 
 pub use block::{Blocking, Obligations};
@@ -17,6 +19,8 @@ use crate::circuit::Signal;
 use crate::circuit::cnf::Encoder;
 use crate::sat::{Answer, UNLIMITED};
 use lift::{Lifted, Lifter};
+use samples::Samples;
+use standby::Standby;
 
 /// The ways in which two runs of the machinery may differ.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +53,11 @@ pub struct Inductive<'a> {
     /// True in a state from which a property fails: at once, or in the next step.
     pub failure: Signal,
     /// Gates that may join a cube, to be generalised with it.
-    pub atoms: Vec<Signal>,
+    atoms: Vec<Signal>,
+    pub standby: Vec<Standby>,
+    pub samples: Samples,
+    /// Whether lemmas are kept from excluding the samples.
+    is_guided: bool,
     /// By level, and last the one for `FOREVER`. Each is built when it is first asked.
     solvers: Vec<Option<FrameSolver>>,
     /// The lowest level that has gained a lemma since the last pushing.
@@ -113,6 +121,9 @@ impl<'a> Inductive<'a> {
             step,
             failure,
             atoms,
+            standby: Vec::new(),
+            samples: Samples::default(),
+            is_guided: knob("guided", 1) == 1,
             solvers: vec![None, None],
             lowest_changed: 1,
             activity: Vec::new(),
@@ -127,18 +138,30 @@ impl<'a> Inductive<'a> {
         self.solvers.insert(self.frames.top(), None);
     }
 
-    /// `encoder`, with the axioms and the clauses of H_level.
-    pub fn load(&self, mut encoder: Encoder, level: usize) -> Encoder {
-        let mapping = &self.system.mapping;
-        self.axioms.iter().for_each(|&axiom| encoder.add_clause(mapping, &[axiom]));
-        if level == 0 {
-            for latch in &self.system.circuit.latches {
-                latch.init.inspect(|&init| encoder.add_clause(mapping, &[latch.signal ^ !init]));
-            }
-        } else {
-            self.frames.formula(level).for_each(|lemma| encoder.add_clause(mapping, &lemma.clause()));
+    pub fn axioms(&self) -> impl Iterator<Item = Vec<Signal>> {
+        self.axioms.iter().map(|&axiom| vec![axiom])
+    }
+
+    /// The axioms, and the clauses of H_level.
+    pub fn clauses(&self, level: usize) -> Vec<Vec<Signal>> {
+        if level > 0 {
+            return self.axioms().chain(self.frames.formula(level).map(Lemma::clause)).collect();
         }
+        let initial =
+            self.system.circuit.latches.iter().filter_map(|latch| Some(vec![latch.signal ^ !latch.init?]));
+        initial.chain(self.axioms()).collect()
+    }
+
+    /// `encoder`, with the clauses of `level`.
+    pub fn load(&self, mut encoder: Encoder, level: usize) -> Encoder {
+        self.clauses(level).iter().for_each(|clause| encoder.add_clause(&self.system.mapping, clause));
         encoder
+    }
+
+    /// Whether a state of `cube` is known to be reachable.
+    pub fn is_reachable(&mut self, cube: &[Signal]) -> bool {
+        self.context.meter.tick(4 * self.samples.batches() as u64);
+        self.samples.find(&self.system.circuit.aig, cube).is_some()
     }
 
     fn slot(&self, level: usize) -> usize {
@@ -187,16 +210,27 @@ impl<'a> Inductive<'a> {
     }
 
     /// After `is_blocked`: the part of `cube` that the solver needed, still apart from the initial states.
-    fn core(&self, level: usize, cube: &[Signal]) -> Vec<Signal> {
+    ///
+    /// If no known reachable state is in `cube`, none is in that part.
+    fn core(&mut self, level: usize, cube: &[Signal]) -> Vec<Signal> {
         let solver = self.solver(level);
-        let is_needed = |signal: Signal| solver.failed(self.system.next(signal));
-        let excludes_initial = |signal: &Signal| self.system.initial(*signal) == Some(false);
-        let anchor = cube
-            .iter()
-            .copied()
-            .filter(excludes_initial)
-            .max_by(|&a, &b| is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b))));
-        cube.iter().copied().filter(|&signal| is_needed(signal) || Some(signal) == anchor).collect()
+        let (mut core, mut rest): (Vec<Signal>, Vec<Signal>) =
+            cube.iter().partition(|&&signal| solver.failed(self.system.next(signal)));
+        rest.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
+        if !self.system.excludes_initial(&core) {
+            core.extend(rest.iter().find(|&&signal| self.system.initial(signal) == Some(false)));
+        }
+        let (aig, needed) = (&self.system.circuit.aig, core.len());
+        while let Some(state) =
+            self.samples.find(aig, &core).filter(|_| self.is_guided && core.len() < cube.len())
+        {
+            let Some(&apart) = rest.iter().find(|&&signal| !self.samples.holds(aig, signal, state)) else {
+                core.truncate(needed);
+                break;
+            };
+            core.push(apart);
+        }
+        cube.iter().copied().filter(|signal| core.contains(signal)).collect()
     }
 
     /// After a satisfiable query: states, its model among them, that meet the constraints and
@@ -214,7 +248,8 @@ impl<'a> Inductive<'a> {
         let targets = || targets.iter().chain(&system.circuit.constraints).copied();
         assert!(targets().all(|target| lifter.evaluate(system, target, &leaf)), "a model meets its query");
         let lifted = lifter.justify(system, targets());
-        let atoms = self.atoms.iter().map(|&atom| atom ^ !lifter.evaluate(system, atom, &leaf)).collect();
+        let mut atoms = self.broken_relations(&mut lifter, &leaf);
+        atoms.extend(self.atoms.iter().map(|&atom| atom ^ !lifter.evaluate(system, atom, &leaf)));
         self.context.meter.tick(25 * std::mem::take(&mut lifter.visits));
         self.lifter = lifter;
         (lifted, atoms)

@@ -1,7 +1,13 @@
 //! Pushing: moves each lemma to the highest frame in which it holds.
 
 use super::{Inductive, knob};
-use crate::engine::frames::Lemma;
+use crate::circuit::Signal;
+use crate::circuit::cnf::Encoder;
+use crate::engine::frames::{FOREVER, Lemma};
+use crate::sat::Answer;
+
+/// A lemma that is this hard to push stays where it is.
+const PUSH_BUDGET: u64 = 200_000_000;
 
 impl Inductive<'_> {
     /// Gives a level whose formula equals the next one, and so is an inductive invariant.
@@ -25,17 +31,37 @@ impl Inductive<'_> {
 
     fn push(&mut self, level: usize, lemma: &Lemma) {
         for attempt in (0..=knob("ctp", 0)).rev() {
-            if self.is_blocked(level, lemma.cube(), false) {
-                let core = self.core(level, lemma.cube());
-                return self.add_lemma(level + 1, Lemma::excluding(core, lemma.origin));
-            }
-            if attempt == 0 {
-                return;
+            match self.try_block(level, lemma.cube(), false, PUSH_BUDGET) {
+                Answer::Unsat => {
+                    let core = self.core(level, lemma.cube());
+                    return self.add_lemma(level + 1, Lemma::excluding(core, lemma.origin));
+                }
+                Answer::Sat if attempt > 0 => {}
+                _ => return,
             }
             let (lifted, atoms) = self.predecessor(level, lemma.cube());
             if !self.block_briefly(level, lifted.latches, atoms, &mut 1) {
                 return;
             }
         }
+    }
+
+    /// Moves the largest inductive part of the last frame to `FOREVER`. A guess that is false only
+    /// after many steps keeps neighbouring frames apart, so a proof cannot wait for them to meet.
+    pub fn harvest(&mut self) {
+        let mut lemmas = self.frames.at(self.frames.top()).to_vec();
+        let mut count = usize::MAX;
+        while std::mem::replace(&mut count, lemmas.len()) > lemmas.len() && !lemmas.is_empty() {
+            let mapping = &self.system.mapping;
+            let mut encoder = self
+                .load(Encoder::new(self.context.problem.settings.backend.short(self.context.meter)), FOREVER);
+            encoder.add_clause(mapping, &[self.step]);
+            lemmas.iter().for_each(|lemma| encoder.add_clause(mapping, &lemma.clause()));
+            lemmas.retain(|lemma| {
+                let next: Vec<Signal> = lemma.cube().iter().map(|&signal| self.system.next(signal)).collect();
+                encoder.query(mapping, &next, &[], PUSH_BUDGET) == Answer::Unsat
+            });
+        }
+        lemmas.into_iter().for_each(|lemma| self.add_lemma(FOREVER, lemma));
     }
 }

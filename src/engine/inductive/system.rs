@@ -16,6 +16,7 @@ pub enum Role {
     Gate,
 }
 
+#[derive(Clone)]
 pub struct System {
     /// The problem's circuit, with relations and next-state copies added to its graph.
     pub circuit: Circuit,

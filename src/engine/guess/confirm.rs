@@ -1,0 +1,188 @@
+//! Finds the relations that are inductive together, by Houdini's method.
+//!
+//! A step that leaves the proposed relations is shown to every kind, with random runs from there.
+//! The kinds weaken, and propose again. This ends at an invariant however deep the design is.
+
+use super::Search;
+use crate::base::meter::MILLI;
+use crate::boundary::Relation;
+use crate::circuit::cnf::Encoder;
+use crate::circuit::{Signal, congruence};
+use crate::engine::context::Context;
+use crate::engine::frames::FOREVER;
+use crate::engine::inductive::{Inductive, System};
+use crate::sat::Answer;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+/// A relation that takes longer waits until the easy ones have settled.
+const QUICK_BUDGET: u64 = 3 * MILLI;
+/// A run from a step that broke a relation ends once so many steps have taught nothing.
+const QUIET_STEPS: usize = 3;
+
+/// What is known of a relation, in the order in which relations are tried.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    New,
+    Passed,
+    Hard,
+    TooHard,
+}
+
+pub struct Confirmation<'a> {
+    context: Context<'a>,
+    /// A copy, to take the gates of the many relations that will fail.
+    pub system: System,
+    /// The size of the graph when it was copied.
+    pub shared: usize,
+    search: Search,
+    /// The clauses that every step keeps.
+    given: Vec<Vec<Signal>>,
+    initial: Encoder,
+    quick: Encoder,
+    standings: FxHashMap<Signal, Standing>,
+    /// The most work for one part of a hard relation.
+    patience: u64,
+    /// The tautologies that the hard relations needed.
+    pub hints: Vec<Vec<Signal>>,
+}
+
+impl<'a> Confirmation<'a> {
+    pub fn new(inductive: &Inductive<'a>, search: Search, facts: &[Relation], patience: u64) -> Self {
+        let context = inductive.context;
+        let system = inductive.system.clone();
+        let new_encoder = || Encoder::new(context.problem.settings.backend.short(context.meter));
+        let mut given = inductive.clauses(FOREVER);
+        given.extend(facts.iter().map(|fact| fact.signal).chain([inductive.step]).map(|signal| vec![signal]));
+        let mut quick = new_encoder();
+        given.iter().for_each(|clause| quick.add_clause(&system.mapping, clause));
+        context.meter.tick(60 * system.circuit.aig.size() as u64);
+        let initial = inductive.load(new_encoder(), 0);
+        Self {
+            context,
+            shared: system.circuit.aig.size(),
+            system,
+            search,
+            given,
+            initial,
+            quick,
+            standings: FxHashMap::default(),
+            patience,
+            hints: Vec::new(),
+        }
+    }
+
+    /// One round. Gives the relations that are not among `facts`, once they are all inductive.
+    pub fn advance(&mut self, facts: &[Relation]) -> Option<Vec<Relation>> {
+        let mut seen: FxHashSet<Signal> =
+            facts.iter().map(|fact| fact.signal).chain([Signal::TRUE]).collect();
+        let mut relations = self.search.proposals(&mut self.system.circuit.aig);
+        relations
+            .retain(|relation| seen.insert(relation.signal) && self.standing(relation) != Standing::TooHard);
+        relations.sort_by_key(|relation| self.standing(relation));
+        let signals: Vec<Signal> = relations.iter().map(|relation| relation.signal).collect();
+        self.system.prime(&signals);
+        let new = relations.partition_point(|relation| self.standing(relation) == Standing::New);
+        let easy = relations.partition_point(|relation| self.standing(relation) != Standing::Hard);
+        let is_inductive = self.hold_initially(&signals[..new])
+            && self.try_quickly(&signals[..new], &signals)
+            && self.try_quickly(&signals[new..easy], &signals)
+            && self.try_patiently(&relations, facts);
+        is_inductive.then_some(relations)
+    }
+
+    fn standing(&self, relation: &Relation) -> Standing {
+        self.standings.get(&relation.signal).copied().unwrap_or(Standing::New)
+    }
+
+    fn hold_initially(&mut self, signals: &[Signal]) -> bool {
+        for &signal in signals.iter().filter(|&&signal| self.system.initial(signal) != Some(true)) {
+            match self.initial.query(&self.system.mapping, &[!signal], &[], self.patience) {
+                Answer::Unsat => continue,
+                Answer::Sat => self.search.walk_from(
+                    |leaf| self.initial.value(leaf).or(self.system.initial(leaf)),
+                    true,
+                    QUIET_STEPS,
+                ),
+                Answer::Unknown => _ = self.standings.insert(signal, Standing::TooHard),
+            }
+            return false;
+        }
+        true
+    }
+
+    /// Says whether none of `tried` was refuted.
+    fn try_quickly(&mut self, tried: &[Signal], all: &[Signal]) -> bool {
+        let mut assumptions = [all, &[Signal::TRUE]].concat();
+        let mut open = tried.to_vec();
+        let mut holds = true;
+        while let Some(signal) = open.pop() {
+            assumptions[all.len()] = !self.system.next(signal);
+            let standing = match self.quick.query(&self.system.mapping, &assumptions, &[], QUICK_BUDGET) {
+                Answer::Unsat => Standing::Passed,
+                Answer::Unknown => Standing::Hard,
+                Answer::Sat => {
+                    self.search.walk_from(|leaf| self.quick.value(leaf), false, QUIET_STEPS);
+                    // Many of the others have just fallen too. They are left for the next round.
+                    open.retain(|&other| self.quick.value(self.system.next(other)) != Some(false));
+                    open.truncate(open.len() * 3 / 4);
+                    holds = false;
+                    // If its kind should propose it again, it is beyond that kind to weaken it.
+                    Standing::TooHard
+                }
+            };
+            self.standings.insert(signal, standing);
+        }
+        holds
+    }
+
+    /// Proves the hard ones among `relations` bit by bit, on a solver for long queries.
+    fn try_patiently(&mut self, relations: &[Relation], facts: &[Relation]) -> bool {
+        let hard: Vec<Signal> = relations
+            .iter()
+            .filter(|relation| self.standing(relation) == Standing::Hard)
+            .map(|relation| relation.signal)
+            .collect();
+        self.hints.clear();
+        if hard.is_empty() {
+            return true;
+        }
+        self.find_hints(relations.iter().chain(facts));
+        let mapping = &self.system.mapping;
+        let mut encoder = Encoder::new(self.context.problem.settings.backend.long(self.context.meter));
+        self.given.iter().chain(&self.hints).for_each(|clause| encoder.add_clause(mapping, clause));
+        relations.iter().for_each(|relation| encoder.add_clause(mapping, &[relation.signal]));
+        for signal in hard {
+            for part in self.system.circuit.aig.split(&[self.system.next(signal)]) {
+                let broken: Vec<Signal> = part.iter().map(|&literal| !literal).collect();
+                let answer = encoder.query(mapping, &broken, &[], self.patience);
+                if answer == Answer::Sat {
+                    self.search.walk_from(|leaf| encoder.value(leaf), false, QUIET_STEPS);
+                }
+                if answer != Answer::Unsat {
+                    self.standings.insert(signal, Standing::TooHard);
+                    return false;
+                }
+                encoder.add_clause(mapping, &part);
+            }
+        }
+        true
+    }
+
+    /// Ties together the logic that equal registers feed, for each guard that makes some equal.
+    fn find_hints<'r>(&mut self, relations: impl Iterator<Item = &'r Relation>) {
+        let mut by_guard: BTreeMap<&[Signal], Vec<(Signal, Signal)>> = BTreeMap::new();
+        relations
+            .filter(|relation| !relation.pairs.is_empty())
+            .for_each(|relation| by_guard.entry(&relation.guards).or_default().extend(&relation.pairs));
+        let nodes = self.context.problem.circuit.aig.size();
+        let always = self.search.started.as_slice();
+        let unguarded = by_guard.get(always).cloned().unwrap_or_default();
+        for (guards, pairs) in by_guard.into_iter().take(16) {
+            let beside = if guards == always { &[] } else { &unguarded[..] };
+            self.hints.extend(congruence::tautologies(&mut self.system.circuit.aig, &pairs, beside, nodes));
+            self.context.meter.tick(40 * nodes as u64);
+        }
+        self.system.refresh([]);
+    }
+}

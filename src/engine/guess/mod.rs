@@ -1,0 +1,323 @@
+//! The paper's `EducatGuessRlx`, with our answer to what should be guessed: whole relations among the
+//! registers beside a cut.
+//!
+//! The search goes in stages. Each one runs the design at random, lets the kinds of relation propose
+//! what fits, and confirms what is inductive. That holds in every frame. The rest of what fits the
+//! reachable states is still a guess for each new frame, which inductive clauses may make good.
+
+mod confirm;
+mod explain;
+mod make_up;
+mod search;
+
+pub use explain::explain;
+pub use make_up::MakeUp;
+
+use super::context::Context;
+use super::frames::{FOREVER, Lemma, Origin};
+use super::inductive::{Blocking, Inductive, knob};
+use crate::base::meter::MILLI;
+use crate::boundary::{Relation, STAGES, Survey, Vocabulary, groups, kinds_for};
+use crate::circuit::cnf::Encoder;
+use crate::circuit::{BitTrace, Signal, Walker};
+use crate::relax::{Boundary, Effort};
+use crate::sat::Answer;
+use confirm::Confirmation;
+use rustc_hash::{FxHashMap, FxHashSet};
+use search::Search;
+use std::collections::VecDeque;
+
+/// For each stage: the lengths of its random runs, and the most work for them.
+const RUNS: [&[usize]; STAGES] = [&[8, 32, 96], &[16, 64, 256], &[16, 16, 64, 64, 128, 256, 512]];
+const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 100 * MILLI, 700 * MILLI];
+const FIRST_WISH_BUDGET: u64 = 8 * MILLI;
+const CHECK_BUDGET: u64 = 5 * MILLI;
+
+/// The kinds of one stage, on some groups of registers.
+struct Task {
+    groups: Vec<Boundary>,
+    stage: usize,
+}
+
+pub struct Guess<'a> {
+    context: Context<'a>,
+    pub survey: Survey,
+    tasks: VecDeque<Task>,
+    /// Fed with reachable states alone. It starts with the first task.
+    search: Option<Search>,
+    confirmation: Option<Confirmation<'a>>,
+    /// Relations that are inductive together, and tautologies that help to show it.
+    pub facts: Vec<Relation>,
+    pub hints: Vec<Vec<Signal>>,
+    /// Every relation that the frames may mention.
+    pub known: FxHashMap<Signal, Relation>,
+    /// The guesses for each new frame, with the work that each may take next.
+    wishes: Vec<(Signal, u64)>,
+    /// Whether the search has seen states since the guesses were drawn from it.
+    is_stale: bool,
+}
+
+impl<'a> Guess<'a> {
+    pub fn new(inductive: &mut Inductive<'a>) -> Self {
+        let context = inductive.context;
+        let survey = Survey::new(&mut inductive.system.circuit, context.problem.constants, context.meter);
+        let mut tasks = VecDeque::new();
+        for groups in groups(context.problem.circuit, context.problem.boundaries, context.problem.properties)
+        {
+            let stages = if groups.iter().all(|group| group.effort == Effort::Low) { 1 } else { STAGES };
+            tasks.extend((0..stages).map(|stage| Task { groups: groups.clone(), stage }));
+        }
+        let mut guess = Self {
+            context,
+            survey,
+            tasks,
+            search: None,
+            confirmation: None,
+            facts: Vec::new(),
+            hints: Vec::new(),
+            known: FxHashMap::default(),
+            wishes: Vec::new(),
+            is_stale: false,
+        };
+        guess.pin_first_step(inductive);
+        guess
+    }
+
+    /// Relations say nothing of step 0 in a design that needs a reset, so the initial values must.
+    fn pin_first_step(&mut self, inductive: &mut Inductive<'a>) {
+        let Some(started) = self.survey.started else { return };
+        let initial =
+            self.context.problem.circuit.latches.iter().filter_map(|latch| Some(latch.signal ^ !latch.init?));
+        let aig = &mut inductive.system.circuit.aig;
+        let relation = Relation::new(aig.all(initial), Vec::new()).under(aig, &[!started]);
+        inductive.system.prime(&[relation.signal]);
+        self.facts.push(relation);
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.confirmation.is_some() || !self.tasks.is_empty()
+    }
+
+    /// Whether the next piece of the search is for a cut that the user has named.
+    pub fn is_asked_for(&self) -> bool {
+        self.facts.iter().all(|fact| fact.formula.is_empty())
+            && self.tasks.front().is_some_and(|task| {
+                task.groups[0].configured
+                    && (task.stage == 0 || task.stage == 1 && self.confirmation.is_some())
+            })
+    }
+
+    /// Does the next piece of the search. Says whether it has proved relations.
+    pub fn search(&mut self, inductive: &mut Inductive<'a>) -> bool {
+        let Some(confirmation) = &mut self.confirmation else {
+            if let Some(task) = self.tasks.pop_front() {
+                self.begin(inductive, &task);
+            }
+            return false;
+        };
+        let Some(relations) = confirmation.advance(&self.facts) else { return false };
+        let confirmation = self.confirmation.take().expect("it has just ended");
+        let before = self.facts.len();
+        self.adopt(inductive, &confirmation, relations);
+        self.draw_guesses(inductive);
+        self.context.detail(format!(
+            "{} relations proved, {} on standby, {} guessed, at work {}",
+            self.facts.len(),
+            inductive.standby.len(),
+            self.wishes.len(),
+            self.context.meter.work() / MILLI
+        ));
+        self.facts.len() > before
+    }
+
+    fn begin(&mut self, inductive: &mut Inductive<'a>, task: &Task) {
+        let (problem, meter) = (self.context.problem, self.context.meter);
+        let circuit = &mut inductive.system.circuit;
+        let mut kinds = Vec::new();
+        for group in task.groups.iter().filter(|group| task.stage == 0 || group.effort != Effort::Low) {
+            let vocabulary = Vocabulary::new(circuit, &self.survey, &group.registers());
+            kinds.extend(kinds_for(task.stage, &vocabulary, &group.kinds, &mut circuit.aig));
+            meter.tick(10 * circuit.aig.size() as u64);
+        }
+        inductive.system.refresh([]);
+        // The first stage adds gates, which the walker must compute.
+        let new_walker = || Walker::new(&inductive.system.circuit, problem.settings.seed, meter);
+        let search = self.search.get_or_insert_with(|| {
+            Search::new(new_walker(), self.survey.started, problem.bads().collect(), meter)
+        });
+        if task.stage == 0 && inductive.samples.batches() > 0 {
+            search.walker = new_walker();
+        }
+        search.add_kinds(kinds);
+        let effort = if task.groups.iter().any(|group| group.effort == Effort::High) { 8 } else { 1 };
+        let deadline = meter.work() + effort * RUN_BUDGETS[task.stage];
+        for &length in RUNS[task.stage].iter().cycle().take(effort as usize * RUNS[task.stage].len()) {
+            search.walker.restart(|latch| latch.init);
+            let mut moved = 0;
+            for step in (0..length).take_while(|&step| step < 4 || meter.work() < deadline) {
+                let kept = search.walker.choose_inputs();
+                let reached = if step == 0 { kept } else { moved };
+                search.observe(reached);
+                if step % (length / 32).max(1) == 0 {
+                    inductive.samples.add(problem.circuit, search.walker.values(), reached);
+                }
+                moved = search.advance(kept);
+            }
+        }
+        let patience = effort * knob("patience", 150) * MILLI;
+        self.confirmation = Some(Confirmation::new(inductive, search.clone(), &self.facts, patience));
+        self.context.detail(format!("stage {} sampled at work {}", task.stage, meter.work() / MILLI));
+    }
+
+    /// Takes over the confirmed `relations`, but for those that the shorter ones imply.
+    fn adopt(
+        &mut self,
+        inductive: &mut Inductive<'a>,
+        confirmation: &Confirmation<'a>,
+        mut relations: Vec<Relation>,
+    ) {
+        let scratch = &confirmation.system;
+        let mut encoder = Encoder::new(self.context.problem.settings.backend.short(self.context.meter));
+        self.facts.iter().for_each(|fact| encoder.add_clause(&scratch.mapping, &[fact.signal]));
+        relations.sort_by_key(|relation| {
+            (relation.guards.len(), relation.pairs.is_empty(), !relation.is_striking)
+        });
+        relations.retain(|relation| {
+            let is_new =
+                encoder.query(&scratch.mapping, &[!relation.signal], &[], CHECK_BUDGET / 5) != Answer::Unsat;
+            encoder.add_clause(&scratch.mapping, &[relation.signal]);
+            is_new
+        });
+        let roots = relations
+            .iter()
+            .map(|relation| relation.signal)
+            .chain(confirmation.hints.iter().flatten().copied());
+        let map = inductive.system.circuit.aig.import(&scratch.circuit.aig, confirmation.shared, roots);
+        self.hints.extend(
+            confirmation.hints.iter().map(|hint| hint.iter().map(|signal| signal.through(&map)).collect()),
+        );
+        for mut relation in relations {
+            relation.signal = relation.signal.through(&map);
+            inductive.stand_by(&relation, true);
+            self.known.insert(relation.signal, relation.clone());
+            self.facts.push(relation);
+        }
+        inductive.system.refresh([]);
+    }
+
+    /// Renews the guesses: what fits every reachable state seen, and does not follow from the facts.
+    fn draw_guesses(&mut self, inductive: &mut Inductive<'a>) {
+        let Some(search) = &mut self.search else { return };
+        self.is_stale = false;
+        let mut seen: FxHashSet<Signal> =
+            self.facts.iter().map(|fact| fact.signal).chain([Signal::TRUE]).collect();
+        let mut relations = search.proposals(&mut inductive.system.circuit.aig);
+        // A clause over two flags is one that induction finds as soon by itself.
+        relations.retain(|relation| {
+            seen.insert(relation.signal)
+                && (relation.is_striking || relation.operands().any(|bits| bits.len() > 1))
+        });
+        inductive.system.refresh(relations.iter().map(|relation| relation.signal));
+        let mut encoder = Encoder::new(self.context.problem.settings.backend.short(self.context.meter));
+        self.facts.iter().for_each(|fact| encoder.add_clause(&inductive.system.mapping, &[fact.signal]));
+        let was_guess: FxHashSet<Signal> = inductive
+            .standby
+            .extract_if(.., |standby| !standby.is_proved)
+            .map(|standby| standby.signal)
+            .collect();
+        let budgets: FxHashMap<Signal, u64> = self.wishes.drain(..).collect();
+        for relation in relations {
+            let broken = [!relation.signal];
+            let is_open = was_guess.contains(&relation.signal)
+                || !self.known.contains_key(&relation.signal)
+                    && encoder.query(&inductive.system.mapping, &broken, &[], CHECK_BUDGET / 5)
+                        != Answer::Unsat
+                    && inductive.query(0, &broken, &[], CHECK_BUDGET) == Answer::Unsat;
+            if is_open {
+                inductive.stand_by(&relation, false);
+                if relation.is_striking {
+                    self.wishes.push((
+                        relation.signal,
+                        budgets.get(&relation.signal).copied().unwrap_or(FIRST_WISH_BUDGET),
+                    ));
+                }
+            }
+            self.known.entry(relation.signal).or_insert(relation);
+        }
+        if knob("show", 0) == 1 {
+            let names = crate::boundary::Names::new(self.context.problem.circuit, &self.survey.ahead);
+            for fact in &self.facts {
+                self.context.detail(format!("  fact {}", names.write(fact).0));
+            }
+            for s in inductive.standby.iter().filter(|s| !s.is_proved) {
+                let r = &self.known[&s.signal];
+                self.context.detail(format!(
+                    "  {} {}",
+                    if r.is_striking { "wish" } else { "cand" },
+                    names.write(r).0
+                ));
+            }
+        }
+    }
+
+    /// The paper's `ThirdCOcond_IC`: repairs earlier frames with inductive clauses, so that the guesses
+    /// hold in the last one. It goes on until `deadline`, and says whether it has tried them all.
+    pub fn third_co_cond_ic(&mut self, inductive: &mut Inductive<'a>, deadline: u64) -> bool {
+        let (top, meter) = (inductive.frames.top(), self.context.meter);
+        if self.is_stale {
+            self.draw_guesses(inductive);
+        }
+        self.wishes.sort_by_key(|&(_, budget)| budget);
+        for index in (0..self.wishes.len()).filter(|_| top > 0) {
+            let (signal, budget) = self.wishes[index];
+            let lemma = Lemma::excluding(vec![!signal], Origin::Guess);
+            if inductive.frames.level_of(&lemma, top).is_some() || inductive.is_reachable(lemma.cube()) {
+                continue;
+            }
+            if meter.work() > deadline {
+                return false;
+            }
+            match inductive.pursue(lemma, meter.work() + budget) {
+                Blocking::Done => {}
+                Blocking::OutOfBudget => self.wishes[index].1 *= 2,
+                Blocking::Reached(trace) => self.learn_from(inductive, trace),
+            }
+        }
+        true
+    }
+
+    /// Takes in the state at the end of a run that broke a guess, and some that follow it.
+    fn learn_from(&mut self, inductive: &mut Inductive<'a>, mut trace: BitTrace) {
+        let (circuit, Some(search)) = (self.context.problem.circuit, &mut self.search) else { return };
+        trace.inputs.pop();
+        let mut last = Vec::new();
+        circuit.play(&trace, |values| {
+            last = values.to_vec();
+            true
+        });
+        search.walker.restart(|latch| Some(latch.signal.pattern(&last) & 1 == 1));
+        let mut moved = !0;
+        for step in 0..16 {
+            let kept = search.walker.choose_inputs();
+            if search.observe(moved) || step == 0 {
+                inductive.samples.add(circuit, search.walker.values(), moved);
+            }
+            moved = search.advance(kept);
+        }
+        self.is_stale = true;
+    }
+
+    /// The facts, and the clauses that hold for ever, which the facts may rest on.
+    pub fn invariant_clauses(&self, inductive: &Inductive<'a>, level: usize) -> Vec<Vec<Signal>> {
+        let mut clauses: Vec<Vec<Signal>> = self.facts.iter().map(|fact| vec![fact.signal]).collect();
+        let facts: FxHashSet<Vec<Signal>> = clauses.iter().cloned().collect();
+        clauses.extend(
+            inductive
+                .frames
+                .formula(level.min(FOREVER))
+                .map(Lemma::clause)
+                .filter(|clause| !facts.contains(clause)),
+        );
+        clauses
+    }
+}

@@ -1,0 +1,67 @@
+//! Relations on standby. A lemma slows every query, so a relation enters the frames only once a
+//! state that must be blocked breaks it, in registers that the state's obligation depends on.
+
+use super::Inductive;
+use super::lift::Lifter;
+use crate::boundary::Relation;
+use crate::circuit::Signal;
+use crate::engine::frames::{FOREVER, Lemma, Origin};
+
+#[derive(Clone)]
+pub struct Standby {
+    pub signal: Signal,
+    /// Whether it holds at every step, or only in every state seen so far.
+    pub is_proved: bool,
+    /// The latches under each of its words; under each of its flags if it has no word.
+    operands: Vec<Vec<usize>>,
+}
+
+impl Inductive<'_> {
+    /// `relation` must hold in the initial states.
+    pub fn stand_by(&mut self, relation: &Relation, is_proved: bool) {
+        self.system.prime(&[relation.signal]);
+        self.system.holds_initially(relation.signal);
+        let has_word = relation.operands().any(|bits| bits.len() > 1);
+        let aig = &self.system.circuit.aig;
+        let latches = |bits: &[Signal]| {
+            if bits.iter().all(|bit| aig.operands(bit.node()).is_none()) {
+                bits.iter().map(|bit| bit.node()).collect()
+            } else {
+                aig.cone(bits.iter().copied())
+            }
+        };
+        let operands = relation.operands().filter(|bits| bits.len() > 1 || !has_word).map(latches).collect();
+        self.standby.push(Standby { signal: relation.signal, is_proved, operands });
+    }
+
+    /// Puts the proved relations that `wanted` chooses into every frame. Says whether there was any.
+    pub fn call_up(&mut self, wanted: impl Fn(Signal) -> bool) -> bool {
+        let called: Vec<Standby> =
+            self.standby.extract_if(.., |standby| standby.is_proved && wanted(standby.signal)).collect();
+        for standby in &called {
+            self.add_lemma(FOREVER, Lemma::excluding(vec![!standby.signal], Origin::Guess));
+        }
+        !called.is_empty()
+    }
+
+    /// The negations of the relations that the lifter's model breaks, among those that its cube touches.
+    pub(super) fn broken_relations(
+        &self,
+        lifter: &mut Lifter,
+        leaf: &impl Fn(Signal) -> (bool, f32),
+    ) -> Vec<Signal> {
+        let is_touched = |standby: &&Standby| {
+            let touched = standby
+                .operands
+                .iter()
+                .filter(|nodes| nodes.iter().any(|&node| lifter.is_justified(node)))
+                .count();
+            touched == standby.operands.len()
+                || standby.is_proved && touched * super::knob("touch", 2) as usize >= standby.operands.len()
+        };
+        let touched: Vec<Signal> =
+            self.standby.iter().filter(is_touched).map(|standby| !standby.signal).collect();
+        self.context.meter.tick(30 * self.standby.len() as u64);
+        touched.into_iter().filter(|&broken| lifter.evaluate(&self.system, broken, leaf)).collect()
+    }
+}
