@@ -3,7 +3,7 @@
 //! The first three say that the witness circuit simulates the model, and the last two that its own
 //! property is inductive. A property is taken apart into its conjuncts, and each is proved alone.
 
-use super::prover::{Copy, Prover};
+use super::prover::{Image, Prover};
 use crate::base::Result;
 use crate::circuit::{Circuit, Latch, Signal};
 use rustc_hash::FxHashSet;
@@ -57,7 +57,7 @@ impl Pair<'_> {
         let witness = self.witness_beside(&mut prover, &model);
         let resets = self.latches.iter().filter_map(|(_, latch)| Some(latch.signal ^ !latch.init?));
         let goals = resets.chain(self.witness.constraints.iter().copied());
-        prove_all(&mut prover, goals.map(|goal| (goal.through(&witness), Signal::TRUE)))
+        prove_all(prover, goals.map(|goal| (goal.through(&witness), Signal::TRUE)))
     }
 
     /// A step of the model that meets its constraints is one of the witness circuit.
@@ -79,7 +79,7 @@ impl Pair<'_> {
             .map(|(ours, theirs)| (ours.next.through(&model), theirs.next.through(&witness)));
         let constraints =
             self.witness.constraints.iter().map(|signal| (signal.through(&witness_after), Signal::TRUE));
-        prove_all(&mut prover, steps.chain(constraints))
+        prove_all(prover, steps.chain(constraints))
     }
 
     /// The model's bad signals that the witness circuit's property does not rule out.
@@ -89,17 +89,12 @@ impl Pair<'_> {
         let mut witness = self.witness_beside(&mut prover, &model);
         assume_property(&mut prover, self.witness, &mut witness, facts);
         assume_constraints(&mut prover, self.model, &mut model);
-        let mut uncovered = Vec::new();
-        for (index, bad) in self.model.bads.iter().enumerate() {
-            if !prover.prove_equal(bad.through(&model), Signal::FALSE)? {
-                uncovered.push(index);
-            }
-        }
-        Ok(uncovered)
+        let possible = prover.possible(self.model.bads.iter().map(|bad| bad.through(&model)))?;
+        Ok((0..possible.len()).filter(|&index| possible[index]).collect())
     }
 
     /// A copy of the witness circuit that has the shared leaves of this copy of the model.
-    fn witness_beside(&self, prover: &mut Prover, model: &Copy) -> Copy {
+    fn witness_beside(&self, prover: &mut Prover, model: &Image) -> Image {
         let mut witness = prover.leaves(self.witness);
         let latches = self.latches.iter().map(|(ours, theirs)| (ours.signal, theirs.signal));
         for (ours, theirs) in self.inputs.iter().copied().chain(latches) {
@@ -114,7 +109,7 @@ fn base(witness: &Circuit, facts: &[Fact]) -> Result<bool> {
     let mut prover = Prover::new();
     let mut start = prover.leaves(witness);
     witness.latches.iter().for_each(|latch| initialise(&mut start, latch));
-    prove_property(&mut prover, witness, &mut start, facts)
+    prove_property(prover, witness, &mut start, facts)
 }
 
 fn inductive(witness: &Circuit, facts: &[Fact]) -> Result<bool> {
@@ -125,54 +120,51 @@ fn inductive(witness: &Circuit, facts: &[Fact]) -> Result<bool> {
     for latch in &witness.latches {
         after[latch.signal.node()] = latch.next.through(&before);
     }
-    prove_property(&mut prover, witness, &mut after, facts)
+    prove_property(prover, witness, &mut after, facts)
 }
 
-fn initialise(copy: &mut Copy, latch: &Latch) {
+fn initialise(copy: &mut Image, latch: &Latch) {
     if let Some(value) = latch.init {
         copy[latch.signal.node()] = Signal::constant(value);
     }
 }
 
-fn assume_constraints(prover: &mut Prover, circuit: &Circuit, copy: &mut Copy) {
+fn assume_constraints(prover: &mut Prover, circuit: &Circuit, copy: &mut Image) {
     prover.build_all(circuit, copy);
     circuit.constraints.iter().for_each(|signal| prover.assume_equal(signal.through(copy), Signal::TRUE));
 }
 
-/// Assumes the property and the constraints. Each fact takes effect before the gates above it are built.
-fn assume_property(prover: &mut Prover, circuit: &Circuit, copy: &mut Copy, facts: &[Fact]) {
-    let mut facts = facts.iter().peekable();
-    for node in 0..copy.len() {
-        prover.build(circuit, copy, node);
-        while let Some(fact) = facts.next_if(|fact| fact.node == node) {
-            prover.assume_equal(copy[node], fact.equals.through(copy));
-        }
-    }
+fn assume_property(prover: &mut Prover, circuit: &Circuit, copy: &mut Image, facts: &[Fact]) {
+    build_with_facts(prover, circuit, copy, facts, Prover::assume_equal);
     assume_constraints(prover, circuit, copy);
 }
 
-/// Proves the property under the constraints. Each fact, once proved, helps with those above it.
-fn prove_property(prover: &mut Prover, circuit: &Circuit, copy: &mut Copy, facts: &[Fact]) -> Result<bool> {
-    assume_constraints(prover, circuit, copy);
-    let mut facts = facts.iter().peekable();
-    for node in 0..copy.len() {
-        prover.build(circuit, copy, node);
-        while let Some(fact) = facts.next_if(|fact| fact.node == node) {
-            if !prover.prove_equal(copy[node], fact.equals.through(copy))? {
-                return Ok(false);
-            }
-        }
-    }
+fn prove_property(mut prover: Prover, circuit: &Circuit, copy: &mut Image, facts: &[Fact]) -> Result<bool> {
+    assume_constraints(&mut prover, circuit, copy);
+    build_with_facts(&mut prover, circuit, copy, facts, Prover::claim_equal);
     prove_all(prover, circuit.bads.iter().map(|bad| (bad.through(copy), Signal::FALSE)))
 }
 
-fn prove_all(prover: &mut Prover, goals: impl Iterator<Item = (Signal, Signal)>) -> Result<bool> {
-    for (a, b) in goals {
-        if !prover.prove_equal(a, b)? {
-            return Ok(false);
+/// Builds `copy`, and hands each fact to `state` before the gates above it are built.
+fn build_with_facts(
+    prover: &mut Prover,
+    circuit: &Circuit,
+    copy: &mut Image,
+    facts: &[Fact],
+    state: fn(&mut Prover, Signal, Signal),
+) {
+    let mut facts = facts.iter().peekable();
+    for node in 0..copy.len() {
+        prover.build(circuit, copy, node);
+        while let Some(fact) = facts.next_if(|fact| fact.node == node) {
+            state(prover, copy[node], fact.equals.through(copy));
         }
     }
-    Ok(true)
+}
+
+fn prove_all(mut prover: Prover, goals: impl Iterator<Item = (Signal, Signal)>) -> Result<bool> {
+    goals.for_each(|(a, b)| prover.claim_equal(a, b));
+    prover.all_hold()
 }
 
 /// Part of a property: a node equals a constant or an older signal.

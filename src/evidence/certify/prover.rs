@@ -1,6 +1,6 @@
 //! Proves facts about signals, with varisat checking its own proof of each.
 //!
-//! Signals that are known to be equal are merged as gates are built. So logic that two copies of a
+//! Signals that are assumed or claimed to be equal are merged as gates are built. So logic that two copies of a
 //! circuit share folds away, and the solver sees only what differs.
 
 use crate::base::{Error, Result};
@@ -15,10 +15,19 @@ pub struct Prover {
     solver: Solver<'static>,
     /// The literal of each node that the solver has.
     literals: FxHashMap<usize, Lit>,
+    /// All are loaded before the first is solved: a new variable makes the proof checker hash every
+    /// clause again.
+    goals: Vec<Goal>,
+    /// Implies the claims so far.
+    granted: Lit,
 }
 
+/// The assumptions under which a goal fails: the earlier claims, and a selector. They are two so
+/// that neither is false on its own, after which varisat 0.2.2 leaves gaps in its later proofs.
+type Goal = [Lit; 2];
+
 /// The signals of a circuit at one step, by node.
-pub type Copy = Vec<Signal>;
+pub type Image = Vec<Signal>;
 
 impl Prover {
     pub fn new() -> Self {
@@ -27,11 +36,12 @@ impl Prover {
         let constant = solver.new_lit();
         solver.add_clause(&[!constant]);
         let literals = std::iter::once((0, constant)).collect();
-        Self { aig: Aig::default(), merged: FxHashMap::default(), solver, literals }
+        let (granted, goals) = (solver.new_lit(), Vec::new());
+        Self { aig: Aig::default(), merged: FxHashMap::default(), solver, literals, goals, granted }
     }
 
     /// A copy of `circuit` with a fresh variable for each leaf, and no gate yet.
-    pub fn leaves(&mut self, circuit: &Circuit) -> Copy {
+    pub fn leaves(&mut self, circuit: &Circuit) -> Image {
         let mut copy = vec![Signal::FALSE; circuit.aig.size()];
         for leaf in circuit.inputs.iter().chain(circuit.latches.iter().map(|latch| &latch.signal)) {
             copy[leaf.node()] = self.aig.leaf();
@@ -40,51 +50,80 @@ impl Prover {
     }
 
     /// Sets `node` in `copy` from its operands there.
-    pub fn build(&mut self, circuit: &Circuit, copy: &mut Copy, node: usize) {
+    pub fn build(&mut self, circuit: &Circuit, copy: &mut Image, node: usize) {
         if let Some([a, b]) = circuit.aig.operands(node) {
             copy[node] = self.aig.and(self.resolve(a.through(copy)), self.resolve(b.through(copy)));
         }
     }
 
-    pub fn build_all(&mut self, circuit: &Circuit, copy: &mut Copy) {
+    pub fn build_all(&mut self, circuit: &Circuit, copy: &mut Image) {
         (1..copy.len()).for_each(|node| self.build(circuit, copy, node));
     }
 
+    /// Comes before any claim, so that no assumption rests on one.
     pub fn assume_equal(&mut self, a: Signal, b: Signal) {
+        assert!(self.goals.is_empty(), "an assumption follows a goal");
         let (a, b) = (self.resolve(a), self.resolve(b));
-        if a == b {
-            return;
+        if a != b {
+            let (x, y) = (self.literal(a), self.literal(b));
+            self.solver.add_clause(&[!x, y]);
+            self.solver.add_clause(&[x, !y]);
+            self.merge(a, b);
         }
-        let (x, y) = (self.literal(a), self.literal(b));
-        self.solver.add_clause(&[!x, y]);
-        self.solver.add_clause(&[x, !y]);
+    }
+
+    /// Sets the goal `a == b`, and lets later gates and goals take it for granted. If any claim is
+    /// false, the first such one rests on true ones only, so [`Self::all_hold`] finds it.
+    pub fn claim_equal(&mut self, a: Signal, b: Signal) {
+        let (a, b) = (self.resolve(a), self.resolve(b));
+        if a != b {
+            let differ = self.aig.xor(a, b);
+            let differ = self.add_goal(differ);
+            let granted = self.solver.new_lit();
+            self.solver.add_clause(&[!granted, self.granted]);
+            self.solver.add_clause(&[!granted, !differ]);
+            self.granted = granted;
+            self.merge(a, b);
+        }
+    }
+
+    /// Whether every claim follows from the assumptions.
+    pub fn all_hold(mut self) -> Result<bool> {
+        for goal in std::mem::take(&mut self.goals) {
+            if self.can_fail(goal)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// For each of `signals`, whether the assumptions let it be true. There must be no claim.
+    pub fn possible(mut self, signals: impl Iterator<Item = Signal>) -> Result<Vec<bool>> {
+        assert!(self.goals.is_empty(), "a claim would be taken for granted");
+        for signal in signals {
+            self.add_goal(self.resolve(signal));
+        }
+        std::mem::take(&mut self.goals).into_iter().map(|goal| self.can_fail(goal)).collect()
+    }
+
+    /// Sets the goal that `failure` is false, and gives its literal.
+    fn add_goal(&mut self, failure: Signal) -> Lit {
+        let (failure, selector) = (self.literal(failure), self.solver.new_lit());
+        self.solver.add_clause(&[!self.granted, !selector, failure]);
+        self.goals.push([self.granted, selector]);
+        failure
+    }
+
+    fn can_fail(&mut self, goal: Goal) -> Result<bool> {
+        self.solver.assume(&goal);
+        self.solver.solve().map_err(|cause| Error::bug(format_args!("varisat failed: {cause}")))
+    }
+
+    fn merge(&mut self, a: Signal, b: Signal) {
         let (older, newer) = (a.min(b), a.max(b));
         if older.node() != newer.node() {
             self.merged.insert(newer.node(), older ^ newer.is_negated());
         }
-    }
-
-    /// Whether `a == b` follows from what has been assumed. If so, it is assumed from now on.
-    pub fn prove_equal(&mut self, a: Signal, b: Signal) -> Result<bool> {
-        let (a, b) = (self.resolve(a), self.resolve(b));
-        let proved = a == b || (self.exclude(a, !b)? && self.exclude(!a, b)?);
-        if proved {
-            self.assume_equal(a, b);
-        }
-        Ok(proved)
-    }
-
-    /// Whether `a` and `b` cannot both be true.
-    fn exclude(&mut self, a: Signal, b: Signal) -> Result<bool> {
-        if a == Signal::FALSE || b == Signal::FALSE {
-            return Ok(true);
-        }
-        let mut assumptions = vec![self.literal(a), self.literal(b)];
-        assumptions.dedup();
-        self.solver.assume(&assumptions);
-        let satisfiable = self.solver.solve();
-        Ok(!satisfiable
-            .map_err(|cause| Error::bug(format_args!("varisat's proof failed its check: {cause}")))?)
     }
 
     fn resolve(&self, mut signal: Signal) -> Signal {
