@@ -28,6 +28,7 @@ struct LorIc<'a> {
     guess: Option<Guess<'a>>,
     make_up: MakeUp,
     guess_work: u64,
+    repair_work: u64,
     harvest_work: u64,
     /// The number of facts that the other engines have been given.
     shared: usize,
@@ -47,7 +48,8 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         guess: None,
         make_up: MakeUp::default(),
         guess_work: 0,
-        harvest_work: 0,
+        repair_work: 0,
+harvest_work: 0,
         shared: 0,
     };
     while !context.is_deep_enough(context.board.safe_steps()) {
@@ -87,11 +89,11 @@ impl LorIc<'_> {
         None
     }
 
-    /// The work that the guess may still do.
-    fn allowance(&self) -> u64 {
-        let others = self.context.meter.work() - self.guess_work;
+    /// What is left to a part of the guess that has had `spent`.
+    fn allowance(&self, spent: u64) -> u64 {
+        let others = self.context.meter.work() - self.guess_work - self.repair_work;
         let equal = knob("equal", 1000) * MILLI;
-        (others.min(equal) + others.saturating_sub(equal) / knob("share", 3)).saturating_sub(self.guess_work)
+        (others.min(equal) + others.saturating_sub(equal) / knob("share", 3)).saturating_sub(spent)
     }
 
     /// Goes on with the search for relations. Those that it proves hold in every frame.
@@ -102,7 +104,7 @@ impl LorIc<'_> {
             return;
         }
         let _ = inductive;
-        let (start, allowance) = (context.meter.work(), self.allowance());
+        let (start, allowance) = (context.meter.work(), self.allowance(self.guess_work));
         let guess = self.guess.get_or_insert_with(|| Guess::new(&mut self.inductive));
         while guess.is_searching() && (context.meter.work() < start + allowance || guess.is_asked_for()) {
             let is_asked_for = guess.is_asked_for();
@@ -126,11 +128,11 @@ impl LorIc<'_> {
     }
 
     fn third_co_cond_ic(&mut self) {
-        let (start, allowance) = (self.context.meter.work(), self.allowance());
+        let (start, allowance) = (self.context.meter.work(), self.allowance(self.repair_work));
         if let Some(guess) = self.guess.as_mut().filter(|_| knob("wish", 1) == 1) {
             guess.third_co_cond_ic(&mut self.inductive, start + allowance);
         }
-        self.guess_work += self.context.meter.work() - start;
+        self.repair_work += self.context.meter.work() - start;
     }
 
     /// Pushes the lemmas on. Gives the level of an inductive invariant that excludes every failure.

@@ -10,6 +10,7 @@ use crate::circuit::{Aig, Signal};
 
 /// The guards, times the square of the columns, stay below this.
 const MOST_WORK: usize = 2_500_000;
+const ALWAYS_KEPT: usize = 40;
 const MOST_GUARDS: usize = 400;
 /// Pairs are formed of the first few flags that steer a counter.
 const PAIRED_FLAGS: usize = 10;
@@ -158,7 +159,11 @@ impl Kind for Guarded {
         relations
     }
 
+    /// Beyond the first few, it keeps only the cases that have something to propose.
     fn duplicate(&self) -> Box<dyn Kind> {
-        Box::new(self.clone())
+        let has_news = |index: usize| self.cases[index].equations.as_ref().is_none_or(|equations| equations.iter().any(|equation| !self.is_known(index, equation)));
+        let kept: Vec<usize> = (0..self.cases.len()).filter(|&index| index < ALWAYS_KEPT || has_news(index) && self.cases[index].states >= STRIKING_STATES).collect();
+        let case = |&index: &usize| Case { within: kept.iter().map(|&other| self.cases[index].within[other]).collect(), ..self.cases[index].clone() };
+        Box::new(Self { columns: self.columns.clone(), cases: kept.iter().map(case).collect() })
     }
 }

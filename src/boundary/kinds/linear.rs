@@ -72,13 +72,11 @@ impl Columns {
     pub fn points(&self, states: States<'_>) -> Vec<u128> {
         let mut points = vec![0; 64 * self.len()];
         for (column, bits) in self.bits.iter().enumerate() {
-            states
-                .numbers(bits)
-                .into_iter()
-                .enumerate()
-                .for_each(|(lane, number)| points[lane * self.len() + column] = number);
+            for (place, &bit) in bits.iter().enumerate() {
+                ones(states.with(bit)).for_each(|lane| points[lane * self.len() + column] |= 1 << place);
+            }
+            states.meter.tick(30 + 35 * bits.len() as u64);
         }
-        states.meter.tick(2 * points.len() as u64);
         points
     }
 

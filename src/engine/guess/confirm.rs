@@ -26,7 +26,8 @@ enum Standing {
     New,
     Passed,
     Hard,
-    TooHard,
+    /// Refuted, or too hard.
+    Dropped,
 }
 
 pub struct Confirmation<'a> {
@@ -74,19 +75,22 @@ impl<'a> Confirmation<'a> {
 
     /// One round. Gives the relations that are not among `facts`, once they are all inductive.
     pub fn advance(&mut self, facts: &[Relation]) -> Option<Vec<Relation>> {
+        let start = self.context.meter.work();
         let mut seen: FxHashSet<Signal> =
             facts.iter().map(|fact| fact.signal).chain([Signal::TRUE]).collect();
         let mut relations = self.search.proposals(&mut self.system.circuit.aig);
         relations
-            .retain(|relation| seen.insert(relation.signal) && self.standing(relation) != Standing::TooHard);
+            .retain(|relation| seen.insert(relation.signal) && self.standing(relation) != Standing::Dropped);
         relations.sort_by_key(|relation| self.standing(relation));
         let signals: Vec<Signal> = relations.iter().map(|relation| relation.signal).collect();
         self.system.prime(&signals);
+        let deadline = 2 * self.context.meter.work() - start;
         let new = relations.partition_point(|relation| self.standing(relation) == Standing::New);
         let easy = relations.partition_point(|relation| self.standing(relation) != Standing::Hard);
+if crate::engine::inductive::knob("show", 0) == 2 { self.context.detail(format!("round {} new {new} easy {easy} all {}", self.context.meter.work() / MILLI, signals.len())); }
         let is_inductive = self.hold_initially(&signals[..new])
-            && self.try_quickly(&signals[..new], &signals)
-            && self.try_quickly(&signals[new..easy], &signals)
+            && self.try_quickly(&signals[..new], &signals, deadline)
+            && self.try_quickly(&signals[new..easy], &signals, deadline)
             && self.try_patiently(&relations, facts);
         is_inductive.then_some(relations)
     }
@@ -104,34 +108,34 @@ impl<'a> Confirmation<'a> {
                     true,
                     QUIET_STEPS,
                 ),
-                Answer::Unknown => _ = self.standings.insert(signal, Standing::TooHard),
+                Answer::Unknown => _ = self.standings.insert(signal, Standing::Dropped),
             }
             return false;
         }
         true
     }
 
-    /// Says whether none of `tried` was refuted.
-    fn try_quickly(&mut self, tried: &[Signal], all: &[Signal]) -> bool {
-        let mut assumptions = [all, &[Signal::TRUE]].concat();
-        let mut open = tried.to_vec();
+    /// Says whether none of `tried` was refuted. They are asked about together, and halved while that
+    /// is too hard. After a refutation it goes on until `deadline`, since a new round costs as much.
+    fn try_quickly(&mut self, tried: &[Signal], all: &[Signal], deadline: u64) -> bool {
+        let mut pending = vec![tried.to_vec()];
         let mut holds = true;
-        while let Some(signal) = open.pop() {
-            assumptions[all.len()] = !self.system.next(signal);
-            let standing = match self.quick.query(&self.system.mapping, &assumptions, &[], QUICK_BUDGET) {
-                Answer::Unsat => Standing::Passed,
-                Answer::Unknown => Standing::Hard,
+        while let Some(mut batch) = pending.pop().filter(|_| holds || self.context.meter.work() < deadline) {
+            let broken: Vec<Signal> = batch.iter().map(|&signal| !self.system.next(signal)).collect();
+            let budget = QUICK_BUDGET + all.len() as u64 * 5_000;
+            let answer = if batch.is_empty() { Answer::Unsat } else { self.quick.query(&self.system.mapping, all, &broken, budget) };
+            match answer {
+                Answer::Unsat => self.standings.extend(batch.iter().map(|&signal| (signal, Standing::Passed))),
+                Answer::Unknown if batch.len() == 1 => _ = self.standings.insert(batch[0], Standing::Hard),
+                Answer::Unknown => pending.extend(batch.chunks(batch.len().div_ceil(4)).map(<[_]>::to_vec)),
                 Answer::Sat => {
                     self.search.walk_from(|leaf| self.quick.value(leaf), false, QUIET_STEPS);
-                    // Many of the others have just fallen too. They are left for the next round.
-                    open.retain(|&other| self.quick.value(self.system.next(other)) != Some(false));
-                    open.truncate(open.len() * 3 / 4);
+                    let refuted = batch.extract_if(.., |signal| self.quick.value(self.system.next(*signal)) == Some(false));
+                    self.standings.extend(refuted.map(|signal| (signal, Standing::Dropped)));
+                    pending.push(batch);
                     holds = false;
-                    // If its kind should propose it again, it is beyond that kind to weaken it.
-                    Standing::TooHard
                 }
-            };
-            self.standings.insert(signal, standing);
+            }
         }
         holds
     }
@@ -160,7 +164,7 @@ impl<'a> Confirmation<'a> {
                     self.search.walk_from(|leaf| encoder.value(leaf), false, QUIET_STEPS);
                 }
                 if answer != Answer::Unsat {
-                    self.standings.insert(signal, Standing::TooHard);
+                    self.standings.insert(signal, Standing::Dropped);
                     return false;
                 }
                 encoder.add_clause(mapping, &part);

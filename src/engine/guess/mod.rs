@@ -165,7 +165,8 @@ impl<'a> Guess<'a> {
             }
         }
         let patience = effort * knob("patience", 150) * MILLI;
-        self.confirmation = Some(Confirmation::new(inductive, search.clone(), &self.facts, patience));
+        self.draw_guesses(inductive);
+        self.confirmation = self.search.clone().map(|search| Confirmation::new(inductive, search, &self.facts, patience));
         self.context.detail(format!("stage {} sampled at work {}", task.stage, meter.work() / MILLI));
     }
 
@@ -228,11 +229,8 @@ impl<'a> Guess<'a> {
         let budgets: FxHashMap<Signal, u64> = self.wishes.drain(..).collect();
         for relation in relations {
             let broken = [!relation.signal];
-            let is_open = was_guess.contains(&relation.signal)
-                || !self.known.contains_key(&relation.signal)
-                    && encoder.query(&inductive.system.mapping, &broken, &[], CHECK_BUDGET / 5)
-                        != Answer::Unsat
-                    && inductive.query(0, &broken, &[], CHECK_BUDGET) == Answer::Unsat;
+            let is_open = encoder.query(&inductive.system.mapping, &broken, &[], CHECK_BUDGET / 5) != Answer::Unsat
+                && (was_guess.contains(&relation.signal) || inductive.query(0, &broken, &[], CHECK_BUDGET) == Answer::Unsat);
             if is_open {
                 inductive.stand_by(&relation, false);
                 if relation.is_striking {
