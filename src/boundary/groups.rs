@@ -11,13 +11,7 @@ const MOST_CHOSEN: usize = 4;
 
 /// Lists of boundaries to search, one list after the other: first those that the user has named.
 pub fn groups(circuit: &Circuit, boundaries: &[Boundary], properties: &[usize]) -> Vec<Vec<Boundary>> {
-    let is_wanted = |boundary: &&Boundary| {
-        boundary.effort != Effort::Off
-            && boundary
-                .properties
-                .as_ref()
-                .is_none_or(|own| own.iter().any(|property| properties.contains(property)))
-    };
+    let is_wanted = |boundary: &&Boundary| boundary.effort != Effort::Off && boundary.is_for(properties);
     let (named, chosen): (Vec<&Boundary>, Vec<&Boundary>) =
         boundaries.iter().filter(is_wanted).partition(|boundary| boundary.configured);
     let mut groups: Vec<Boundary> = Vec::new();

@@ -12,6 +12,6 @@ mod vocabulary;
 
 pub use groups::groups;
 pub use kinds::{Kind, STAGES, States, kinds_for};
-pub use relation::Relation;
+pub use relation::{Relation, Token};
 pub use text::Names;
 pub use vocabulary::{Survey, Vocabulary};

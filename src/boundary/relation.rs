@@ -15,6 +15,12 @@ pub enum Token {
     Modulus(usize),
 }
 
+impl Token {
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Number { .. })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Relation {
     pub signal: Signal,

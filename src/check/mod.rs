@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod hunt;
 mod memory;
+mod merged;
 mod session;
 mod vacuity;
 

@@ -1,9 +1,9 @@
 //! One run: prepares the circuit, sets the engines to work, and checks what they claim.
 
-use super::{Job, vacuity};
+use super::{Job, merged, vacuity};
 use crate::base::{Error, Meter, Result};
 use crate::circuit::cnf::Mapping;
-use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, Signal, blast};
+use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, blast};
 use crate::engine::{self, Board, Claim, Conclusion, Event, Problem, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Proof, Status};
 use crate::evidence::proof_check::ProofChecker;
@@ -60,10 +60,7 @@ impl Session<'_> {
         }
         let circuit = &reduction.circuit;
         self.describe("simplified", circuit);
-        let mut mapping = Mapping::new(!settings.uses(Technique::CutMapping));
-        let roots =
-            circuit.latches.iter().map(|latch| &latch.next).chain(&circuit.bads).chain(&circuit.constraints);
-        mapping.extend(&circuit.aig, roots.copied(), meter);
+        let mapping = Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
         let constant =
             |node: &Node| if let Op::Const(value) = &node.op { u128::try_from(value).ok() } else { None };
         let constants = self.model.nodes.iter().filter_map(constant).collect();
@@ -143,9 +140,8 @@ impl Session<'_> {
                 }
                 self.outcome.frames = frames;
             }
-            Event::Learnt(relations, holding_back) => {
-                (self.outcome.relations, self.outcome.holding_back) = (relations, holding_back)
-            }
+            Event::Learnt(relations) => self.outcome.relations = relations,
+            Event::HeldBack(boundary) => self.outcome.holding_back = Some(boundary),
             Event::Detail(line) => (self.observe)(Progress::Detail(format!("{engine}: {line}"))),
             Event::Panicked(message) => {
                 let panic = format!("the engine {engine} panicked: {message}");
@@ -162,12 +158,7 @@ impl Session<'_> {
 
     /// Replays `trace` on the word-level simulator, up to the first step at which a property fails.
     fn accept_trace(&mut self, round: &Round<'_>, engine: &'static str, mut trace: BitTrace) -> Result<()> {
-        let mut steps = 0;
-        round.problem.circuit.play(&trace, |values| {
-            steps += 1;
-            round.problem.bads().all(|bad| bad.pattern(values) & 1 == 0)
-        });
-        trace.inputs.truncate(steps);
+        trace.inputs.truncate(round.problem.first_failure(&trace));
         let Prepared { blasted, reduction, .. } = round.prepared;
         let trace = blasted.trace(self.model, &reduction.restore_trace(&blasted.circuit, &trace));
         let refuted = |why: String| Error::bug(format!("a trace from {engine} failed its replay: {why}"));
@@ -200,26 +191,15 @@ impl Session<'_> {
                 Proof { circuit: blasted.circuit.clone(), invariant, abstracts_memory: false }
             }
         };
-        let roots = claimed
-            .clauses
-            .iter()
-            .chain(&claimed.hints)
-            .flatten()
-            .chain(claimed.labels.iter().map(|(signal, _)| signal));
-        let map = reduction.restore_signals(&extended.aig, roots.copied(), &mut proof.circuit.aig);
-        let restore = |clause: &Vec<Signal>| clause.iter().map(|signal| signal.through(&map)).collect();
-        let invariant = Invariant {
-            clauses: claimed.clauses.iter().map(restore).collect(),
-            hints: claimed.hints.iter().map(restore).collect(),
-            labels: claimed.labels.into_iter().map(|(signal, label)| (signal.through(&map), label)).collect(),
-            ..claimed
-        };
+        let invariant = reduction.restore_invariant(&extended.aig, &claimed, &mut proof.circuit.aig);
         checker.check(&proof.circuit, &invariant, &proof.invariant)?;
 
         self.settle(&invariant.properties, &Status::Proved { engine });
         proof.invariant.absorb(invariant);
         self.outcome.proof = Some(proof);
-        self.outcome.relations = findings;
+        self.outcome.relations =
+            merged::registers(&blasted.circuit, &reduction.equalities, &prepared.plan.boundaries);
+        self.outcome.relations.extend(findings);
         self.outcome.holding_back = None;
         Ok(())
     }

@@ -21,6 +21,16 @@ pub struct Problem<'a> {
 }
 
 impl Problem<'_> {
+    /// The number of steps of `trace` up to the first in which a property fails; all, if none does.
+    pub fn first_failure(&self, trace: &BitTrace) -> usize {
+        let mut steps = 0;
+        self.circuit.play(trace, |values| {
+            steps += 1;
+            self.bads().all(|bad| bad.pattern(values) & 1 == 0)
+        });
+        steps
+    }
+
     pub fn bads(&self) -> impl Iterator<Item = Signal> {
         self.properties.iter().map(|&property| self.circuit.bads[property])
     }
@@ -53,8 +63,10 @@ pub enum Event {
     /// The properties hold in this many steps.
     Safe(usize),
     Frames(Vec<FrameStats>),
-    /// The relations known to hold so far, and the boundary that holds the proof back.
-    Learnt(Vec<Finding>, Option<String>),
+    /// The relations known to hold so far.
+    Learnt(Vec<Finding>),
+    /// The name of the boundary that holds the proof back.
+    HeldBack(String),
     Detail(String),
     Panicked(String),
 }

@@ -7,7 +7,7 @@ use super::Technique;
 use super::bmc::Bmc;
 use super::context::{Claim, Conclusion, Context, Event};
 use super::frames::{FOREVER, Lemma};
-use super::guess::{Guess, MakeUp, explain};
+use super::guess::{Guess, MakeUp, explain, holding_back};
 use super::inductive::{Blocking, Inductive, Obligations, Style, knob};
 use crate::base::meter::MILLI;
 use crate::circuit::{BitTrace, Invariant};
@@ -32,6 +32,7 @@ struct LorIc<'a> {
     harvest_work: u64,
     /// The number of facts that the other engines have been given.
     shared: usize,
+    stall_named_at: u64,
 }
 
 pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
@@ -49,8 +50,9 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         make_up: MakeUp::default(),
         guess_work: 0,
         repair_work: 0,
-harvest_work: 0,
+        harvest_work: 0,
         shared: 0,
+        stall_named_at: 0,
     };
     while !context.is_deep_enough(context.board.safe_steps()) {
         if let Some(trace) = engine.rem_bad_st_ic() {
@@ -61,6 +63,16 @@ harvest_work: 0,
         engine.fin_rlx();
         let invariant = engine.fin_touch_ic();
         (context.report)(Event::Frames(engine.inductive.frames.stats()));
+        if knob("show", 0) == 3 {
+            context.detail(format!(
+                "sat,unsat,unk,mic {:?} work {} guess {} repair {} harvest {}",
+                engine.inductive.counts,
+                context.meter.work() / MILLI,
+                engine.guess_work / MILLI,
+                engine.repair_work / MILLI,
+                engine.harvest_work / MILLI
+            ));
+        }
         if let Some(level) = invariant {
             return Conclusion::Proved(Box::new(engine.claim(level)));
         }
@@ -115,6 +127,11 @@ impl LorIc<'_> {
             }
         }
         self.share();
+        if start > 2 * self.stall_named_at + SHORTEST_SLICE {
+            self.stall_named_at = start;
+            holding_back(&self.inductive)
+                .inspect(|boundary| (context.report)(Event::HeldBack(boundary.name.clone())));
+        }
         self.guess_work += context.meter.work() - start;
     }
 
@@ -162,7 +179,7 @@ impl LorIc<'_> {
             self.shared = count;
             let facts =
                 explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, FOREVER), false);
-            (self.context.report)(Event::Learnt(facts.findings.clone(), None));
+            (self.context.report)(Event::Learnt(facts.findings.clone()));
             self.context.board.share_facts(facts);
         }
     }

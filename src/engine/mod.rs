@@ -1,5 +1,6 @@
 //! The engines, and the scheduler that shares the machine among them.
 
+mod black_box;
 mod bmc;
 mod context;
 mod frames;
@@ -14,6 +15,7 @@ mod settings;
 mod simulation;
 
 pub use context::{Board, Claim, Conclusion, Event, Problem};
+pub use inductive::knob;
 pub use settings::*;
 
 use crate::base::meter::Stop;

@@ -27,12 +27,18 @@ const IC3: Member = Member { name: "ic3", weight: 6, run: |context| lor_ic::run(
 const PC_LOR: Member = Member { name: "pc-lor", weight: 1, run: pc_lor::run };
 const BMC: Member = Member { name: "bmc", weight: 3, run: bmc::run };
 const SIMULATION: Member = Member { name: "simulation", weight: 1, run: super::simulation::run };
+const BLACK_BOX: Member =
+    Member { name: "lor-ic", weight: 6, run: |context| super::black_box::run(context, style()) };
 const KIND: Member = Member { name: "kind", weight: 1, run: kind::run };
 
 pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
+    let mut relaxing = vec![LOR_IC];
+    if settings.uses(Technique::Abstraction) && !super::black_box::boundaries(problem).is_empty() {
+        relaxing.push(BLACK_BOX);
+    }
     match settings.engine {
-        Engine::LorIc => vec![LOR_IC],
+        Engine::LorIc => relaxing,
         Engine::PcLor => vec![PC_LOR],
         Engine::Ic3 => vec![IC3],
         Engine::Bmc => vec![BMC],
@@ -42,7 +48,7 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
             let optional =
                 [(BMC, Technique::Bmc), (KIND, Technique::Kind), (SIMULATION, Technique::Simulation)];
             let chosen = optional.into_iter().filter(|&(_, technique)| settings.uses(technique));
-            [LOR_IC].into_iter().chain(chosen.map(|(member, _)| member)).collect()
+            relaxing.into_iter().chain(chosen.map(|(member, _)| member)).collect()
         }
     }
 }

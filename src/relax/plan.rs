@@ -130,6 +130,11 @@ impl Default for Boundary {
 }
 
 impl Boundary {
+    /// Whether it is for any of `properties`.
+    pub fn is_for(&self, properties: &[usize]) -> bool {
+        self.properties.as_ref().is_none_or(|own| own.iter().any(|property| properties.contains(property)))
+    }
+
     /// The registers of all sides, in ascending order.
     pub fn registers(&self) -> Vec<usize> {
         super::support::distinct(self.sides.iter().flatten().copied())

@@ -161,9 +161,21 @@ impl Kind for Guarded {
 
     /// Beyond the first few, it keeps only the cases that have something to propose.
     fn duplicate(&self) -> Box<dyn Kind> {
-        let has_news = |index: usize| self.cases[index].equations.as_ref().is_none_or(|equations| equations.iter().any(|equation| !self.is_known(index, equation)));
-        let kept: Vec<usize> = (0..self.cases.len()).filter(|&index| index < ALWAYS_KEPT || has_news(index) && self.cases[index].states >= STRIKING_STATES).collect();
-        let case = |&index: &usize| Case { within: kept.iter().map(|&other| self.cases[index].within[other]).collect(), ..self.cases[index].clone() };
+        let has_news = |index: usize| {
+            self.cases[index]
+                .equations
+                .as_ref()
+                .is_none_or(|equations| equations.iter().any(|equation| !self.is_known(index, equation)))
+        };
+        let kept: Vec<usize> = (0..self.cases.len())
+            .filter(|&index| {
+                index < ALWAYS_KEPT || has_news(index) && self.cases[index].states >= STRIKING_STATES
+            })
+            .collect();
+        let case = |&index: &usize| Case {
+            within: kept.iter().map(|&other| self.cases[index].within[other]).collect(),
+            ..self.cases[index].clone()
+        };
         Box::new(Self { columns: self.columns.clone(), cases: kept.iter().map(case).collect() })
     }
 }

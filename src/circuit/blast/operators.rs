@@ -16,7 +16,8 @@ pub fn unary(aig: &mut Aig, rewriter: &mut Rewriter, op: Unary, a: &Bits, width:
         Unary::Neg => rewriter.sub(aig, &constant(|_| false), a),
         Unary::RedAnd => [rewriter.eq(aig, a, &constant(|_| true))].into(),
         Unary::RedOr => [!rewriter.eq(aig, a, &constant(|_| false))].into(),
-        Unary::RedXor => [a.iter().fold(Signal::FALSE, |parity, &bit| aig.xor(parity, bit))].into(),
+        // From the top, so that the parities of a shifted word, as in a Gray decoder, share one chain.
+        Unary::RedXor => [a.iter().rev().fold(Signal::FALSE, |parity, &bit| aig.xor(parity, bit))].into(),
         Unary::Uext => words::resize(a, width, Signal::FALSE).into(),
         Unary::Sext => words::resize(a, width, sign(a)).into(),
     }

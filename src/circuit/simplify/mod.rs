@@ -9,7 +9,7 @@ mod sweep;
 
 pub use classes::Classes;
 
-use super::{Aig, BitTrace, Circuit, Latch, Signal, Word};
+use super::{Aig, BitTrace, Circuit, Invariant, Latch, Signal, Word};
 use crate::base::meter::MILLI;
 use crate::base::{Meter, Rng};
 use crate::sat::Backend;
@@ -92,15 +92,20 @@ impl Reduction {
         BitTrace { start, inputs: trace.inputs.iter().map(restore_inputs).collect() }
     }
 
-    /// Copies `roots` from `extended`, a graph that extends this circuit's, to the source's graph.
-    /// Gives the map of nodes, which is defined on their cone.
-    pub fn restore_signals(
-        &self,
-        extended: &Aig,
-        roots: impl IntoIterator<Item = Signal>,
-        source: &mut Aig,
-    ) -> Vec<Signal> {
-        source.copy_cone(extended, self.origin.clone(), roots)
+    /// `invariant`, which is over `extended`, a graph that extends this circuit's, in the source's graph.
+    pub fn restore_invariant(&self, extended: &Aig, invariant: &Invariant, source: &mut Aig) -> Invariant {
+        let Invariant { clauses, hints, labels, .. } = invariant;
+        let roots = clauses.iter().chain(hints).flatten().chain(labels.iter().map(|(signal, _)| signal));
+        let map = source.copy_cone(extended, self.origin.clone(), roots.copied());
+        let restore = |clause: &Vec<Signal>| clause.iter().map(|signal| signal.through(&map)).collect();
+        Invariant {
+            depth: invariant.depth,
+            properties: invariant.properties.clone(),
+            equalities: Vec::new(),
+            clauses: clauses.iter().map(restore).collect(),
+            hints: hints.iter().map(restore).collect(),
+            labels: labels.iter().map(|(signal, label)| (signal.through(&map), label.clone())).collect(),
+        }
     }
 }
 

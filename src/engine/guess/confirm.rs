@@ -5,7 +5,7 @@
 
 use super::Search;
 use crate::base::meter::MILLI;
-use crate::boundary::Relation;
+use crate::boundary::{Relation, Token};
 use crate::circuit::cnf::Encoder;
 use crate::circuit::{Signal, congruence};
 use crate::engine::context::Context;
@@ -81,15 +81,28 @@ impl<'a> Confirmation<'a> {
         let mut relations = self.search.proposals(&mut self.system.circuit.aig);
         relations
             .retain(|relation| seen.insert(relation.signal) && self.standing(relation) != Standing::Dropped);
-        relations.sort_by_key(|relation| self.standing(relation));
+        // What a counter has not reached yet is the likeliest to fall, and the cheapest to refute.
+        let is_frontier = |relation: &Relation| {
+            relation.formula.iter().any(Token::is_number) && relation.operands().count() == 1
+        };
+        relations.sort_by_key(|relation| (self.standing(relation), !is_frontier(relation)));
+        let frontier = relations
+            .partition_point(|relation| self.standing(relation) == Standing::New && is_frontier(relation));
         let signals: Vec<Signal> = relations.iter().map(|relation| relation.signal).collect();
         self.system.prime(&signals);
         let deadline = 2 * self.context.meter.work() - start;
         let new = relations.partition_point(|relation| self.standing(relation) == Standing::New);
         let easy = relations.partition_point(|relation| self.standing(relation) != Standing::Hard);
-if crate::engine::inductive::knob("show", 0) == 2 { self.context.detail(format!("round {} new {new} easy {easy} all {}", self.context.meter.work() / MILLI, signals.len())); }
+        if crate::engine::inductive::knob("show", 0) == 2 {
+            self.context.detail(format!(
+                "round {} new {new} easy {easy} all {}",
+                self.context.meter.work() / MILLI,
+                signals.len()
+            ));
+        }
         let is_inductive = self.hold_initially(&signals[..new])
-            && self.try_quickly(&signals[..new], &signals, deadline)
+            && self.try_quickly(&signals[..frontier], &signals, deadline)
+            && self.try_quickly(&signals[frontier..new], &signals, deadline)
             && self.try_quickly(&signals[new..easy], &signals, deadline)
             && self.try_patiently(&relations, facts);
         is_inductive.then_some(relations)
@@ -123,14 +136,21 @@ if crate::engine::inductive::knob("show", 0) == 2 { self.context.detail(format!(
         while let Some(mut batch) = pending.pop().filter(|_| holds || self.context.meter.work() < deadline) {
             let broken: Vec<Signal> = batch.iter().map(|&signal| !self.system.next(signal)).collect();
             let budget = QUICK_BUDGET + all.len() as u64 * 5_000;
-            let answer = if batch.is_empty() { Answer::Unsat } else { self.quick.query(&self.system.mapping, all, &broken, budget) };
+            let answer = if batch.is_empty() {
+                Answer::Unsat
+            } else {
+                self.quick.query(&self.system.mapping, all, &broken, budget)
+            };
             match answer {
-                Answer::Unsat => self.standings.extend(batch.iter().map(|&signal| (signal, Standing::Passed))),
+                Answer::Unsat => {
+                    self.standings.extend(batch.iter().map(|&signal| (signal, Standing::Passed)))
+                }
                 Answer::Unknown if batch.len() == 1 => _ = self.standings.insert(batch[0], Standing::Hard),
                 Answer::Unknown => pending.extend(batch.chunks(batch.len().div_ceil(4)).map(<[_]>::to_vec)),
                 Answer::Sat => {
                     self.search.walk_from(|leaf| self.quick.value(leaf), false, QUIET_STEPS);
-                    let refuted = batch.extract_if(.., |signal| self.quick.value(self.system.next(*signal)) == Some(false));
+                    let refuted = batch
+                        .extract_if(.., |signal| self.quick.value(self.system.next(*signal)) == Some(false));
                     self.standings.extend(refuted.map(|signal| (signal, Standing::Dropped)));
                     pending.push(batch);
                     holds = false;

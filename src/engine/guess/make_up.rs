@@ -100,9 +100,7 @@ fn take_out_wires(inductive: &mut Inductive<'_>, guess: &Guess<'_>, boundary: &B
             Origin::Pqe,
         );
         // With no stuttering, a clause that holds after a step may still exclude an initial state.
-        if inductive.system.excludes_initial(lemma.cube())
-            && !inductive.is_reachable(lemma.cube())
-            && inductive.frames.level_of(&lemma, top).is_none()
+        if inductive.system.excludes_initial(lemma.cube()) && inductive.frames.level_of(&lemma, top).is_none()
         {
             inductive.add_lemma(top, lemma);
         }

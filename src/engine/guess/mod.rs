@@ -9,9 +9,11 @@ mod confirm;
 mod explain;
 mod make_up;
 mod search;
+mod stall;
 
 pub use explain::explain;
 pub use make_up::MakeUp;
+pub use stall::holding_back;
 
 use super::context::Context;
 use super::frames::{FOREVER, Lemma, Origin};
@@ -53,8 +55,6 @@ pub struct Guess<'a> {
     pub known: FxHashMap<Signal, Relation>,
     /// The guesses for each new frame, with the work that each may take next.
     wishes: Vec<(Signal, u64)>,
-    /// Whether the search has seen states since the guesses were drawn from it.
-    is_stale: bool,
 }
 
 impl<'a> Guess<'a> {
@@ -77,7 +77,6 @@ impl<'a> Guess<'a> {
             hints: Vec::new(),
             known: FxHashMap::default(),
             wishes: Vec::new(),
-            is_stale: false,
         };
         guess.pin_first_step(inductive);
         guess
@@ -141,11 +140,12 @@ impl<'a> Guess<'a> {
         }
         inductive.system.refresh([]);
         // The first stage adds gates, which the walker must compute.
+        let has_walker = self.search.is_some();
         let new_walker = || Walker::new(&inductive.system.circuit, problem.settings.seed, meter);
         let search = self.search.get_or_insert_with(|| {
             Search::new(new_walker(), self.survey.started, problem.bads().collect(), meter)
         });
-        if task.stage == 0 && inductive.samples.batches() > 0 {
+        if task.stage == 0 && has_walker {
             search.walker = new_walker();
         }
         search.add_kinds(kinds);
@@ -158,15 +158,13 @@ impl<'a> Guess<'a> {
                 let kept = search.walker.choose_inputs();
                 let reached = if step == 0 { kept } else { moved };
                 search.observe(reached);
-                if step % (length / 32).max(1) == 0 {
-                    inductive.samples.add(problem.circuit, search.walker.values(), reached);
-                }
                 moved = search.advance(kept);
             }
         }
         let patience = effort * knob("patience", 150) * MILLI;
         self.draw_guesses(inductive);
-        self.confirmation = self.search.clone().map(|search| Confirmation::new(inductive, search, &self.facts, patience));
+        self.confirmation =
+            self.search.clone().map(|search| Confirmation::new(inductive, search, &self.facts, patience));
         self.context.detail(format!("stage {} sampled at work {}", task.stage, meter.work() / MILLI));
     }
 
@@ -209,7 +207,6 @@ impl<'a> Guess<'a> {
     /// Renews the guesses: what fits every reachable state seen, and does not follow from the facts.
     fn draw_guesses(&mut self, inductive: &mut Inductive<'a>) {
         let Some(search) = &mut self.search else { return };
-        self.is_stale = false;
         let mut seen: FxHashSet<Signal> =
             self.facts.iter().map(|fact| fact.signal).chain([Signal::TRUE]).collect();
         let mut relations = search.proposals(&mut inductive.system.circuit.aig);
@@ -229,8 +226,10 @@ impl<'a> Guess<'a> {
         let budgets: FxHashMap<Signal, u64> = self.wishes.drain(..).collect();
         for relation in relations {
             let broken = [!relation.signal];
-            let is_open = encoder.query(&inductive.system.mapping, &broken, &[], CHECK_BUDGET / 5) != Answer::Unsat
-                && (was_guess.contains(&relation.signal) || inductive.query(0, &broken, &[], CHECK_BUDGET) == Answer::Unsat);
+            let is_open = encoder.query(&inductive.system.mapping, &broken, &[], CHECK_BUDGET / 5)
+                != Answer::Unsat
+                && (was_guess.contains(&relation.signal)
+                    || inductive.query(0, &broken, &[], CHECK_BUDGET) == Answer::Unsat);
             if is_open {
                 inductive.stand_by(&relation, false);
                 if relation.is_striking {
@@ -259,33 +258,28 @@ impl<'a> Guess<'a> {
     }
 
     /// The paper's `ThirdCOcond_IC`: repairs earlier frames with inductive clauses, so that the guesses
-    /// hold in the last one. It goes on until `deadline`, and says whether it has tried them all.
-    pub fn third_co_cond_ic(&mut self, inductive: &mut Inductive<'a>, deadline: u64) -> bool {
+    /// hold in the last one. It goes on until `deadline`, with those that have been cheapest first.
+    pub fn third_co_cond_ic(&mut self, inductive: &mut Inductive<'a>, deadline: u64) {
         let (top, meter) = (inductive.frames.top(), self.context.meter);
-        if self.is_stale {
-            self.draw_guesses(inductive);
-        }
-        self.wishes.sort_by_key(|&(_, budget)| budget);
-        for index in (0..self.wishes.len()).filter(|_| top > 0) {
-            let (signal, budget) = self.wishes[index];
-            let lemma = Lemma::excluding(vec![!signal], Origin::Guess);
-            if inductive.frames.level_of(&lemma, top).is_some() || inductive.is_reachable(lemma.cube()) {
-                continue;
-            }
-            if meter.work() > deadline {
-                return false;
-            }
-            match inductive.pursue(lemma, meter.work() + budget) {
+        let mut tried = FxHashSet::default();
+        while top > 0 && meter.work() < deadline {
+            let untried = self.wishes.iter_mut().filter(|(signal, _)| !tried.contains(signal));
+            let Some((signal, budget)) = untried.min_by_key(|(_, budget)| *budget) else { break };
+            tried.insert(*signal);
+            let lemma = Lemma::excluding(vec![!*signal], Origin::Guess);
+            match inductive.pursue(lemma, meter.work() + *budget) {
                 Blocking::Done => {}
-                Blocking::OutOfBudget => self.wishes[index].1 *= 2,
-                Blocking::Reached(trace) => self.learn_from(inductive, trace),
+                Blocking::OutOfBudget => *budget *= 2,
+                Blocking::Reached(trace) => {
+                    self.learn_from(trace);
+                    self.draw_guesses(inductive);
+                }
             }
         }
-        true
     }
 
     /// Takes in the state at the end of a run that broke a guess, and some that follow it.
-    fn learn_from(&mut self, inductive: &mut Inductive<'a>, mut trace: BitTrace) {
+    fn learn_from(&mut self, mut trace: BitTrace) {
         let (circuit, Some(search)) = (self.context.problem.circuit, &mut self.search) else { return };
         trace.inputs.pop();
         let mut last = Vec::new();
@@ -295,14 +289,11 @@ impl<'a> Guess<'a> {
         });
         search.walker.restart(|latch| Some(latch.signal.pattern(&last) & 1 == 1));
         let mut moved = !0;
-        for step in 0..16 {
+        for _ in 0..16 {
             let kept = search.walker.choose_inputs();
-            if search.observe(moved) || step == 0 {
-                inductive.samples.add(circuit, search.walker.values(), moved);
-            }
+            search.observe(moved);
             moved = search.advance(kept);
         }
-        self.is_stale = true;
     }
 
     /// The facts, and the clauses that hold for ever, which the facts may rest on.

@@ -97,12 +97,12 @@ impl Inductive<'_> {
         {
             cube.sort_by_key(|signal| parent.cube().contains(signal));
         }
-        let is_guided = self.is_guided && !self.is_reachable(&cube);
+        self.counts[3] += 1;
         let mut kept = Vec::new();
         let mut failures = 0;
         while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
             let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
-            match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal, is_guided) {
+            match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal) {
                 Some(blocked) => {
                     cube = blocked;
                     failures = 0;
@@ -128,10 +128,9 @@ impl Inductive<'_> {
         kept: &[Signal],
         whole: &[Signal],
         zeal: Zeal,
-        is_guided: bool,
     ) -> Option<Vec<Signal>> {
         let mut in_a_row = 0;
-        while self.system.excludes_initial(&cube) && !(is_guided && self.is_reachable(&cube)) {
+        while self.system.excludes_initial(&cube) {
             if self.is_blocked(level - 1, &cube, true) {
                 return Some(self.core(level - 1, &cube));
             }
@@ -162,11 +161,7 @@ impl Inductive<'_> {
         atoms: Vec<Signal>,
         reach: &mut usize,
     ) -> bool {
-        if level == 0
-            || *reach == 0
-            || !self.system.excludes_initial(&cube)
-            || self.is_guided && self.is_reachable(&cube)
-        {
+        if level == 0 || *reach == 0 || !self.system.excludes_initial(&cube) {
             return false;
         }
         *reach -= 1;

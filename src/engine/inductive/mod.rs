@@ -4,7 +4,6 @@ mod block;
 mod generalise;
 mod lift;
 mod push;
-mod samples;
 mod standby;
 mod system;
 
@@ -19,7 +18,6 @@ use crate::circuit::Signal;
 use crate::circuit::cnf::Encoder;
 use crate::sat::{Answer, UNLIMITED};
 use lift::{Lifted, Lifter};
-use samples::Samples;
 use standby::Standby;
 
 /// The ways in which two runs of the machinery may differ.
@@ -55,9 +53,6 @@ pub struct Inductive<'a> {
     /// Gates that may join a cube, to be generalised with it.
     atoms: Vec<Signal>,
     pub standby: Vec<Standby>,
-    pub samples: Samples,
-    /// Whether lemmas are kept from excluding the samples.
-    is_guided: bool,
     /// By level, and last the one for `FOREVER`. Each is built when it is first asked.
     solvers: Vec<Option<FrameSolver>>,
     /// The lowest level that has gained a lemma since the last pushing.
@@ -67,6 +62,7 @@ pub struct Inductive<'a> {
     bump: f32,
     lifter: Lifter,
     rng: Rng,
+    pub counts: [usize; 4],
 }
 
 pub fn knob(name: &str, default: u64) -> u64 {
@@ -122,12 +118,12 @@ impl<'a> Inductive<'a> {
             failure,
             atoms,
             standby: Vec::new(),
-            samples: Samples::default(),
-            is_guided: knob("guided", 1) == 1,
+
             solvers: vec![None, None],
             lowest_changed: 1,
             activity: Vec::new(),
             bump: 1.0,
+            counts: [0; 4],
             lifter: Lifter::default(),
             rng: Rng::new(problem.settings.seed),
         }
@@ -158,12 +154,6 @@ impl<'a> Inductive<'a> {
         encoder
     }
 
-    /// Whether a state of `cube` is known to be reachable.
-    pub fn is_reachable(&mut self, cube: &[Signal]) -> bool {
-        self.context.meter.tick(4 * self.samples.batches() as u64);
-        self.samples.find(&self.system.circuit.aig, cube).is_some()
-    }
-
     fn slot(&self, level: usize) -> usize {
         level.min(self.solvers.len() - 1)
     }
@@ -188,6 +178,7 @@ impl<'a> Inductive<'a> {
         });
         let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
         self.solvers[slot] = Some(solver);
+        self.counts[answer as usize] += 1;
         answer
     }
 
@@ -210,27 +201,12 @@ impl<'a> Inductive<'a> {
     }
 
     /// After `is_blocked`: the part of `cube` that the solver needed, still apart from the initial states.
-    ///
-    /// If no known reachable state is in `cube`, none is in that part.
-    fn core(&mut self, level: usize, cube: &[Signal]) -> Vec<Signal> {
-        let solver = self.solver(level);
-        let (mut core, mut rest): (Vec<Signal>, Vec<Signal>) =
-            cube.iter().partition(|&&signal| solver.failed(self.system.next(signal)));
-        rest.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
-        if !self.system.excludes_initial(&core) {
-            core.extend(rest.iter().find(|&&signal| self.system.initial(signal) == Some(false)));
-        }
-        let (aig, needed) = (&self.system.circuit.aig, core.len());
-        while let Some(state) =
-            self.samples.find(aig, &core).filter(|_| self.is_guided && core.len() < cube.len())
-        {
-            let Some(&apart) = rest.iter().find(|&&signal| !self.samples.holds(aig, signal, state)) else {
-                core.truncate(needed);
-                break;
-            };
-            core.push(apart);
-        }
-        cube.iter().copied().filter(|signal| core.contains(signal)).collect()
+    fn core(&self, level: usize, cube: &[Signal]) -> Vec<Signal> {
+        let is_needed = |signal: Signal| self.solver(level).failed(self.system.next(signal));
+        let apart = cube.iter().copied().filter(|&signal| self.system.initial(signal) == Some(false));
+        let anchor = apart
+            .max_by(|&a, &b| is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b))));
+        cube.iter().copied().filter(|&signal| is_needed(signal) || Some(signal) == anchor).collect()
     }
 
     /// After a satisfiable query: states, its model among them, that meet the constraints and

@@ -1,0 +1,100 @@
+//! The cut as abstraction: if the relaxed system is safe already, the boundary formula is empty and
+//! the logic behind the cut is never loaded. A false trace connects the wires that refute it.
+
+use super::context::{Board, Conclusion, Context, Event, Problem};
+use super::inductive::Style;
+use super::lor_ic;
+use crate::circuit::cnf::{Mapping, Unroller};
+use crate::circuit::{BitTrace, Reduction, Signal};
+use crate::relax::{self, Boundary, Relaxed};
+use crate::sat::{Answer, Lit, UNLIMITED};
+
+/// The cuts that the user has named for these properties.
+pub fn boundaries(problem: Problem<'_>) -> Vec<&Boundary> {
+    problem
+        .boundaries
+        .iter()
+        .filter(|boundary| boundary.configured && boundary.is_for(problem.properties))
+        .collect()
+}
+
+pub fn run(context: Context<'_>, style: Style) -> Conclusion {
+    let mut relaxed = relax::cut(context.problem.circuit, &boundaries(context.problem));
+    while !relaxed.wires.is_empty() {
+        context.detail(format!("trying with {} wires cut", relaxed.wires.len()));
+        match check_relaxed(context, &relaxed, style) {
+            Conclusion::Failed(trace) => match refute(context, &relaxed, trace.inputs.len()) {
+                Ok(wires) => relaxed = relaxed.restore(&wires),
+                Err(real) => return Conclusion::Failed(real),
+            },
+            conclusion => return conclusion,
+        }
+    }
+    Conclusion::GaveUp
+}
+
+/// A proof comes back in terms of the real system. Of a trace only the length means anything.
+fn check_relaxed(context: Context<'_>, relaxed: &Relaxed, style: Style) -> Conclusion {
+    let cone = Reduction::cone_of(&relaxed.circuit, context.problem.properties, context.meter);
+    let problem = Problem {
+        circuit: &cone.circuit,
+        mapping: &Mapping::of(&cone.circuit, false, context.meter),
+        ..context.problem
+    };
+    let report = |event| {
+        if let Event::Safe(steps) = event {
+            context.report_safe(steps);
+        }
+    };
+    match lor_ic::run(Context { problem, board: &Board::new(0), report: &report, ..context }, style, true) {
+        Conclusion::Proved(mut claim) => {
+            let mut circuit = relaxed.circuit.clone();
+            claim.invariant = cone.restore_invariant(&claim.circuit.aig, &claim.invariant, &mut circuit.aig);
+            let hints = claim.invariant.hints.concat();
+            let driver = |leaf: Signal| {
+                relaxed.wires.iter().find(|wire| wire.free == leaf).map_or(leaf, |wire| wire.driver)
+            };
+            let connected = circuit.aig.substitute(&hints, driver);
+            claim
+                .invariant
+                .hints
+                .iter_mut()
+                .flatten()
+                .zip(connected)
+                .for_each(|(signal, connected)| *signal = connected);
+            claim.circuit = circuit;
+            Conclusion::Proved(claim)
+        }
+        Conclusion::Failed(mut trace) => {
+            trace.inputs.truncate(problem.first_failure(&trace));
+            Conclusion::Failed(trace)
+        }
+        Conclusion::GaveUp => Conclusion::GaveUp,
+    }
+}
+
+/// The wires that rule out a failure in the last of `steps` steps, or else a real trace.
+fn refute(context: Context<'_>, relaxed: &Relaxed, steps: usize) -> Result<Vec<usize>, BitTrace> {
+    let (problem, circuit) = (context.problem, &relaxed.circuit);
+    let mut mapping = problem.mapping.clone();
+    mapping.extend(&circuit.aig, [], context.meter);
+    let mut unroller =
+        Unroller::new(circuit, &mapping, true, problem.settings.backend.long(context.meter), context.meter);
+    let switches: Vec<Lit> = relaxed.wires.iter().map(|_| unroller.solver().new_var().lit()).collect();
+    for step in 0..steps {
+        unroller.constrain(step);
+        for (wire, &switch) in relaxed.wires.iter().zip(&switches) {
+            let (free, driver) = (unroller.lit(step, wire.free), unroller.lit(step, wire.driver));
+            unroller.solver().add_clause(&[!switch, free, !driver]);
+            unroller.solver().add_clause(&[!switch, !free, driver]);
+        }
+    }
+    let bads: Vec<Lit> =
+        problem.properties.iter().map(|&property| unroller.lit(steps - 1, circuit.bads[property])).collect();
+    if unroller.solver().query(&switches, &bads, UNLIMITED) == Answer::Unsat {
+        return Ok((0..switches.len()).filter(|&wire| unroller.solver().failed(switches[wire])).collect());
+    }
+    let mut trace = unroller.trace(steps);
+    trace.inputs.iter_mut().for_each(|inputs| inputs.truncate(problem.circuit.inputs.len()));
+    Err(trace)
+}
