@@ -27,13 +27,14 @@ hunt: tools
 	cargo test --release --locked --lib hunt -- --ignored --nocapture
 	LOR_VERILOG_SEEDS=$(VERILOG_SEEDS) cargo test --release --locked --test cli random_verilog
 
-# cargo-fuzz needs nightly flags, which RUSTC_BOOTSTRAP lets a stable compiler take.
+# Sanitizers need a nightly compiler, so the fuzzer runs without one.
 fuzz: export PATH := $(CURDIR)/.tools/bin:$(PATH)
-fuzz: export RUSTC_BOOTSTRAP := 1
 fuzz: tools
 	command -v cargo-fuzz || cargo install --locked --root .tools cargo-fuzz
 	set -e; targets=$$(cargo fuzz list); for target in $$targets; do \
-	    cargo fuzz run $$target -- -max_total_time=$(FUZZ_SECONDS); \
+	    mkdir -p fuzz/corpus/$$target; \
+	    cargo fuzz run --sanitizer none $$target fuzz/corpus/$$target fuzz/seeds/$$target \
+	        -- -max_total_time=$(FUZZ_SECONDS) -timeout=5; \
 	done
 
 tools:

@@ -53,6 +53,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
             Language::Btor2 => btor2::parse(&text::read(path)?, &name)?,
             Language::Aiger => aiger::parse(text::read_bytes(path)?, &name)?,
         };
+        model.file = Some(name.clone());
         yosys::annotate(&mut model, source)?;
         return Ok(Loaded { model, warnings: unused_options(source, &name) });
     }

@@ -1,4 +1,4 @@
-//! The operators' names in BTOR2.
+//! The operators' names in BTOR2, in the order of their enums.
 
 use super::{Binary, Unary};
 
@@ -14,6 +14,10 @@ impl Unary {
         (Self::Uext, "uext"),
         (Self::Sext, "sext"),
     ];
+
+    pub fn keyword(self) -> &'static str {
+        Self::KEYWORDS[self as usize].1
+    }
 }
 
 impl Binary {
@@ -59,4 +63,8 @@ impl Binary {
         (Self::Concat, "concat"),
         (Self::Read, "read"),
     ];
+
+    pub fn keyword(self) -> &'static str {
+        Self::KEYWORDS[self as usize].1
+    }
 }

@@ -164,6 +164,8 @@ pub enum Format {
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub format: Format,
+    /// For messages: the BTOR2 or AIGER file that it was read from.
+    pub file: Option<String>,
     /// The top module's name, if known.
     pub top: Option<String>,
     pub nodes: Vec<Node>,

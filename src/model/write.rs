@@ -1,6 +1,6 @@
 //! Writes a model as BTOR2.
 
-use super::{Binary, Model, NodeId, Op, Sort, Unary};
+use super::{Model, NodeId, Op, Sort, Unary};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
@@ -67,10 +67,6 @@ fn symbol(name: Option<&String>) -> String {
     format!(" {}{word}", if like_comment { "_" } else { "" })
 }
 
-fn keyword<T: PartialEq>(keywords: &[(T, &'static str)], op: T) -> &'static str {
-    keywords.iter().find(|entry| entry.0 == op).expect("every operator has a keyword").1
-}
-
 impl Writer<'_> {
     fn line(&mut self, text: String) -> usize {
         self.lines += 1;
@@ -107,10 +103,10 @@ impl Writer<'_> {
             Op::Input(input) => ("input", symbol(model.inputs[input as usize].name.as_ref())),
             Op::State(state) => ("state", symbol(model.states[state as usize].name.as_ref())),
             Op::Unary(op @ (Unary::Uext | Unary::Sext), a) => {
-                (keyword(&Unary::KEYWORDS, op), format!(" {}", width - model.width(a)))
+                (op.keyword(), format!(" {}", width - model.width(a)))
             }
-            Op::Unary(op, _) => (keyword(&Unary::KEYWORDS, op), String::new()),
-            Op::Binary(op, ..) => (keyword(&Binary::KEYWORDS, op), String::new()),
+            Op::Unary(op, _) => (op.keyword(), String::new()),
+            Op::Binary(op, ..) => (op.keyword(), String::new()),
             Op::Slice { low, .. } => ("slice", format!(" {} {low}", low + width - 1)),
             Op::Ite(..) => ("ite", String::new()),
             Op::Write { .. } => ("write", String::new()),

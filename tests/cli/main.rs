@@ -6,6 +6,8 @@ mod support;
 
 mod boundaries;
 
+mod memories;
+
 mod model_files;
 mod pc_lor;
 

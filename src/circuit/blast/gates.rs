@@ -25,8 +25,7 @@ impl<'a> Gates<'a> {
             return Ok(());
         }
         Err(Error::new(format!(
-            "the design is too large: its circuit is past the limit of {MAX_GATES} gates. \
-             Try narrower words or smaller memories"
+            "the design is too large: its circuit is past the limit of {MAX_GATES} gates"
         )))
     }
 

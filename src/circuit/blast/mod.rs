@@ -13,7 +13,7 @@ mod rewrite;
 mod tests;
 
 use super::{BitTrace, Circuit, Signal};
-use crate::base::{Meter, Result};
+use crate::base::{Error, Meter, Result};
 use crate::model::{Model, Trace};
 use gates::Gates;
 use layout::Layout;
@@ -37,6 +37,10 @@ impl Blasted {
 
 /// Blasts every state, property, constraint and named wire. It is an error if that is too large.
 pub fn blast(model: &Model, meter: &Meter) -> Result<Blasted> {
+    build(model, meter).map_err(|error| model.file.iter().fold(error, Error::in_file))
+}
+
+fn build(model: &Model, meter: &Meter) -> Result<Blasted> {
     let mut circuit = Circuit::default();
     let mut layout = Layout::new(model, &mut circuit)?;
     let mut nodes = Nodes::new(model, Gates::new(std::mem::take(&mut circuit.aig), meter));

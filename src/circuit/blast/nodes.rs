@@ -4,7 +4,7 @@ use super::arrays::{ArrayId, Arrays};
 use super::gates::Gates;
 use super::operators::{binary, unary};
 use super::rewrite::{Bits, Rewriter};
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::circuit::{Signal, words};
 use crate::model::{Binary, Model, NodeId, Op};
 
@@ -47,7 +47,8 @@ impl<'a> Nodes<'a> {
             .chain(model.wires.iter().map(|wire| wire.node));
         let needed = model.cone(roots);
         for node in model.ids().filter(|node| needed[node.index()]) {
-            self.blasts[node.index()] = self.blast(node)?;
+            let blame = |error| Error::new(format!("{error}, at {}", describe(model, node)));
+            self.blasts[node.index()] = self.blast(node).map_err(blame)?;
             self.gates.tick(8 + model.width(node) as usize)?;
         }
         Ok(())
@@ -119,5 +120,13 @@ impl<'a> Nodes<'a> {
             }
         };
         Ok(Blast::Word(word))
+    }
+}
+
+/// Such as "a `mul` of 4096 bits".
+fn describe(model: &Model, node: NodeId) -> String {
+    match *model.op(node) {
+        Op::Binary(op, a, _) => format!("a `{}` of {} bits", op.keyword(), model.sort(a).bits()),
+        _ => format!("a word of {} bits", model.width(node)),
     }
 }

@@ -45,6 +45,7 @@ struct Builder<'a> {
 pub fn abstract_model(real: &Model, tracking: &Tracking) -> Abstract {
     let model = Model {
         format: real.format,
+        file: real.file.clone(),
         top: real.top.clone(),
         instances: real.instances.clone(),
         ..Model::default()
@@ -161,7 +162,9 @@ impl<'a> Builder<'a> {
 
     fn add_access(&mut self, real: NodeId, width: u32) {
         let Op::Binary(op, a, b) = *self.real.op(real) else { unreachable!("it is an access") };
-        let free = self.built.model.add_input(self.real.sort(real), None);
+        // The name keeps the memory, and its instance, known to a config while no cell is tracked.
+        let name = memory_name(self.real, a).map(|name| format!("{name}[read{}]", self.built.accesses.len()));
+        let free = self.built.model.add_input(self.real.sort(real), name);
         let (address, result) = if op == Binary::Read {
             (self.image(b), self.look_up(&self.cells[&a].clone(), self.image(b), free))
         } else {
@@ -262,4 +265,16 @@ impl<'a> Builder<'a> {
 
 fn tracked_name(width: u32, rank: usize) -> String {
     format!("address{width}_{rank}")
+}
+
+/// The name of a state or an input that `array` is made from.
+fn memory_name(model: &Model, mut array: NodeId) -> Option<&String> {
+    loop {
+        array = match *model.op(array) {
+            Op::Write { array, .. } | Op::Ite(_, _, array) => array,
+            Op::State(state) => return model.states[state as usize].name.as_ref(),
+            Op::Input(input) => return model.inputs[input as usize].name.as_ref(),
+            _ => return None,
+        }
+    }
 }

@@ -11,18 +11,22 @@ use rustc_hash::FxHashMap;
 /// A value, or the cause of an error, which the caller places at its line.
 type Checked<T> = Result<T, String>;
 
-#[derive(Default)]
 pub struct Builder {
     pub model: Model,
     sorts: FxHashMap<i64, Sort>,
-    /// By id. A negated id is entered when it is first used.
-    nodes: FxHashMap<i64, NodeId>,
+    /// By id: its node and, once it is used, the negation. Each is one more than the index, or 0.
+    nodes: Vec<[u32; 2]>,
     /// The line of each `init`, by the state's node.
     pub init_lines: FxHashMap<NodeId, usize>,
     total_bits: u64,
 }
 
 impl Builder {
+    pub fn new(last_id: u32) -> Self {
+        let (model, sorts, init_lines) = Default::default();
+        Self { model, sorts, nodes: vec![[0; 2]; last_id as usize + 1], init_lines, total_bits: 0 }
+    }
+
     /// Adds a line that the reference parser has accepted.
     pub fn add(&mut self, statement: &Statement, line: &Line) -> Checked<()> {
         let id = i64::from(statement.id);
@@ -54,7 +58,7 @@ impl Builder {
             }
             _ => {
                 let node = self.add_node(statement, line, name)?;
-                self.nodes.insert(id, node);
+                self.nodes[statement.id as usize][0] = node.0 + 1;
             }
         }
         Ok(())
@@ -149,18 +153,21 @@ impl Builder {
     }
 
     fn node(&mut self, id: i64) -> Checked<NodeId> {
-        if let Some(&node) = self.nodes.get(&id) {
-            return Ok(node);
-        }
-        let Some(&plain) = self.nodes.get(&id.saturating_abs()) else {
+        let entry = usize::try_from(id.unsigned_abs()).ok().and_then(|id| self.nodes.get_mut(id));
+        let Some([plain @ (1..), negated]) = entry else {
             return Err(format!("unknown id: no earlier line defines node {}", id.unsigned_abs()));
         };
+        let plain = NodeId(*plain - 1);
+        if id > 0 {
+            return Ok(plain);
+        }
         if self.model.sort(plain).is_array() {
             return Err("an array cannot be negated".to_string());
         }
-        let negated = self.model.not(plain);
-        self.nodes.insert(id, negated);
-        Ok(negated)
+        if *negated == 0 {
+            *negated = self.model.not(plain).0 + 1;
+        }
+        Ok(NodeId(*negated - 1))
     }
 }
 

@@ -20,7 +20,7 @@ pub fn parse(text: &str, file: &str) -> Result<Model> {
 fn read(text: &str) -> Result<Model> {
     let normalised = Normalised::new(text)?;
     let parsed = Parsed::new(&normalised).map_err(|refusal| normalised.explain(&refusal))?;
-    let mut builder = Builder::default();
+    let mut builder = Builder::new(normalised.last_id());
     for statement in &normalised.statements {
         let added = match parsed.line(statement.id) {
             Some(line) => builder.add(statement, &line),

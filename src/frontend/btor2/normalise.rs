@@ -72,6 +72,10 @@ impl<'a> Normalised<'a> {
         Ok(normalised)
     }
 
+    pub fn last_id(&self) -> u32 {
+        self.statements.last().map_or(0, |statement| statement.id)
+    }
+
     pub fn for_parser(&self) -> &str {
         &self.for_parser
     }
@@ -131,7 +135,7 @@ impl<'a> Normalised<'a> {
         if exceeds(word, MAX_ID) {
             return Err(format!("the id is past the limit of {MAX_ID}"));
         }
-        let last = self.statements.last().map_or(0, |statement| statement.id);
+        let last = self.last_id();
         match word.parse() {
             Ok(0) | Err(_) => Err("a BTOR2 line starts with a positive id".to_string()),
             Ok(id) if id <= last => Err(format!("ids must ascend, and the one before is {last}")),
