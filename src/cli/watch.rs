@@ -19,7 +19,7 @@ const GRACE: Duration = Duration::from_millis(400);
 const LATER_GRACE: Duration = Duration::from_millis(240);
 
 /// Address space only: pages are used as they are touched.
-const STACK_BYTES: usize = 256 << 20;
+const STACK_BYTES: usize = 64 << 20;
 
 static SIGNALLED: AtomicBool = AtomicBool::new(false);
 

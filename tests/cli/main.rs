@@ -20,6 +20,7 @@ mod certificates;
 mod check;
 mod convert;
 mod faults;
+mod invariant;
 mod library;
 mod models;
 mod traces;

@@ -34,7 +34,7 @@ fn random_case(rng: &mut Rng) -> (Circuit, Invariant) {
     let mut pair = || (any_signal(&circuit, rng), any_signal(&circuit, rng));
     let equalities = (0..equalities).map(|_| pair()).collect();
     let clauses = (0..clauses).map(|_| <[Signal; 2]>::from(pair()).to_vec()).collect();
-    (circuit, Invariant { depth, properties: vec![0], equalities, clauses, labels: Vec::new() })
+    (circuit, Invariant { depth, properties: vec![0], equalities, clauses, ..Invariant::default() })
 }
 
 fn is_k_inductive(circuit: &Circuit, invariant: &Invariant) -> bool {
