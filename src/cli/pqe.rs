@@ -57,9 +57,9 @@ pub fn run(args: Args) -> Result<Exit> {
 
 fn describe(flaw: &Flaw) -> String {
     match flaw {
-        Flaw::NotFree(index) => format!("clause {} of the solution has a quantified variable", index + 1),
+        Flaw::Quantified(index) => format!("clause {} of the solution has a quantified variable", index + 1),
         Flaw::NotImplied(index) => format!("the formula does not imply clause {} of the solution", index + 1),
-        Flaw::NotRedundant(point) => {
+        Flaw::Inexact(point) => {
             let point: Vec<i32> = point.iter().map(|lit| lit.to_dimacs()).collect();
             format!("the solution does not exclude {point:?}, and the formula does")
         }

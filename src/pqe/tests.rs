@@ -59,7 +59,7 @@ fn exact_solutions_meet_the_definition_and_the_verifier_knows_which_clauses_are_
         if let Some((_, rest)) = solution.clauses().split_first() {
             let is_needed = projection(&problem, &taken, rest) != projection(&problem, &[], &[]);
             let verdict = verify(&problem, &taken, &Solution::Exact(rest.to_vec()), &meter);
-            assert_eq!(matches!(verdict, Err(Flaw::NotRedundant(_))), is_needed, "seed {seed}");
+            assert_eq!(matches!(verdict, Err(Flaw::Inexact(_))), is_needed, "seed {seed}");
             needed += usize::from(is_needed);
         }
     }

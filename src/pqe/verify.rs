@@ -8,11 +8,11 @@ use crate::sat::{Answer, Backend, Lit, Solver, UNLIMITED, Var};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Flaw {
     /// The clause with this index has a variable that is not free.
-    NotFree(usize),
+    Quantified(usize),
     /// A ∧ B does not imply the clause with this index.
     NotImplied(usize),
     /// At these values of the free variables A* ∧ ∃W[B] holds, and ∃W[A ∧ B] does not.
-    NotRedundant(Vec<Lit>),
+    Inexact(Vec<Lit>),
 }
 
 /// Checks that A ∧ B implies `solution` and, if that claims to be exact, that it makes A redundant.
@@ -21,7 +21,7 @@ pub fn verify(problem: &Problem, taken: &[usize], solution: &Solution, meter: &M
     let mut checker = Checker::new(problem, taken, meter);
     for (index, clause) in solution.clauses().iter().enumerate() {
         if clause.iter().any(|lit| problem.quantified.get(lit.var().index()) != Some(&false)) {
-            return Err(Flaw::NotFree(index));
+            return Err(Flaw::Quantified(index));
         }
         if checker.has_model(negation(clause)) {
             return Err(Flaw::NotImplied(index));
@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
             let before = self.model();
             let point: Vec<Lit> = before.iter().copied().filter(|&lit| !self.is_quantified(lit)).collect();
             if !self.has_model([&point[..], &[switch]].concat()) {
-                return Err(Flaw::NotRedundant(point));
+                return Err(Flaw::Inexact(point));
             }
             let after = self.model();
             let changed = self.settled(target, &after, |var| before[var] != after[var]);
