@@ -24,7 +24,7 @@ lint: tools
 # The long search for wrong verdicts: random models against explicit-state search, then random
 # Verilog against smtbmc.
 hunt: tools
-	cargo test --release --locked --lib hunt -- --ignored --nocapture
+	cargo test --release --locked --lib check::hunt -- --ignored --nocapture
 	LOR_VERILOG_SEEDS=$(VERILOG_SEEDS) cargo test --release --locked --test cli random_verilog
 
 # Sanitizers need a nightly compiler, so the fuzzer runs without one.

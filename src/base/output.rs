@@ -5,7 +5,16 @@ use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use tempfile::NamedTempFile;
+
+/// Inputs that no command line names, such as the files that a design includes.
+static PROTECTED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Makes [`write`] refuse `input` from now on.
+pub fn protect(input: &Path) {
+    PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).push(input.to_owned());
+}
 
 /// Refuses, before any work is done, outputs that are an input, one another, or not writable.
 pub fn check(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
@@ -33,6 +42,11 @@ pub fn check(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
 
 /// Writes `bytes` beside `path` and then renames the file. A device or a pipe is written directly.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    if PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).iter().any(|input| is_same_file(input, path))
+    {
+        let cause = "this would overwrite a file that the design reads; choose another name";
+        return Err(Error::new(cause).in_file(path.display()));
+    }
     let written = if is_stream(path) {
         File::options().append(true).open(path).and_then(|mut stream| stream.write_all(bytes))
     } else {

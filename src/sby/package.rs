@@ -13,8 +13,18 @@ macro_rules! embed {
     };
 }
 
-const ENGINE: &[(&str, &str)] =
-    &embed!("__init__", "btor", "command", "engine", "hook", "properties", "report", "traces", "witness");
+const ENGINE: &[(&str, &str)] = &embed!(
+    "__init__",
+    "btor",
+    "command",
+    "cover_assert",
+    "engine",
+    "hook",
+    "properties",
+    "report",
+    "traces",
+    "witness"
+);
 
 /// A relative path and its content.
 pub type File<'a> = (&'a str, &'a [u8]);

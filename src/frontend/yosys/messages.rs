@@ -42,11 +42,11 @@ pub fn interpret(run: &Finished, stage: &Stage) -> Result<Vec<String>> {
 }
 
 fn failure(run: &Finished, stage: &Stage) -> Error {
-    let Some((place, text)) = run.log.lines().find_map(|line| line.split_once("ERROR: ")) else {
+    let Some((place, text)) = run.log.lines().find_map(|line| line.split_once("ERROR:")) else {
         let last = run.log.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("it printed nothing");
         return Error::new(format!("Yosys failed ({}): {}", run.status, stage.in_users_names(last)));
     };
-    let mut cause = format!("Yosys: {}", stage.in_users_names(text));
+    let mut cause = format!("Yosys: {}", stage.in_users_names(text.trim()));
     if let Some((_, advice)) = ADVICE.iter().find(|(sign, _)| text.contains(sign)) {
         cause = format!("{}. {advice}", cause.trim_end_matches(['.', '!']));
     }

@@ -34,9 +34,10 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     if source.names.is_some() || source.hierarchy.is_some() {
         return Err(Error::new("--names and --hierarchy are for a BTOR2 file: Verilog has its own"));
     }
-    let flow = Flow::stage(source, stop)?;
+    let parameters = overrides::parameters(&source.params)?;
+    let mut flow = Flow::stage(source, stop)?;
     let top = source.top.clone().map_or_else(|| flow.only_root(), Ok)?;
-    let mut warnings = flow.elaborate(&top)?;
+    let mut warnings = flow.elaborate(&top, &parameters)?;
     warnings.extend(flow.unchecked_aspects()?);
     let mut model = btor2::parse(&flow.stage.read("design.btor2")?, &format!("Yosys's BTOR2 for {top}"))?;
     add_hierarchy(&mut model, &flow.stage.read("hierarchy.json")?)?;
@@ -111,10 +112,10 @@ impl<'a> Flow<'a> {
         }
     }
 
-    fn elaborate(&self, top: &str) -> Result<Vec<String>> {
-        self.stage.write("lor_root.sv", &overrides::root(top, &self.source.params)?)?;
+    fn elaborate(&mut self, top: &str, parameters: &str) -> Result<Vec<String>> {
+        let root = self.stage.add("--param".as_ref(), overrides::root(top, parameters)?)?;
         let start = format!(
-            "read_verilog -defer -sv -formal {} lor_root.sv\nhierarchy -check -top {ROOT}\n\
+            "read_verilog -defer -sv -formal {} {root}\nhierarchy -check -top {ROOT}\n\
              setattr -mod -set top 1 {ROOT} %M\ndelete {ROOT}\n",
             self.files
         );

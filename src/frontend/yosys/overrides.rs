@@ -23,10 +23,15 @@ pub fn defines(defines: &[(String, Option<String>)]) -> Result<String> {
     defines.iter().map(line).collect()
 }
 
-pub fn root(top: &str, params: &[(String, String)]) -> Result<String> {
+/// `parameters` is the text from [`parameters`].
+pub fn root(top: &str, parameters: &str) -> Result<String> {
     if top.is_empty() || top.contains(char::is_whitespace) {
         return Err(Error::new(format!("--top: `{top}` is not the name of a module")));
     }
+    Ok(format!("module {ROOT}; \\{top} {parameters} top(); endmodule\n"))
+}
+
+pub fn parameters(params: &[(String, String)]) -> Result<String> {
     let mut settings = Vec::new();
     for (index, (name, value)) in params.iter().enumerate() {
         if !is_identifier(name) {
@@ -41,8 +46,7 @@ pub fn root(top: &str, params: &[(String, String)]) -> Result<String> {
             settings.push(format!(".{name}({value})"));
         }
     }
-    let settings = if settings.is_empty() { String::new() } else { format!("#({})", settings.join(", ")) };
-    Ok(format!("module {ROOT}; \\{top} {settings} top(); endmodule\n"))
+    Ok(if settings.is_empty() { String::new() } else { format!("#({})", settings.join(", ")) })
 }
 
 fn is_number(value: &str) -> bool {
@@ -74,7 +78,7 @@ mod tests {
 
     #[test]
     fn a_parameter_is_one_number_or_one_string() {
-        let accepts = |value: &str| root("top", &[("W".into(), value.into())]).is_ok();
+        let accepts = |value: &str| parameters(&[("W".into(), value.into())]).is_ok();
         for value in ["8", "-3", "1_000", "1.5", "4'hF", "8'sb1x", "'d9", "\"\"", "\"a; b\"", "\"a\\\"b\""] {
             assert!(accepts(value), "{value}");
         }

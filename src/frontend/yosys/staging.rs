@@ -4,7 +4,7 @@
 //! cannot see all of the file system, finds every file. Lines keep their numbers.
 
 use super::lexer::{Literal, string_literals};
-use crate::base::{Error, Result, text};
+use crate::base::{Error, Result, output, text};
 use std::collections::HashMap;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
@@ -102,8 +102,13 @@ impl Stage {
 
     /// Stages the file that a string names, if any does. Gives the name to put in the string's place.
     fn follow(&mut self, name: &str, literal: &Literal, from: &Path) -> Result<Option<String>> {
-        let Some(path) = self.resolve(name, from) else { return Ok(None) };
         let is_file_name = matches!(literal.after, "`include" | "$readmemh" | "$readmemb");
+        // No other system task reads a file: `$dumpfile("trace.vcd")` names none of the design's.
+        if literal.after.starts_with('$') && !is_file_name {
+            return Ok(None);
+        }
+        let Some(path) = self.resolve(name, from) else { return Ok(None) };
+        output::protect(&path);
         let stays_inside =
             Path::new(name).components().all(|it| matches!(it, Component::Normal(_) | Component::CurDir));
         if is_file_name || !stays_inside {

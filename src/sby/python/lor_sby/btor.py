@@ -1,9 +1,21 @@
-"""What the engine reads from sby's BTOR2 model, and the two variants of it that options call for."""
+"""What the engine reads from sby's BTOR2 model, and the variants of it that options call for."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+
+# Where `write_btor` differs from smtbmc's `write_smt2`: it takes an inout port for an input, whatever
+# drives it, and it writes `z` into constants, which smtbmc reads as 0.
+SETUNDEF = b"\nsetundef -undriven -anyseq\n"
+MENDED = b"\ndeminout\ndelete -input i:* o:* %i" + SETUNDEF + b"setundef -zero\n"
+
+
+def mend_script(script: Path) -> None:
+    """Makes the script that sby has written for the model give the design smtbmc's meaning."""
+    text = script.read_bytes()
+    if MENDED not in text:
+        script.write_bytes(text.replace(SETUNDEF, MENDED))
 
 
 @dataclass
@@ -12,22 +24,28 @@ class Bad:
     symbol: str
     source: str
 
+    @staticmethod
+    def parse(text: str) -> Bad:
+        """Reads what follows the word `bad`."""
+        code, _, source = text.partition(" ; ")
+        condition, _, symbol = code.partition(" ")
+        return Bad(condition, symbol, source)
+
 
 class Model:
     def __init__(self, path: Path) -> None:
-        self.text = path.read_text(encoding="utf-8", errors="surrogateescape")
+        text = path.read_text(encoding="utf-8", errors="surrogateescape")
         # The words after each id.
         self.nodes: dict[str, list[str]] = {}
         self.bads: list[Bad] = []
         self.other_lines: list[str] = []
-        for line in self.text.split("\n"):
-            code, _, comment = line.partition(" ; ")
-            words = code.split()
+        for line in text.split("\n"):
+            words = line.split()
             if not words or words[0].startswith(";"):
                 continue
             self.nodes[words[0]] = words[1:]
             if words[1] == "bad":
-                self.bads.append(Bad(words[2], " ".join(words[3:]), comment.strip()))
+                self.bads.append(Bad.parse(line.split(" ", 2)[2]))
             else:
                 self.other_lines.append(line)
         self.states = [node for node, words in self.nodes.items() if words[0] == "state"]
@@ -78,7 +96,7 @@ class Variant:
 
 
 def skipping(model: Model, steps: int) -> Variant:
-    """For `skip`: no property counts in the first `steps` steps."""
+    """The same properties, but that none counts in the first `steps` steps."""
     variant = Variant(model)
     started = variant.delayed(variant.one, steps)
     for bad in model.bads:

@@ -13,6 +13,8 @@ from .hook import Task
 # lor runs in the engine's folder, so that any file which a flag asks for appears there.
 MODEL = "../model/design_btor.btor"
 WITNESS_MAP = "../model/design_btor.ywb"
+MODEL_SCRIPT = "../model/design_btor.ys"
+INFO = "../model/design_btor.info"
 HIERARCHY = "../model/design.json"
 
 SET_BY_THE_TASK = {
@@ -50,6 +52,15 @@ def split_flags(words: list[str]) -> list[str]:
     ]
 
 
+def wants_our_vcd(task: Task) -> bool:
+    return bool(task.opt_vcd and not task.opt_vcd_sim)
+
+
+def checks_assertions_on_covers(task: Task) -> bool:
+    """An sby from before the option `cover_assert` always does."""
+    return task.opt_mode == "cover" and getattr(task, "opt_cover_assert", True)
+
+
 def seconds_left(task: Task) -> float:
     if task.opt_timeout is None:
         return math.inf
@@ -67,7 +78,7 @@ class Check:
         if depth is not None:
             self.words += ["--depth", str(depth)]
         self.words += ["--json", f"{stem}.report.json", "--witness", f"{stem}.wit"]
-        if task.opt_vcd and not task.opt_vcd_sim:
+        if wants_our_vcd(task) or checks_assertions_on_covers(task):
             self.words += ["--vcd", f"{stem}.vcd"]
         self.words += flags
 

@@ -8,9 +8,9 @@ from typing import Any, Callable
 
 from sby_core import SbyProc
 
-from . import btor, command
+from . import btor, command, cover_assert
 from .hook import Task
-from .properties import Property, checked_properties, match_properties
+from .properties import Property, match_properties, properties_of
 from .report import Report, Verdict, read_report
 from .traces import Trace
 
@@ -32,6 +32,9 @@ class Engine:
         self.name = f"engine_{index}"
         self.folder = Path(task.workdir, self.name)
         self.log: Callable[[str], None] = task.log_prefix(self.name)
+        self.kind = "$cover" if task.opt_mode == "cover" else "$assert"
+        # In cover mode, the assertions that must hold on each trace.
+        self.watched: list[btor.Bad] = []
         self.running = 0
         self.status = "UNKNOWN"
         self.checks_all = False
@@ -41,20 +44,37 @@ class Engine:
         command.refuse_unsupported(task, self.flags)
         task.makedirs(self.folder)
         task.precise_prop_status = True
-        self.model_file = "skipping.btor" if task.opt_skip else command.MODEL
+        task.model("base")[-1].register_exit_callback(self.refuse_quantifiers)
+        task.model("btor")[-1].register_exit_callback(self.run_on_model)
+        btor.mend_script(self.folder / command.MODEL_SCRIPT)
+
+    def refuse_quantifiers(self, _code: int) -> None:
+        if self.task.design.forall:
+            self.task.error("lor does not support $allconst and $allseq, which BTOR2 cannot express.")
+
+    def run_on_model(self, _code: int) -> None:
+        task = self.task
+        self.prepare_model()
+        self.names: dict[str, Any] = json.loads((self.folder / command.WITNESS_MAP).read_bytes())
+        paths = self.names.get("asserts", []) if self.kind == "$assert" else []
+        self.properties = match_properties(properties_of(task, self.kind), self.model.bads, paths)
         # sby promises the shortest trace to each cover, and no search past the depth.
         flags = ["--engine", "bmc", *self.flags] if task.opt_mode == "cover" else self.flags
         self.check = command.Check(task, self.model_file, "trace", task.opt_mode, task.opt_depth, flags)
-        task.model("btor")[-1].register_exit_callback(self.run_on_model)
-
-    def run_on_model(self, _code: int) -> None:
-        self.model = btor.Model(self.folder / command.MODEL)
-        if self.task.opt_skip:
-            btor.skipping(self.model, self.task.opt_skip).write(self.folder / self.model_file)
-            self.model = btor.Model(self.folder / self.model_file)
-        self.names: dict[str, Any] = json.loads((self.folder / command.WITNESS_MAP).read_bytes())
-        self.properties = match_properties(self.task, self.model, self.names)
         self.run_lor(self.name, self.check, "logfile.txt", self.record)
+
+    def prepare_model(self) -> None:
+        """Takes sby's model as it is, unless `skip` or `cover_assert` calls for a variant."""
+        self.model_file = command.MODEL
+        self.model = btor.Model(self.folder / self.model_file)
+        if command.checks_assertions_on_covers(self.task):
+            self.watched = cover_assert.read_assertions(self.folder / command.INFO)
+        if self.task.opt_skip or self.watched:
+            variant = btor.skipping(self.model, self.task.opt_skip or 0)
+            cover_assert.add_wires(variant, self.watched)
+            self.model_file = "variant.btor"
+            variant.write(self.folder / self.model_file)
+            self.model = btor.Model(self.folder / self.model_file)
 
     def run_lor(
         self, name: str, check: command.Check, log: str, then: Callable[[Report], None], quiet: bool = False
@@ -80,7 +100,8 @@ class Engine:
         process.register_exit_callback(ended)
 
     def record(self, report: Report) -> None:
-        if report.vacuous:
+        # Where there are covers to reach, smtbmc calls this a FAIL: none of them is reached.
+        if report.vacuous and not (self.kind == "$cover" and report.verdicts):
             self.log("ERROR: the assumptions cannot be met at step 0, so nothing was checked.")
             self.task.summary.append("the assumptions are unsatisfiable.")
             self.status = "ERROR"
@@ -137,8 +158,6 @@ class Engine:
 
     def conclude(self) -> None:
         task = self.task
-        if task.opt_mode == "cover" and self.status != "ERROR" and self.an_assertion_failed():
-            self.status = "FAIL"
         task.summary.set_engine_status(self.index, "pass" if self.status == "PASS" else self.status)
         if self.status in ("UNKNOWN", "TIMEOUT"):
             # The other engines go on, and a verdict of theirs replaces this.
@@ -152,19 +171,13 @@ class Engine:
         self.set_task_status()
         task.terminate()
 
-    def an_assertion_failed(self) -> bool:
-        """Under `cover_assert on`, Yosys's `sim` has checked the assertions on each trace."""
-        return any(
-            prop.celltype == "$assert" and prop.status == "FAIL" for prop in self.task.design.hierarchy
-        )
-
     def set_task_status(self) -> None:
         task = self.task
         if self.status != "PASS" or self.checks_all:
             task.update_status(self.status)
         elif task.status != "ERROR":
             # `update_status` would pass the properties that `--property` left out as well.
-            unchecked = sum(prop.status == "UNKNOWN" for prop in checked_properties(task))
+            unchecked = sum(prop.status == "UNKNOWN" for prop in properties_of(task, self.kind))
             task.summary.append(f"properties that --property left unchecked: {unchecked}")
             task.status = "PASS"
             task.status_db.set_task_status("PASS")

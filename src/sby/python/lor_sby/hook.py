@@ -14,7 +14,7 @@ from typing import Any, Callable
 Task = Any
 
 NEEDED_METHODS = {
-    "SbyTask": ["handle_non_engine_options", "engine_list", "model", "log_prefix", "setup_status_db"],
+    "SbyTask": ["handle_non_engine_options", "engine_list", "model", "log_prefix", "update_unknown_props"],
     "SbyProc": ["register_exit_callback"],
     "SbySummary": ["add_event", "set_engine_status"],
 }

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import shutil
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sby_sim import sim_witness_trace
 
 from . import btor
-from .command import Check
+from .command import Check, wants_our_vcd
+from .cover_assert import first_failures
+from .properties import Property, match_properties, properties_of
 from .report import Report, Verdict
 from .witness import write_yosys_witness
 
 if TYPE_CHECKING:
     from .engine import Engine
+
+NO_SIM = (
+    "ERROR: the options vcd_sim and fst need Yosys's `sim`, which this Yosys lacks. "
+    "Switch them off, and lor writes the VCD itself."
+)
 
 
 class Trace:
@@ -26,7 +34,8 @@ class Trace:
         self.verdicts = verdicts
 
     def start(self) -> None:
-        if self.task.opt_append and self.task.opt_append_assume:
+        """As with smtbmc, `append_assume off` counts only where Yosys's `sim` writes the waveform."""
+        if self.task.opt_append and (self.task.opt_append_assume or wants_our_vcd(self.task)):
             self.extend()
         else:
             self.publish(self.verdicts[0], self.verdicts[0].step, self.task.opt_append)
@@ -53,38 +62,43 @@ class Trace:
         target = engine.folder / f"{self.name}.yw"
         write_yosys_witness(engine.model, engine.names, engine.folder / files.witness, target)
         self.announce("yw")
-        if files.vcd and not steps_to_simulate:
+        if files.vcd and wants_our_vcd(task):
             source, target = engine.folder / files.vcd, target.with_suffix(".vcd")
             if source != target:
                 shutil.copyfile(source, target)
             self.announce("vcd")
         for verdict in self.verdicts:
-            self.record(verdict, step)
-        checks_assertions = task.opt_mode == "cover" and getattr(task, "opt_cover_assert", True)
-        wants_vcd = task.opt_vcd and (task.opt_vcd_sim or steps_to_simulate > 0)
-        if wants_vcd or task.opt_fst or checks_assertions:
-            self.simulate(wants_vcd, steps_to_simulate)
+            self.record(engine.kind, engine.model.bads[verdict.index], engine.properties[verdict.index], step)
+        if files.vcd and engine.watched:
+            self.check_assertions(engine.folder / files.vcd)
+        if task.opt_fst or (task.opt_vcd and task.opt_vcd_sim):
+            self.simulate(steps_to_simulate)
+
+    def check_assertions(self, waveform: Path) -> None:
+        watched = self.engine.watched
+        properties = match_properties(properties_of(self.task, "$assert"), watched, [])
+        for index, step in first_failures(waveform).items():
+            self.record("$assert", watched[index], properties[index], step)
+            self.engine.status = "FAIL"
 
     def announce(self, extension: str) -> None:
         path = f"{self.engine.name}/{self.name}.{extension}"
         self.task.summary.add_event(engine_idx=self.engine.index, trace=self.name, path=path)
 
-    def record(self, verdict: Verdict, step: int) -> None:
-        prop, bad = self.engine.properties[verdict.index], self.engine.model.bads[verdict.index]
+    def record(self, kind: str, bad: btor.Bad, prop: Property | None, step: int) -> None:
         self.task.summary.add_event(
             engine_idx=self.engine.index,
             trace=self.name,
-            type="$cover" if self.task.opt_mode == "cover" else "$assert",
+            type=kind,
             hdlname=prop.hdlname if prop else bad.symbol,
             src=prop.location if prop else bad.source,
             step=step,
             prop=prop,
         )
 
-    def simulate(self, wants_vcd: bool, append: int) -> None:
-        """Replays the trace with Yosys's `sim`, which writes a VCD only under `vcd_sim on`."""
-        engine, task = self.engine, self.task
-        chosen, task.opt_vcd_sim = task.opt_vcd_sim, wants_vcd
+    def simulate(self, append: int) -> None:
+        engine = self.engine
         witness = f"{engine.name}/{self.name}.yw"
-        engine.wait_for(sim_witness_trace(engine.name, task, engine.index, witness, append=append))
-        task.opt_vcd_sim = chosen
+        process = sim_witness_trace(engine.name, self.task, engine.index, witness, append=append)
+        process.output_callback = lambda line: NO_SIM if "No such command: sim" in line else line
+        engine.wait_for(process)
