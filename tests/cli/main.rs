@@ -3,6 +3,15 @@
 #![allow(dead_code)]
 
 mod support;
+mod tools;
+
+mod examples;
+mod random_verilog;
+mod sby;
+mod sby_plugin;
+mod sby_traces;
+mod verilog;
+mod verilog_files;
 
 mod boundaries;
 
