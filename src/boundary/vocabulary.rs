@@ -171,7 +171,7 @@ pub struct Vocabulary {
     /// Rows of flags, and single ones: those that steer a counter, and the rest.
     pub steering: Vec<Vec<Signal>>,
     pub flags: Vec<Vec<Signal>>,
-    /// Pairs of counters that the design compares or subtracts.
+    /// Counters, each with a register that the design compares it with or subtracts from it.
     pub compared: Vec<[Vec<Signal>; 2]>,
     /// The gates of the design that read one or two of these registers alone.
     pub gates: Vec<Signal>,
@@ -213,7 +213,7 @@ impl Vocabulary {
         let mut pairs: Vec<[usize; 2]> = gates
             .iter()
             .map(|&(_, pair)| pair)
-            .filter(|&[a, b]| a != b && survey.counts[a] && survey.counts[b])
+            .filter(|&[a, b]| a != b && (survey.counts[a] || survey.counts[b]))
             .collect();
         pairs.sort_unstable();
         pairs.dedup();

@@ -86,12 +86,13 @@ pub fn run(context: Context<'_>) -> Conclusion {
     let nothing =
         Claim { circuit: problem.circuit.clone(), invariant: Invariant::default(), findings: Vec::new() };
     let mut facts = Arc::new(nothing);
-    let (mut depth, mut proved) = (1, 0);
+    let (mut reached, mut proved) = (1, 0);
     loop {
         let mut mapping = problem.mapping.clone();
         mapping.extend(&facts.circuit.aig, [], context.meter);
         let mut step = Step::new(context, &facts, &mapping);
         let started = context.meter.work();
+        let mut depth = 1;
         facts = loop {
             if depth > depth_limit(context) {
                 return Conclusion::GaveUp;
@@ -117,7 +118,9 @@ pub fn run(context: Context<'_>) -> Conclusion {
                 }
                 (context.report)(Event::Concluded(claim));
             }
-            depth += 1;
+            // With new facts a small depth may do, so the depths that were tried are gone over in strides.
+            depth = (depth * 2).min(reached).max(depth + 1);
+            reached = reached.max(depth);
             // Starting again on newer facts may take no more than half of the work.
             let newer = context.board.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
             if let Some(newer) = newer.filter(|_| context.meter.work() > 2 * started) {

@@ -26,6 +26,8 @@ struct LorIc<'a> {
     obligations: Obligations,
     relaxes: bool,
     guess: Option<Guess<'a>>,
+    /// Whether the guess is an invariant that excludes every failure.
+    is_closed: bool,
     make_up: MakeUp,
     guess_work: u64,
     repair_work: u64,
@@ -47,6 +49,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         obligations: Obligations::default(),
         relaxes: relaxes && context.problem.settings.uses(Technique::Relations),
         guess: None,
+is_closed: false,
         make_up: MakeUp::default(),
         guess_work: 0,
         repair_work: 0,
@@ -84,11 +87,11 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
 impl LorIc<'_> {
     /// Removes the states of the last frame from which a property fails, or finds a run to one.
     fn rem_bad_st_ic(&mut self) -> Option<BitTrace> {
-        let (top, failure) = (self.inductive.frames.top(), self.inductive.failure);
-        loop {
+        let top = self.inductive.frames.top();
+        while !self.is_closed {
             let work = self.context.meter.work();
             let deadline = if self.relaxes { work + SHORTEST_SLICE.max(work / 16) } else { u64::MAX };
-            match self.inductive.block(failure, &mut self.obligations, deadline) {
+            match self.inductive.block_failures(&mut self.obligations, deadline) {
                 Blocking::Reached(trace) => return Some(trace),
                 Blocking::Done => break,
                 Blocking::OutOfBudget => {
@@ -112,7 +115,7 @@ impl LorIc<'_> {
     fn educated_guess(&mut self) {
         let (context, inductive) = (self.context, &mut self.inductive);
         let is_named = context.problem.boundaries.iter().any(|boundary| boundary.configured);
-        if !self.relaxes || !is_named && context.meter.work() < 2 * MILLI {
+        if !self.relaxes || self.is_closed || !is_named && context.meter.work() < 2 * MILLI {
             return;
         }
         let _ = inductive;
@@ -121,12 +124,13 @@ impl LorIc<'_> {
         while guess.is_searching() && (context.meter.work() < start + allowance || guess.is_asked_for()) {
             let is_asked_for = guess.is_asked_for();
             if guess.search(&mut self.inductive) {
-                self.inductive.call_up(|_| is_asked_for || knob("eager", 0) == 1);
+                self.is_closed = guess.excludes_failure(&self.inductive);
+                self.inductive.call_up(|_| is_asked_for || self.is_closed);
                 self.obligations = Obligations::default();
                 break;
             }
         }
-        self.share();
+        if !self.is_closed { self.share(); }
         if start > 2 * self.stall_named_at + SHORTEST_SLICE {
             self.stall_named_at = start;
             holding_back(&self.inductive)
@@ -146,7 +150,7 @@ impl LorIc<'_> {
 
     fn third_co_cond_ic(&mut self) {
         let (start, allowance) = (self.context.meter.work(), self.allowance(self.repair_work));
-        if let Some(guess) = self.guess.as_mut().filter(|_| knob("wish", 1) == 1) {
+        if let Some(guess) = self.guess.as_mut().filter(|_| !self.is_closed && knob("wish", 1) == 1) {
             guess.third_co_cond_ic(&mut self.inductive, start + allowance);
         }
         self.repair_work += self.context.meter.work() - start;
@@ -154,7 +158,7 @@ impl LorIc<'_> {
 
     /// Pushes the lemmas on. Gives the level of an inductive invariant that excludes every failure.
     fn fin_touch_ic(&mut self) -> Option<usize> {
-        if let Some(level) = self.inductive.push_lemmas() {
+        if let Some(level) = self.is_closed.then_some(FOREVER).or_else(|| self.inductive.push_lemmas()) {
             return Some(level);
         }
         let start = self.context.meter.work();

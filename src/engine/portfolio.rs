@@ -14,8 +14,8 @@ pub struct Member {
 
 fn style() -> Style {
     Style {
-        assume_properties: knob("assume", 1) == 1,
-        look_ahead: knob("ahead", 1) == 1,
+        assume_properties: knob("assume", 1) == 1 && knob("loc", 0) == 0,
+        look_ahead: knob("ahead", 1) == 1 && knob("loc", 0) == 0,
         internal_signals: knob("inn", 0) == 1,
         localise: knob("loc", 0) == 1,
     }
@@ -48,7 +48,7 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
             let optional =
                 [(BMC, Technique::Bmc), (KIND, Technique::Kind), (SIMULATION, Technique::Simulation)];
             let chosen = optional.into_iter().filter(|&(_, technique)| settings.uses(technique));
-            relaxing.into_iter().chain(chosen.map(|(member, _)| member)).collect()
+            relaxing.into_iter().chain(chosen.map(|(member, _)| member)).map(|m| Member { weight: knob(m.name, m.weight), ..m }).filter(|m| m.weight > 0).collect()
         }
     }
 }

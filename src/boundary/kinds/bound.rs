@@ -79,7 +79,7 @@ impl Bounds {
             largest: 0,
         };
         let mut numbers: Vec<Number> = Vec::new();
-        for [a, b] in vocabulary.compared.iter().filter(|[a, b]| a.len() == b.len()).take(MOST_NUMBERS / 4) {
+        for [a, b] in vocabulary.compared.iter().filter(|[a, b]| a.len() == b.len() && a.len() > 1).take(MOST_NUMBERS / 4) {
             numbers.extend([Number::distance(aig, a, b), Number::distance(aig, b, a)]);
         }
         let steering = vocabulary.steering.iter().filter(|row| row.len() > 2);
@@ -117,8 +117,9 @@ impl Kind for Bounds {
             self.numbers.iter().map(|number| states.numbers(&number.bits)).collect();
         let mut changed = false;
         for (number, values) in self.numbers.iter_mut().zip(&values) {
-            let largest = values.iter().fold(number.largest, |largest, &value| largest.max(value));
-            changed |= std::mem::replace(&mut number.largest, largest) < largest;
+            let before = (number.limit(&self.thresholds), number.largest.min(SMALL));
+            number.largest = values.iter().fold(number.largest, |largest, &value| largest.max(value));
+            changed |= before != (number.limit(&self.thresholds), number.largest.min(SMALL));
         }
         states.meter.tick(100 * self.orders.len() as u64);
         self.orders.retain_mut(|(low, high, slack)| {

@@ -13,6 +13,8 @@ pub struct Equal {
     /// By node: the word that a signal belongs to, and its place. Registers come first.
     places: FxHashMap<usize, (usize, usize)>,
     registers: usize,
+    /// By register: whether it is a single flag.
+    is_flag: Vec<bool>,
     /// The first word that is a gate of the design.
     first_gate: usize,
     /// The constant and then the signals by their place, until a state gives their phases.
@@ -23,9 +25,9 @@ pub struct Equal {
 impl Equal {
     pub fn new(vocabulary: &Vocabulary, look_ahead: bool) -> Self {
         let ahead = if look_ahead { &vocabulary.ahead[..] } else { &[] };
-        let first_gate = vocabulary.registers.len() + ahead.len();
+        let first_gate = vocabulary.registers.len() + ahead.len() + vocabulary.wires.len();
         let gates = vocabulary.gates.iter().map(std::slice::from_ref);
-        let all = vocabulary.registers.iter().chain(ahead).map(Vec::as_slice).chain(gates);
+        let all = vocabulary.registers.iter().chain(ahead).chain(&vocabulary.wires).map(Vec::as_slice).chain(gates);
         let (mut places, mut members) = (FxHashMap::default(), vec![Signal::FALSE]);
         for (word, bits) in all.enumerate() {
             for (position, bit) in bits.iter().enumerate().filter(|(_, bit)| !bit.is_constant()) {
@@ -38,6 +40,7 @@ impl Equal {
         Self {
             places,
             registers: vocabulary.registers.len(),
+ is_flag: vocabulary.registers.iter().map(|bits| bits.len() == 1).collect(),
             first_gate,
             members,
             classes: Classes(Vec::new()),
@@ -48,8 +51,8 @@ impl Equal {
         self.places.get(&member.node()).map(|&(word, _)| word)
     }
 
-    /// The pairs to propose from one class. All latches follow the first. A look-ahead or a gate says
-    /// something new only against a latch, and only the first few are worth the trouble.
+    /// The pairs to propose from one class. All latches follow the first. A look-ahead or a wire says
+    /// something new only against a latch, a gate only against a flag, and only the first few are worth the trouble.
     fn pairs(&self, class: &[Signal]) -> Vec<(Signal, Signal)> {
         let is_latch = |member: &&Signal| self.word(**member).is_some_and(|word| word < self.registers);
         let leader = class[0];
@@ -59,7 +62,8 @@ impl Equal {
             let others = class.iter().filter(|member| !is_latch(member));
             let (gates, ahead): (Vec<Signal>, Vec<Signal>) =
                 others.partition(|&&member| self.word(member) >= Some(self.first_gate));
-            pairs.extend(ahead.iter().take(1).chain(gates.iter().take(2)).map(|&other| (leader, other)));
+            let has_flag = class.iter().any(|&member| self.word(member).and_then(|word| self.is_flag.get(word)) == Some(&true));
+            pairs.extend(ahead.iter().take(1).chain(gates.iter().take(if has_flag { 2 } else { 0 })).map(|&other| (leader, other)));
         }
         pairs
     }

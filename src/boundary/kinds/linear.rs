@@ -12,6 +12,7 @@ const MOST_WORDS: usize = 120;
 const MOST_FLAGS: usize = 140;
 /// Equations with more digits in their coefficients are accidents of the sample, or too hard for SAT.
 const MOST_WORD_DIGITS: usize = 14;
+const MOST_RADIX_DIGITS: usize = 56;
 const MOST_FLAG_DIGITS: usize = 40;
 /// A flag counts as a few units. With a larger or denser factor it is explaining an exception away.
 const LARGEST_STRIKING_FACTOR: u128 = 4;
@@ -121,7 +122,10 @@ impl Columns {
             self.terms(equation).0.into_iter().partition(|(bits, _)| bits.len() > 1);
         let is_whole =
             wide.iter().any(|(bits, factor)| bits.len() + factor.trailing_zeros() as usize <= equation.width);
-        is_whole && total(&wide) <= MOST_WORD_DIGITS && total(&flags) <= MOST_FLAG_DIGITS
+        // An accident has factors as wide as its modulus. Those of another radix fit in the widest word.
+        let widest = wide.iter().map(|(bits, _)| bits.len()).max().unwrap_or(0);
+        let is_radix = equation.width > widest && wide.iter().all(|(_, factor)| factor.unsigned_abs().ilog2() < widest as u32);
+        is_whole && total(&wide) <= if is_radix { MOST_RADIX_DIGITS } else { MOST_WORD_DIGITS } && total(&flags) <= MOST_FLAG_DIGITS
     }
 
     pub fn relation(&self, aig: &mut Aig, equation: &Equation, meter: &Meter) -> Relation {

@@ -20,6 +20,7 @@ const CROSSING_BUDGET: u64 = 10 * MILLI;
 struct Trimmer<'a, 'b> {
     inductive: &'b Inductive<'a>,
     clauses: &'b [Vec<Signal>],
+    relations: &'b [usize],
     encoder: Encoder,
     switches: Vec<Option<Lit>>,
     /// By clause, and last for the properties: the clauses that its last proof used.
@@ -46,31 +47,25 @@ impl Trimmer<'_, '_> {
             ),
             None => (vec![vec![!self.inductive.failure]], Signal::TRUE),
         };
-        let switched: Vec<(usize, Lit)> = self
-            .switches
-            .iter()
-            .enumerate()
-            .filter_map(|(index, &switch)| Some((index, switch.filter(|_| allowed[index])?)))
-            .collect();
-        let mut used = vec![false; switched.len()];
+        let mut switched: Vec<(usize, Lit)> = self.switches.iter().enumerate().filter_map(|(index, &switch)| Some((index, switch.filter(|_| allowed[index])?))).collect();
+        if goal == self.clauses.len() && self.inductive.style.assume_properties {
+            // The relations hold in the step that fails, too.
+            for &index in self.relations.iter().filter(|&&index| allowed[index] && self.clauses[index].len() == 1) {
+                switched.push((index, self.encoder.lit(&system.mapping, system.next(self.clauses[index][0]))));
+            }
+        }
+        let mut used = Vec::new();
         let mut assumptions: Vec<Lit> = switched.iter().map(|&(_, switch)| switch).collect();
         assumptions.push(self.encoder.lit(&system.mapping, step));
         for part in parts {
-            let broken: Vec<Lit> =
-                part.iter().map(|&signal| self.encoder.lit(&system.mapping, !signal)).collect();
+            let broken: Vec<Lit> = part.iter().map(|&signal| self.encoder.lit(&system.mapping, !signal)).collect();
             let solver = self.encoder.solver();
-            if solver.query(
-                &[&assumptions[..], &broken].concat(),
-                &[],
-                self.deadline.checked_sub(meter.work())?,
-            ) != Answer::Unsat
-            {
+            if solver.query(&[&assumptions[..], &broken].concat(), &[], self.deadline.checked_sub(meter.work())?) != Answer::Unsat {
                 return None;
             }
-            switched.iter().zip(&mut used).for_each(|(&(_, switch), used)| *used |= solver.failed(switch));
+            used.extend(switched.iter().filter(|&&(_, switch)| solver.failed(switch)).map(|&(index, _)| index));
         }
-        self.reasons[goal] =
-            Some(switched.iter().zip(used).filter(|(_, used)| *used).map(|(&(index, _), _)| index).collect());
+        self.reasons[goal] = Some(used);
         self.reasons[goal].clone()
     }
 
@@ -112,7 +107,7 @@ fn trim(
     }
     let deadline = context.meter.work() + LEAST_BUDGET.max(context.meter.work() / 4);
     let mut trimmer =
-        Trimmer { inductive, clauses, encoder, switches, reasons: vec![None; clauses.len() + 1], deadline };
+        Trimmer { inductive, clauses, relations, encoder, switches, reasons: vec![None; clauses.len() + 1], deadline };
     let all = vec![true; clauses.len()];
     let Some(mut needed) = trimmer.closure(&all) else { return all };
     for &index in relations.iter().rev() {

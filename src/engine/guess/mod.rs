@@ -33,6 +33,7 @@ use std::collections::VecDeque;
 const RUNS: [&[usize]; STAGES] = [&[8, 32, 96], &[16, 64, 256], &[16, 16, 64, 64, 128, 256, 512]];
 const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 100 * MILLI, 700 * MILLI];
 const FIRST_WISH_BUDGET: u64 = 8 * MILLI;
+const LEAST_CLOSING_BUDGET: u64 = 150 * MILLI;
 const CHECK_BUDGET: u64 = 5 * MILLI;
 
 /// The kinds of one stage, on some groups of registers.
@@ -294,6 +295,20 @@ impl<'a> Guess<'a> {
             search.observe(moved);
             moved = search.advance(kept);
         }
+    }
+
+    /// Whether the facts, with the clauses that hold for ever, leave no way to fail.
+    pub fn excludes_failure(&self, inductive: &Inductive<'a>) -> bool {
+        let system = &inductive.system;
+        let mut encoder = inductive.load(Encoder::new(self.context.problem.settings.backend.long(self.context.meter)), FOREVER);
+        let ahead = self.facts.iter().filter(|_| inductive.style.assume_properties).map(|fact| system.next(fact.signal));
+        let facts = self.facts.iter().map(|fact| fact.signal).chain(ahead);
+        facts.for_each(|fact| encoder.add_clause(&system.mapping, &[fact]));
+        let budget = LEAST_CLOSING_BUDGET.max(self.context.meter.work() / 2);
+        self.context.problem.bads().all(|bad| {
+            let failure = [inductive.failure, if inductive.style.assume_properties { system.next(bad) } else { bad }];
+            encoder.query(&system.mapping, &failure, &[], budget) == Answer::Unsat
+        })
     }
 
     /// The facts, and the clauses that hold for ever, which the facts may rest on.

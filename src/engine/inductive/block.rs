@@ -76,15 +76,16 @@ pub enum Blocking {
 }
 
 impl Inductive<'_> {
-    /// Strengthens the frames until no state of the last one meets `goal`, or the meter passes `deadline`.
-    pub fn block(&mut self, goal: Signal, obligations: &mut Obligations, deadline: u64) -> Blocking {
-        let top = self.frames.top();
+    /// Strengthens the frames until no state of the last one leads to a failure, or the meter passes `deadline`.
+    pub fn block_failures(&mut self, obligations: &mut Obligations, deadline: u64) -> Blocking {
+        let (top, goal) = (self.frames.top(), self.failure);
         loop {
             match self.discharge(obligations, deadline) {
                 Blocking::Done => self.drop_stale_solvers(),
                 other => return other,
             }
-            match self.query(top, &[goal], &[], deadline.saturating_sub(self.context.meter.work())) {
+            let assumptions = [&self.given_ahead[..], &[goal]].concat();
+ match self.query(top, &assumptions, &[], deadline.saturating_sub(self.context.meter.work())) {
                 Answer::Sat => {
                     let found = self.lift(top, &[goal]);
                     self.oblige(obligations, top, found, None);
@@ -140,7 +141,7 @@ impl Inductive<'_> {
                     obligation.tries.set(obligation.tries.get() + 1.0);
                     let cube = obligation.cube.cube();
                     let answer =
-                        self.try_block(level - 1, cube, knob("outside", 1) == 1, budget.max(LEAST_BUDGET));
+                        self.find_step(level - 1, cube, knob("outside", 1) == 1, budget.max(LEAST_BUDGET));
                     if answer == Answer::Sat {
                         let found = self.predecessor(level - 1, &obligation.lifted.latches);
                         self.oblige(obligations, level - 1, found, Some(obligation.clone()));
@@ -149,6 +150,7 @@ impl Inductive<'_> {
                         obligations.add(level, obligation);
                         continue;
                     }
+                    self.is_weary = false;
                     let tries =
                         obligation.chain().skip(1).take(2).map(|later| later.tries.get()).fold(0.0, f32::max);
                     self.learn(level, cube, Zeal::after(tries))
@@ -179,7 +181,7 @@ impl Inductive<'_> {
             .for_each(|literal| set(&mut values, literal));
         let is_true = |values: &[u64], signal: Signal| signal.pattern(values) & 1 == 1;
         let start = circuit.latches.iter().map(|latch| is_true(&values, latch.signal)).collect();
-        let (mut inputs, mut wrong) = (Vec::new(), Vec::new());
+        let (mut inputs, mut wrong, mut broken) = (Vec::new(), Vec::new(), Vec::<Signal>::new());
         for obligation in first.chain() {
             for &literal in &obligation.lifted.free {
                 if self.system.role(literal.node()) == Role::Input {
@@ -193,12 +195,16 @@ impl Inductive<'_> {
             }
             inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
             circuit.aig.simulate(&mut values);
+            if wrong.is_empty() && broken.is_empty() {
+                broken.extend(circuit.constraints.iter().filter(|&&constraint| !is_true(&values, constraint) && !self.enforced.contains(&constraint)));
+            }
             circuit.advance(&mut values, 1);
             self.context.meter.tick(3 * circuit.aig.size() as u64);
         }
         wrong.iter().for_each(|&latch| self.system.set_hidden(latch, false));
+        broken.iter().for_each(|&constraint| self.enforce(constraint));
         let ahead = |&input: &Signal| self.system.try_next(input).is_some_and(|copy| is_true(&values, copy));
         inputs.push(circuit.inputs.iter().map(ahead).collect());
-        wrong.is_empty().then_some(BitTrace { start, inputs })
+        (wrong.is_empty() && broken.is_empty()).then_some(BitTrace { start, inputs })
     }
 }

@@ -7,8 +7,10 @@
 use super::{Inductive, Role, System, knob};
 use crate::circuit::{Circuit, Signal};
 use crate::engine::Technique;
+use crate::sat::Answer;
 use crate::engine::frames::{Lemma, Origin};
 
+const LEAST_PATIENCE: u64 = 20_000_000;
 const ACTIVITY_DECAY: f32 = 0.99;
 const MOST_INTERNAL_SIGNALS: usize = 400;
 
@@ -53,7 +55,7 @@ impl Inductive<'_> {
     pub(super) fn rank(&self, signal: Signal) -> f32 {
         let activity = self.activity.get(signal.node()).copied().unwrap_or(0.0);
         if self.system.role(signal.node()) == Role::Gate {
-            activity + self.bump * knob("gate", 100) as f32
+            activity + self.bump * 100.0
         } else {
             activity
         }
@@ -75,7 +77,7 @@ impl Inductive<'_> {
         let core = self.core(level - 1, cube);
         let mut cube = self.generalise(level, core, zeal);
         let mut level = level;
-        while level < self.frames.top() && self.is_blocked(level, &cube, true) {
+        while level < self.frames.top() && self.try_block(level + 1, &cube) == Answer::Unsat {
             cube = self.core(level, &cube);
             level += 1;
         }
@@ -86,6 +88,17 @@ impl Inductive<'_> {
             Lemma::excluding(cube, if is_relation { Origin::Guess } else { Origin::Induction }),
         );
         level
+    }
+
+    /// `Unsat` if `cube` is blocked at `level`. A lemma need not be the shortest, so a hard query is
+    /// given up, and so are all the later ones for the same obligation.
+    fn try_block(&mut self, level: usize, cube: &[Signal]) -> Answer {
+        if self.is_weary {
+            return Answer::Unknown;
+        }
+        let answer = self.find_step(level - 1, cube, true, LEAST_PATIENCE.max(self.context.meter.work() / 16));
+        self.is_weary = answer == Answer::Unknown;
+        answer
     }
 
     fn generalise(&mut self, level: usize, mut cube: Vec<Signal>, zeal: Zeal) -> Vec<Signal> {
@@ -131,8 +144,10 @@ impl Inductive<'_> {
     ) -> Option<Vec<Signal>> {
         let mut in_a_row = 0;
         while self.system.excludes_initial(&cube) {
-            if self.is_blocked(level - 1, &cube, true) {
-                return Some(self.core(level - 1, &cube));
+            match self.try_block(level, &cube) {
+                Answer::Unsat => return Some(self.core(level - 1, &cube)),
+                Answer::Unknown => break,
+                Answer::Sat => {}
             }
             let solver = self.solver(level - 1);
             let (agreeing, differing): (Vec<Signal>, Vec<Signal>) =
@@ -145,7 +160,7 @@ impl Inductive<'_> {
                     continue;
                 }
             }
-            if differing.iter().any(|signal| kept.contains(signal)) {
+            if knob("join", 1) == 0 || differing.iter().any(|signal| kept.contains(signal)) {
                 break;
             }
             (cube, in_a_row) = (agreeing, 0);
@@ -168,9 +183,11 @@ impl Inductive<'_> {
         let latches = cube.len();
         self.call_up(|relation| atoms.contains(&!relation));
         cube.extend(atoms);
-        while !self.is_blocked(level - 1, &cube, true) {
-            if *reach == 0 {
-                return false;
+        loop {
+            match self.try_block(level, &cube) {
+                Answer::Unsat => break,
+                Answer::Sat if *reach > 0 => {}
+                _ => return false,
             }
             let (lifted, atoms) =
                 self.predecessor(level - 1, &cube[..if knob("full", 1) == 1 { cube.len() } else { latches }]);

@@ -3,6 +3,7 @@
 mod block;
 mod generalise;
 mod lift;
+mod obstacles;
 mod push;
 mod standby;
 mod system;
@@ -16,8 +17,9 @@ use super::frames::{FOREVER, Frames, Lemma};
 use crate::base::Rng;
 use crate::circuit::Signal;
 use crate::circuit::cnf::Encoder;
-use crate::sat::{Answer, UNLIMITED};
+use crate::sat::Answer;
 use lift::{Lifted, Lifter};
+use obstacles::Obstacles;
 use standby::Standby;
 
 /// The ways in which two runs of the machinery may differ.
@@ -52,6 +54,8 @@ pub struct Inductive<'a> {
     pub failure: Signal,
     /// Gates that may join a cube, to be generalised with it.
     atoms: Vec<Signal>,
+    /// True wherever `failure` is, in every run.
+    given_ahead: Vec<Signal>,
     pub standby: Vec<Standby>,
     /// By level, and last the one for `FOREVER`. Each is built when it is first asked.
     solvers: Vec<Option<FrameSolver>>,
@@ -61,6 +65,11 @@ pub struct Inductive<'a> {
     activity: Vec<f32>,
     bump: f32,
     lifter: Lifter,
+    obstacles: Obstacles,
+    /// The constraints that the frames keep so far. A false trace adds those that it breaks.
+    enforced: Vec<Signal>,
+    /// Whether generalisation has met a hard query for the present obligation.
+    is_weary: bool,
     rng: Rng,
     pub counts: [usize; 4],
 }
@@ -95,6 +104,7 @@ impl<'a> Inductive<'a> {
             step = system.circuit.aig.all(ahead);
         }
         if style.assume_properties {
+            system.prime(&problem.bads().collect::<Vec<_>>());
             let ahead = system.prime(&[&axioms[..], &[failure]].concat());
             failure = system.circuit.aig.all(ahead);
             axioms.extend(problem.bads().map(|bad| !bad));
@@ -117,14 +127,18 @@ impl<'a> Inductive<'a> {
             step,
             failure,
             atoms,
-            standby: Vec::new(),
+            given_ahead: Vec::new(),
+standby: Vec::new(),
 
             solvers: vec![None, None],
             lowest_changed: 1,
             activity: Vec::new(),
             bump: 1.0,
+is_weary: false,
             counts: [0; 4],
             lifter: Lifter::default(),
+obstacles: Obstacles::default(),
+enforced: if style.localise && knob("lazy", 1) == 1 { Vec::new() } else { problem.circuit.constraints.clone() },
             rng: Rng::new(problem.settings.seed),
         }
     }
@@ -145,13 +159,32 @@ impl<'a> Inductive<'a> {
         }
         let initial =
             self.system.circuit.latches.iter().filter_map(|latch| Some(vec![latch.signal ^ !latch.init?]));
-        initial.chain(self.axioms()).collect()
+        self.axioms().chain(initial).collect()
     }
 
     /// `encoder`, with the clauses of `level`.
     pub fn load(&self, mut encoder: Encoder, level: usize) -> Encoder {
         self.clauses(level).iter().for_each(|clause| encoder.add_clause(&self.system.mapping, clause));
         encoder
+    }
+
+    /// As `load`, without the constraints that no trace has needed yet.
+    fn load_enforced(&self, mut encoder: Encoder, level: usize) -> Encoder {
+        let constraints = &self.system.circuit.constraints;
+        let is_waived = |clause: &Vec<Signal>| self.style.localise && matches!(clause[..], [unit] if constraints.contains(&unit) && !self.enforced.contains(&unit));
+        let mut clauses = self.clauses(level);
+        let lemmas = clauses.split_off(self.axioms.len());
+        clauses.iter().filter(|clause| !is_waived(clause)).chain(&lemmas).for_each(|clause| encoder.add_clause(&self.system.mapping, clause));
+        encoder
+    }
+
+    fn enforce(&mut self, constraint: Signal) {
+        self.enforced.push(constraint);
+        self.obstacles = Obstacles::default();
+        self.lowest_changed = 1;
+        for solver in self.solvers.iter_mut().flatten() {
+            solver.encoder.add_clause(&self.system.mapping, &[constraint]);
+        }
     }
 
     fn slot(&self, level: usize) -> usize {
@@ -174,7 +207,7 @@ impl<'a> Inductive<'a> {
         let slot = self.slot(level);
         let mut solver = self.solvers[slot].take().unwrap_or_else(|| {
             let empty = Encoder::new(self.context.problem.settings.backend.short(self.context.meter));
-            FrameSolver { encoder: self.load(empty, level), lemmas: self.frames.formula(level).count() }
+            FrameSolver { encoder: self.load_enforced(empty, level), lemmas: self.frames.formula(level).count() }
         });
         let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
         self.solvers[slot] = Some(solver);
@@ -182,13 +215,8 @@ impl<'a> Inductive<'a> {
         answer
     }
 
-    /// Whether no step from H_level enters `cube`; with `from_outside`, no step from outside it.
-    pub fn is_blocked(&mut self, level: usize, cube: &[Signal], from_outside: bool) -> bool {
-        self.try_block(level, cube, from_outside, UNLIMITED) == Answer::Unsat
-    }
-
-    /// As `is_blocked`, under a budget: `Unsat` is yes.
-    pub fn try_block(&mut self, level: usize, cube: &[Signal], from_outside: bool, budget: u64) -> Answer {
+    /// Asks for a step from H_level into `cube`; with `from_outside`, from a state outside it.
+    pub fn find_step(&mut self, level: usize, cube: &[Signal], from_outside: bool, budget: u64) -> Answer {
         // Early assumptions are the likeliest to end up in the core.
         let mut ordered = cube.to_vec();
         ordered.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
@@ -200,7 +228,7 @@ impl<'a> Inductive<'a> {
         self.query(level, &assumptions, &ordered, budget)
     }
 
-    /// After `is_blocked`: the part of `cube` that the solver needed, still apart from the initial states.
+    /// After `find_step` said `Unsat`: the part of `cube` that the solver needed, still apart from the initial states.
     fn core(&self, level: usize, cube: &[Signal]) -> Vec<Signal> {
         let is_needed = |signal: Signal| self.solver(level).failed(self.system.next(signal));
         let apart = cube.iter().copied().filter(|&signal| self.system.initial(signal) == Some(false));
@@ -221,7 +249,7 @@ impl<'a> Inductive<'a> {
             (value, cost)
         };
         lifter.start(system);
-        let targets = || targets.iter().chain(&system.circuit.constraints).copied();
+        let targets = || targets.iter().chain(&self.enforced).copied();
         assert!(targets().all(|target| lifter.evaluate(system, target, &leaf)), "a model meets its query");
         let lifted = lifter.justify(system, targets());
         let mut atoms = self.broken_relations(&mut lifter, &leaf);
@@ -231,7 +259,7 @@ impl<'a> Inductive<'a> {
         (lifted, atoms)
     }
 
-    /// After `is_blocked` said no: the states that step into `cube`.
+    /// After `find_step` said `Sat`: the states that step into `cube`.
     fn predecessor(&mut self, level: usize, cube: &[Signal]) -> (Lifted, Vec<Signal>) {
         let targets: Vec<Signal> = cube.iter().map(|&signal| self.system.next(signal)).collect();
         self.lift(level, &targets)
@@ -240,7 +268,8 @@ impl<'a> Inductive<'a> {
     /// Adds `lemma` to H_1, …, H_level.
     pub fn add_lemma(&mut self, level: usize, lemma: Lemma) {
         let clause = lemma.clause();
-        let first = self.frames.add(level, lemma) + 1;
+        let first = self.frames.add(level, lemma.clone()) + 1;
+        self.obstacles.note_lemma(first..=level, &lemma);
         self.lowest_changed = self.lowest_changed.min(first);
         let last = self.slot(level);
         for solver in self.solvers[first..=last].iter_mut().flatten() {

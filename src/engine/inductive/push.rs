@@ -30,14 +30,20 @@ impl Inductive<'_> {
     }
 
     fn push(&mut self, level: usize, lemma: &Lemma) {
+        self.context.meter.tick(400);
+        if self.obstacles.stands(level, lemma) { return; }
         for attempt in (0..=knob("ctp", 0)).rev() {
-            match self.try_block(level, lemma.cube(), false, PUSH_BUDGET) {
+            match self.find_step(level, lemma.cube(), false, PUSH_BUDGET) {
                 Answer::Unsat => {
                     let core = self.core(level, lemma.cube());
                     return self.add_lemma(level + 1, Lemma::excluding(core, lemma.origin));
                 }
                 Answer::Sat if attempt > 0 => {}
-                _ => return,
+                Answer::Sat => {
+                    let solver = &self.solvers[level].as_ref().expect("it was asked").encoder;
+                    return self.context.meter.tick(self.obstacles.record(level, lemma, solver));
+                }
+                Answer::Unknown => return,
             }
             let (lifted, atoms) = self.predecessor(level, lemma.cube());
             if !self.block_briefly(level, lifted.latches, atoms, &mut 1) {

@@ -39,6 +39,10 @@ impl Inductive<'_> {
         let called: Vec<Standby> =
             self.standby.extract_if(.., |standby| standby.is_proved && wanted(standby.signal)).collect();
         for standby in &called {
+            // A solver would take long to find that a relation holds in the step that fails, too.
+            if self.style.assume_properties && standby.operands.iter().any(|nodes| nodes.len() > 1) {
+                self.given_ahead.push(self.system.next(standby.signal));
+            }
             self.add_lemma(FOREVER, Lemma::excluding(vec![!standby.signal], Origin::Guess));
         }
         !called.is_empty()
@@ -57,7 +61,7 @@ impl Inductive<'_> {
                 .filter(|nodes| nodes.iter().any(|&node| lifter.is_justified(node)))
                 .count();
             touched == standby.operands.len()
-                || standby.is_proved && touched * super::knob("touch", 2) as usize >= standby.operands.len()
+                || standby.is_proved && touched * super::knob("touch", 100) as usize >= standby.operands.len()
         };
         let touched: Vec<Signal> =
             self.standby.iter().filter(is_touched).map(|standby| !standby.signal).collect();

@@ -26,7 +26,7 @@ fn with_context<T>(sketch: &Sketch, entries: &[&str], job: impl FnOnce(Context<'
     );
     let boundaries = &sketch.plan(entries).unwrap().boundaries;
     let problem =
-        Problem { circuit, mapping: &mapping, properties: &[0], boundaries, settings: &Settings::default() };
+        Problem { circuit, mapping: &mapping, properties: &[0], boundaries, constants: &[], settings: &Settings::default() };
     job(Context { problem, board: &Board::default(), meter, report: &|_| {} })
 }
 
