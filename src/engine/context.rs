@@ -1,12 +1,13 @@
 //! What an engine is given, and how it reports.
 
+use super::frames::Lemma;
 use super::{Finding, FrameStats, Settings};
 use crate::base::Meter;
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit, Invariant, Signal};
 use crate::relax::Boundary;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The question: can the bad signal of any of `properties` become true?
 #[derive(Clone, Copy)]
@@ -77,6 +78,8 @@ pub struct Board {
     safe_steps: AtomicUsize,
     /// Clauses that hold in every step before a property fails, as a claim about no property.
     facts: Mutex<Option<Arc<Claim>>>,
+    /// Clauses over latches that are inductive together, whatever the properties do.
+    lemmas: Mutex<Vec<Lemma>>,
 }
 
 impl Board {
@@ -90,6 +93,10 @@ impl Board {
 
     pub fn facts(&self) -> Option<Arc<Claim>> {
         self.facts.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
+        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn share_facts(&self, facts: Claim) {

@@ -34,6 +34,8 @@ struct LorIc<'a> {
     harvest_work: u64,
     /// The number of facts that the other engines have been given.
     shared: usize,
+    /// The number of lemmas taken from them.
+    taken: usize,
     stall_named_at: u64,
 }
 
@@ -49,12 +51,13 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         obligations: Obligations::default(),
         relaxes: relaxes && context.problem.settings.uses(Technique::Relations),
         guess: None,
-is_closed: false,
+        is_closed: false,
         make_up: MakeUp::default(),
         guess_work: 0,
         repair_work: 0,
         harvest_work: 0,
         shared: 0,
+        taken: 0,
         stall_named_at: 0,
     };
     while !context.is_deep_enough(context.board.safe_steps()) {
@@ -65,7 +68,9 @@ is_closed: false,
         engine.educated_guess();
         engine.fin_rlx();
         let invariant = engine.fin_touch_ic();
-        (context.report)(Event::Frames(engine.inductive.frames.stats()));
+        if !style.localise || invariant.is_some() {
+            (context.report)(Event::Frames(engine.inductive.frames.stats()));
+        }
         if knob("show", 0) == 3 {
             context.detail(format!(
                 "sat,unsat,unk,mic {:?} work {} guess {} repair {} harvest {}",
@@ -130,7 +135,9 @@ impl LorIc<'_> {
                 break;
             }
         }
-        if !self.is_closed { self.share(); }
+        if !self.is_closed {
+            self.share();
+        }
         if start > 2 * self.stall_named_at + SHORTEST_SLICE {
             self.stall_named_at = start;
             holding_back(&self.inductive)
@@ -166,6 +173,7 @@ impl LorIc<'_> {
             return None;
         }
         self.inductive.harvest();
+        self.trade_lemmas();
         let is_safe =
             self.inductive.query(FOREVER, &[self.inductive.failure], &[], SHORTEST_SLICE) == Answer::Unsat;
         if !is_safe {
@@ -173,6 +181,19 @@ impl LorIc<'_> {
         }
         self.harvest_work += self.context.meter.work() - start;
         is_safe.then_some(FOREVER)
+    }
+
+    /// The localised run offers what it has found to hold for ever, and the one with relations takes it.
+    fn trade_lemmas(&mut self) {
+        if self.inductive.style.localise {
+            let mut offered = self.context.board.lemmas();
+            let new = self.inductive.frames.at(FOREVER).get(offered.len()..).unwrap_or_default();
+            offered.extend_from_slice(new);
+        } else if self.relaxes && knob("trade", 1) == 1 {
+            let new = self.context.board.lemmas()[self.taken..].to_vec();
+            self.taken += new.len();
+            new.into_iter().for_each(|lemma| self.inductive.add_lemma(FOREVER, lemma));
+        }
     }
 
     /// Gives the other engines and the user what holds for ever, once there is enough that is new.

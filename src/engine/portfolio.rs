@@ -2,53 +2,91 @@
 
 use super::context::{Conclusion, Context, Problem};
 use super::inductive::{Style, knob};
-use super::{Engine, Technique, bmc, kind, lor_ic, pc_lor};
+use super::{Engine, Technique, black_box, bmc, kind, lor_ic, pc_lor, simulation};
+use crate::base::meter::MILLI;
 
 #[derive(Clone, Copy)]
 pub struct Member {
     pub name: &'static str,
-    /// Its share of the work, against the other members' weights.
-    pub weight: u64,
+    /// For its first `sprint` of work it has the full weight, and from then on this one.
+    weight: u64,
+    sprint: u64,
     pub run: fn(Context<'_>) -> Conclusion,
 }
 
-fn style() -> Style {
-    Style {
-        assume_properties: knob("assume", 1) == 1 && knob("loc", 0) == 0,
-        look_ahead: knob("ahead", 1) == 1 && knob("loc", 0) == 0,
-        internal_signals: knob("inn", 0) == 1,
-        localise: knob("loc", 0) == 1,
+const FULL_WEIGHT: u64 = 12;
+
+impl Member {
+    /// `work`, in the units in which all members get equal shares.
+    pub fn weighted(&self, work: u64) -> u64 {
+        work.min(self.sprint) / FULL_WEIGHT + work.saturating_sub(self.sprint) / self.weight
     }
 }
 
-const LOR_IC: Member =
-    Member { name: "lor-ic", weight: 6, run: |context| lor_ic::run(context, style(), true) };
-const IC3: Member = Member { name: "ic3", weight: 6, run: |context| lor_ic::run(context, style(), false) };
-const PC_LOR: Member = Member { name: "pc-lor", weight: 1, run: pc_lor::run };
-const BMC: Member = Member { name: "bmc", weight: 3, run: bmc::run };
-const SIMULATION: Member = Member { name: "simulation", weight: 1, run: super::simulation::run };
-const BLACK_BOX: Member =
-    Member { name: "lor-ic", weight: 6, run: |context| super::black_box::run(context, style()) };
-const KIND: Member = Member { name: "kind", weight: 1, run: kind::run };
+/// Relations need the properties as assumptions, and a protocol's rules in the step after.
+const RELATIONAL: Style =
+    Style { assume_properties: true, look_ahead: true, internal_signals: false, localise: false };
+const PLAIN: Style = Style { assume_properties: false, look_ahead: false, ..RELATIONAL };
+const LOCALISED: Style = Style { localise: true, ..PLAIN };
+
+const LOR_IC: Member = Member {
+    name: "lor-ic",
+    weight: 9,
+    sprint: 1_500 * MILLI,
+    run: |context| {
+        lor_ic::run(
+            context,
+            Style {
+                assume_properties: knob("assume", 1) == 1,
+                look_ahead: knob("ahead", 1) == 1,
+                internal_signals: knob("inn", 0) == 1,
+                ..RELATIONAL
+            },
+            true,
+        )
+    },
+};
+const LOR_IC_LOCALISED: Member =
+    Member { weight: FULL_WEIGHT, run: |context| lor_ic::run(context, LOCALISED, false), ..LOR_IC };
+const LOR_IC_BLACK_BOX: Member = Member { run: |context| black_box::run(context, RELATIONAL), ..LOR_IC };
+const IC3: Member = Member {
+    name: "ic3",
+    run: |context| {
+        lor_ic::run(
+            context,
+            Style { localise: knob("loc", 0) == 1, internal_signals: knob("inn", 0) == 1, ..PLAIN },
+            false,
+        )
+    },
+    ..LOR_IC
+};
+const PC_LOR: Member = Member { name: "pc-lor", run: pc_lor::run, ..LOR_IC };
+const BMC: Member = Member { name: "bmc", weight: 1, sprint: 150 * MILLI, run: bmc::run };
+const KIND: Member = Member { name: "kind", weight: 1, sprint: 200 * MILLI, run: kind::run };
+const SIMULATION: Member =
+    Member { name: "simulation", weight: 1, sprint: 100 * MILLI, run: simulation::run };
 
 pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
-    let mut relaxing = vec![LOR_IC];
-    if settings.uses(Technique::Abstraction) && !super::black_box::boundaries(problem).is_empty() {
-        relaxing.push(BLACK_BOX);
-    }
-    match settings.engine {
-        Engine::LorIc => relaxing,
-        Engine::PcLor => vec![PC_LOR],
-        Engine::Ic3 => vec![IC3],
-        Engine::Bmc => vec![BMC],
-        Engine::Kind => vec![KIND],
-        Engine::Auto if settings.bounded => vec![BMC],
-        Engine::Auto => {
-            let optional =
-                [(BMC, Technique::Bmc), (KIND, Technique::Kind), (SIMULATION, Technique::Simulation)];
-            let chosen = optional.into_iter().filter(|&(_, technique)| settings.uses(technique));
-            relaxing.into_iter().chain(chosen.map(|(member, _)| member)).map(|m| Member { weight: knob(m.name, m.weight), ..m }).filter(|m| m.weight > 0).collect()
-        }
-    }
+    let abstracts = settings.uses(Technique::Abstraction);
+    let relaxing = [
+        (LOR_IC, true),
+        (LOR_IC_LOCALISED, abstracts),
+        (LOR_IC_BLACK_BOX, abstracts && !black_box::boundaries(problem).is_empty()),
+    ];
+    // Many properties, or a depth, mean a task that was written to be proved by induction.
+    let is_inductive = problem.properties.len() > 3 || settings.depth.is_some();
+    let kind = if is_inductive { Member { weight: 4, sprint: 2_000 * MILLI, ..KIND } } else { KIND };
+    let helping = [(kind, Technique::Kind), (BMC, Technique::Bmc), (SIMULATION, Technique::Simulation)]
+        .map(|(member, technique)| (member, settings.uses(technique)));
+    let chosen = match settings.engine {
+        Engine::Auto if settings.bounded => vec![(BMC, true)],
+        Engine::Auto => [relaxing, helping].concat(),
+        Engine::LorIc => relaxing.to_vec(),
+        Engine::PcLor => vec![(PC_LOR, true)],
+        Engine::Ic3 => vec![(IC3, true)],
+        Engine::Bmc => vec![(BMC, true)],
+        Engine::Kind => vec![(KIND, true)],
+    };
+    chosen.into_iter().filter_map(|(member, runs)| runs.then_some(member)).collect()
 }

@@ -51,11 +51,11 @@ impl Turns {
     }
 
     /// Gives way if another engine has fallen a whole turn behind.
-    fn pause(&self, index: usize, work: u64, weight: u64) {
+    fn pause(&self, index: usize, work: u64, member: &Member) {
         let mut seats = self.lock();
         let turn = (work / 8).min(LONGEST_TURN);
-        if Self::neediest(&seats).is_some_and(|(used, _)| used < (work - turn) / weight) {
-            seats[index] = Seat::Waiting(work / weight);
+        if Self::neediest(&seats).is_some_and(|(used, _)| used < member.weighted(work - turn)) {
+            seats[index] = Seat::Waiting(member.weighted(work));
             self.changed.notify_all();
             self.wait(seats, index);
         }
@@ -90,8 +90,8 @@ pub fn run(
                     let _ = sender.send((member.name, event, handled));
                     let _ = done.recv();
                 };
-                let (shared, weight) = (turns.clone(), member.weight);
-                let meter = Meter::with_pause(stop, move |work| shared.pause(index, work, weight));
+                let (shared, own) = (turns.clone(), *member);
+                let meter = Meter::with_pause(stop, move |work| shared.pause(index, work, &own));
                 turns.wait(turns.lock(), index);
                 work(member, Context { problem, board, meter: &meter, report: &report });
                 turns.leave(index);

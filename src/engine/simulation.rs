@@ -9,7 +9,7 @@ const LONGEST_RUN: usize = 16_384;
 /// The most input bits to record in one run, for each lane.
 const MOST_RECORDED: usize = 4_000_000;
 /// What simulation finds, it finds early.
-const BUDGET: u64 = 1_500 * MILLI;
+const BUDGET: u64 = 1_000 * MILLI;
 
 pub fn run(context: Context<'_>) -> Conclusion {
     let circuit = context.problem.circuit;

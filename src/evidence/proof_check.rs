@@ -1,13 +1,18 @@
 //! Checks a claimed invariant on the unsimplified circuit, before it may count as a PASS.
 //!
-//! It shares little with the engines: it unrolls the graph itself, encodes it gate by gate, and asks
-//! a fresh solver.
+//! It shares little with the engines: it unrolls the graph itself, has its own encoding, and asks a
+//! fresh CaDiCaL, or varisat, but never the built-in solver.
 
+use super::tseitin::Tseitin;
+use crate::base::meter::MILLI;
 use crate::base::{Error, Meter, Result};
-use crate::circuit::cnf::{Encoder, Mapping};
 use crate::circuit::{Aig, Circuit, Invariant, Signal};
 use crate::sat::{Answer, Backend, UNLIMITED};
 use rustc_hash::FxHashMap;
+
+const WHOLE_BUDGET: u64 = 3 * MILLI;
+/// With more clauses than this, a check of depth 1 is many short queries.
+const FEW_CLAUSES: usize = 100;
 
 /// Copies of a circuit in one graph, with equal signals sharing one copy.
 struct Unrolling<'a> {
@@ -17,8 +22,7 @@ struct Unrolling<'a> {
     /// The nodes that are copied.
     cone: Vec<usize>,
     graph: Aig,
-    mapping: Mapping,
-    encoder: Encoder,
+    encoding: Tseitin,
     /// The copies of the last step, by node. Empty before the first.
     copies: Vec<Signal>,
     initial: bool,
@@ -26,7 +30,13 @@ struct Unrolling<'a> {
 }
 
 impl<'a> Unrolling<'a> {
-    fn new(checker: &ProofChecker<'a>, circuit: &'a Circuit, roots: &[Signal], initial: bool) -> Self {
+    fn new(
+        checker: &ProofChecker<'a>,
+        circuit: &'a Circuit,
+        roots: &[Signal],
+        initial: bool,
+        is_deep: bool,
+    ) -> Self {
         let mut equal = FxHashMap::default();
         for &(a, b) in checker.equalities {
             let (older, younger) = (a.min(b), a.max(b));
@@ -39,8 +49,7 @@ impl<'a> Unrolling<'a> {
             equal,
             cone: (1..live.len()).filter(|&node| live[node]).collect(),
             graph: Aig::default(),
-            mapping: Mapping::new(true),
-            encoder: Encoder::new(checker.backend.long(checker.meter)),
+            encoding: Tseitin::new(checker.backend.foreign(is_deep, checker.meter)),
             copies: Vec::new(),
             initial,
             meter: checker.meter,
@@ -74,7 +83,6 @@ impl<'a> Unrolling<'a> {
             self.meter.tick(50);
         }
         self.copies = copies;
-        self.mapping.extend(&self.graph, [], self.meter);
         pairs
     }
 
@@ -82,27 +90,41 @@ impl<'a> Unrolling<'a> {
         signals.iter().map(|signal| signal.through(&self.copies)).collect()
     }
 
-    fn assume(&mut self, clauses: &[Vec<Signal>]) {
-        for clause in clauses {
-            self.encoder.add_clause(&self.mapping, &self.in_last_step(clause));
-        }
+    /// Adds a clause over the graph of copies.
+    fn add(&mut self, clause: &[Signal]) {
+        let lits: Vec<_> = clause.iter().map(|&signal| self.encoding.lit(&self.graph, signal)).collect();
+        self.encoding.solver.add_clause(&lits);
     }
 
-    /// Whether the clause, over the graph of copies, is implied. If so, it is kept for later proofs.
-    fn prove(&mut self, clause: &[Signal]) -> bool {
-        let negated: Vec<Signal> = clause.iter().map(|&signal| !signal).collect();
-        let holds = clause.contains(&Signal::TRUE)
-            || self.encoder.query(&self.mapping, &negated, &[], UNLIMITED) == Answer::Unsat;
-        if holds {
-            self.encoder.add_clause(&self.mapping, clause);
+    fn assume(&mut self, clauses: &[Vec<Signal>]) {
+        clauses.iter().for_each(|clause| self.add(&self.in_last_step(clause)));
+    }
+
+    /// `Unsat` if the clause is implied, and then it is kept for later proofs.
+    fn refute(&mut self, clause: &[Signal], budget: u64) -> Answer {
+        if clause.contains(&Signal::TRUE) {
+            return Answer::Unsat;
         }
-        holds
+        let negated: Vec<_> = clause.iter().map(|&signal| self.encoding.lit(&self.graph, !signal)).collect();
+        let answer = self.encoding.solver.query(&negated, &[], budget);
+        if answer == Answer::Unsat {
+            self.add(clause);
+        }
+        answer
+    }
+
+    /// Whether a clause over the graph of copies is implied. A hard one is taken bit by bit.
+    fn prove(&mut self, clause: &[Signal]) -> bool {
+        match self.refute(clause, WHOLE_BUDGET) {
+            Answer::Unknown => {
+                self.graph.split(clause).iter().all(|part| self.refute(part, UNLIMITED) == Answer::Unsat)
+            }
+            answer => answer == Answer::Unsat,
+        }
     }
 
     fn prove_all(&mut self, clauses: &[Vec<Signal>]) -> bool {
-        clauses
-            .iter()
-            .all(|clause| self.graph.split(&self.in_last_step(clause)).iter().all(|part| self.prove(part)))
+        clauses.iter().all(|clause| self.prove(&self.in_last_step(clause)))
     }
 }
 
@@ -141,11 +163,11 @@ impl<'a> ProofChecker<'a> {
             return Err(refuted("simplification merged a signal twice"));
         }
         for initial in [true, false].into_iter().filter(|_| !equalities.is_empty()) {
-            let mut unrolling = Unrolling::new(self, circuit, &[], initial);
+            let mut unrolling = Unrolling::new(self, circuit, &[], initial, false);
             let both_ways = |(a, b): (Signal, Signal)| [[a, !b], [!a, b]];
             if !initial {
                 for clause in unrolling.step().into_iter().flat_map(both_ways) {
-                    unrolling.encoder.add_clause(&unrolling.mapping, &clause);
+                    unrolling.add(&clause);
                 }
             }
             if !unrolling.step().into_iter().flat_map(both_ways).all(|clause| unrolling.prove(&clause)) {
@@ -163,7 +185,8 @@ impl<'a> ProofChecker<'a> {
         let roots: Vec<Signal> =
             claimed.iter().chain(&given).chain(&invariant.hints).flatten().copied().collect();
 
-        let mut base = Unrolling::new(self, circuit, &roots, true);
+        let is_deep = invariant.depth > 1 || invariant.clauses.len() + invariant.hints.len() <= FEW_CLAUSES;
+        let mut base = Unrolling::new(self, circuit, &roots, true, is_deep);
         for _ in 0..invariant.depth {
             base.step();
             base.assume(&given);
@@ -172,10 +195,10 @@ impl<'a> ProofChecker<'a> {
             }
         }
         drop(base);
-        let mut induction = Unrolling::new(self, circuit, &roots, false);
+        let mut induction = Unrolling::new(self, circuit, &roots, false, is_deep);
         for _ in 0..invariant.depth {
             induction.step();
-            if !invariant.hints.iter().all(|hint| induction.prove(&induction.in_last_step(hint))) {
+            if !induction.prove_all(&invariant.hints) {
                 return Err(refuted("a hint is no tautology"));
             }
             induction.assume(&given);

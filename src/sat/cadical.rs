@@ -37,12 +37,14 @@ fn foreign(lit: Lit) -> Foreign {
 }
 
 impl Cadical {
-    pub fn new(meter: &Meter) -> Self {
+    /// Simplifying the formula pays only if the queries are long.
+    pub fn new(simplifies: bool, meter: &Meter) -> Self {
         let mut inner = CaDiCaL::default();
         // Variable addition would take the numbers of variables that we have yet to make.
         inner.set_option("factor", 0).expect(API);
         // Looking for a lucky model costs several passes over the formula, in every call.
         inner.set_option("lucky", 0).expect(API);
+        inner.set_option("inprocessing", simplifies.into()).expect(API);
         let stop = meter.stop().clone();
         inner.attach_terminator(move || {
             if stop.is_raised() { ControlSignal::Terminate } else { ControlSignal::Continue }

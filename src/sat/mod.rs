@@ -67,16 +67,20 @@ impl Backend {
     pub fn short(self, meter: &Meter) -> Box<dyn Solver> {
         match self {
             Self::Builtin => Box::new(builtin::Builtin::new(meter)),
-            Self::Cadical => Box::new(cadical::Cadical::new(meter)),
-            Self::Varisat => Box::new(varisat::Varisat::new(meter)),
+            _ => self.foreign(false, meter),
         }
     }
 
     /// A solver for a few long queries.
     pub fn long(self, meter: &Meter) -> Box<dyn Solver> {
+        self.foreign(true, meter)
+    }
+
+    /// A solver that is not ours, for long queries or for short ones.
+    pub fn foreign(self, is_long: bool, meter: &Meter) -> Box<dyn Solver> {
         match self {
-            Self::Builtin => Self::Cadical.short(meter),
-            other => other.short(meter),
+            Self::Builtin | Self::Cadical => Box::new(cadical::Cadical::new(is_long, meter)),
+            Self::Varisat => Box::new(varisat::Varisat::new(meter)),
         }
     }
 }

@@ -79,7 +79,12 @@ impl Bounds {
             largest: 0,
         };
         let mut numbers: Vec<Number> = Vec::new();
-        for [a, b] in vocabulary.compared.iter().filter(|[a, b]| a.len() == b.len() && a.len() > 1).take(MOST_NUMBERS / 4) {
+        for [a, b] in vocabulary
+            .compared
+            .iter()
+            .filter(|[a, b]| a.len() == b.len() && a.len() > 1)
+            .take(MOST_NUMBERS / 4)
+        {
             numbers.extend([Number::distance(aig, a, b), Number::distance(aig, b, a)]);
         }
         let steering = vocabulary.steering.iter().filter(|row| row.len() > 2);

@@ -27,7 +27,8 @@ impl Equal {
         let ahead = if look_ahead { &vocabulary.ahead[..] } else { &[] };
         let first_gate = vocabulary.registers.len() + ahead.len() + vocabulary.wires.len();
         let gates = vocabulary.gates.iter().map(std::slice::from_ref);
-        let all = vocabulary.registers.iter().chain(ahead).chain(&vocabulary.wires).map(Vec::as_slice).chain(gates);
+        let all =
+            vocabulary.registers.iter().chain(ahead).chain(&vocabulary.wires).map(Vec::as_slice).chain(gates);
         let (mut places, mut members) = (FxHashMap::default(), vec![Signal::FALSE]);
         for (word, bits) in all.enumerate() {
             for (position, bit) in bits.iter().enumerate().filter(|(_, bit)| !bit.is_constant()) {
@@ -40,7 +41,7 @@ impl Equal {
         Self {
             places,
             registers: vocabulary.registers.len(),
- is_flag: vocabulary.registers.iter().map(|bits| bits.len() == 1).collect(),
+            is_flag: vocabulary.registers.iter().map(|bits| bits.len() == 1).collect(),
             first_gate,
             members,
             classes: Classes(Vec::new()),
@@ -62,8 +63,16 @@ impl Equal {
             let others = class.iter().filter(|member| !is_latch(member));
             let (gates, ahead): (Vec<Signal>, Vec<Signal>) =
                 others.partition(|&&member| self.word(member) >= Some(self.first_gate));
-            let has_flag = class.iter().any(|&member| self.word(member).and_then(|word| self.is_flag.get(word)) == Some(&true));
-            pairs.extend(ahead.iter().take(1).chain(gates.iter().take(if has_flag { 2 } else { 0 })).map(|&other| (leader, other)));
+            let has_flag = class
+                .iter()
+                .any(|&member| self.word(member).and_then(|word| self.is_flag.get(word)) == Some(&true));
+            pairs.extend(
+                ahead
+                    .iter()
+                    .take(1)
+                    .chain(gates.iter().take(if has_flag { 2 } else { 0 }))
+                    .map(|&other| (leader, other)),
+            );
         }
         pairs
     }

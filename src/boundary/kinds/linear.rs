@@ -124,8 +124,11 @@ impl Columns {
             wide.iter().any(|(bits, factor)| bits.len() + factor.trailing_zeros() as usize <= equation.width);
         // An accident has factors as wide as its modulus. Those of another radix fit in the widest word.
         let widest = wide.iter().map(|(bits, _)| bits.len()).max().unwrap_or(0);
-        let is_radix = equation.width > widest && wide.iter().all(|(_, factor)| factor.unsigned_abs().ilog2() < widest as u32);
-        is_whole && total(&wide) <= if is_radix { MOST_RADIX_DIGITS } else { MOST_WORD_DIGITS } && total(&flags) <= MOST_FLAG_DIGITS
+        let is_radix = equation.width > widest
+            && wide.iter().all(|(_, factor)| factor.unsigned_abs().ilog2() < widest as u32);
+        is_whole
+            && total(&wide) <= if is_radix { MOST_RADIX_DIGITS } else { MOST_WORD_DIGITS }
+            && total(&flags) <= MOST_FLAG_DIGITS
     }
 
     pub fn relation(&self, aig: &mut Aig, equation: &Equation, meter: &Meter) -> Relation {

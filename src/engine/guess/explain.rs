@@ -47,23 +47,39 @@ impl Trimmer<'_, '_> {
             ),
             None => (vec![vec![!self.inductive.failure]], Signal::TRUE),
         };
-        let mut switched: Vec<(usize, Lit)> = self.switches.iter().enumerate().filter_map(|(index, &switch)| Some((index, switch.filter(|_| allowed[index])?))).collect();
+        let mut switched: Vec<(usize, Lit)> = self
+            .switches
+            .iter()
+            .enumerate()
+            .filter_map(|(index, &switch)| Some((index, switch.filter(|_| allowed[index])?)))
+            .collect();
         if goal == self.clauses.len() && self.inductive.style.assume_properties {
             // The relations hold in the step that fails, too.
-            for &index in self.relations.iter().filter(|&&index| allowed[index] && self.clauses[index].len() == 1) {
-                switched.push((index, self.encoder.lit(&system.mapping, system.next(self.clauses[index][0]))));
+            for &index in
+                self.relations.iter().filter(|&&index| allowed[index] && self.clauses[index].len() == 1)
+            {
+                switched
+                    .push((index, self.encoder.lit(&system.mapping, system.next(self.clauses[index][0]))));
             }
         }
         let mut used = Vec::new();
         let mut assumptions: Vec<Lit> = switched.iter().map(|&(_, switch)| switch).collect();
         assumptions.push(self.encoder.lit(&system.mapping, step));
         for part in parts {
-            let broken: Vec<Lit> = part.iter().map(|&signal| self.encoder.lit(&system.mapping, !signal)).collect();
+            let broken: Vec<Lit> =
+                part.iter().map(|&signal| self.encoder.lit(&system.mapping, !signal)).collect();
             let solver = self.encoder.solver();
-            if solver.query(&[&assumptions[..], &broken].concat(), &[], self.deadline.checked_sub(meter.work())?) != Answer::Unsat {
+            if solver.query(
+                &[&assumptions[..], &broken].concat(),
+                &[],
+                self.deadline.checked_sub(meter.work())?,
+            ) != Answer::Unsat
+            {
                 return None;
             }
-            used.extend(switched.iter().filter(|&&(_, switch)| solver.failed(switch)).map(|&(index, _)| index));
+            used.extend(
+                switched.iter().filter(|&&(_, switch)| solver.failed(switch)).map(|&(index, _)| index),
+            );
         }
         self.reasons[goal] = Some(used);
         self.reasons[goal].clone()
@@ -106,8 +122,15 @@ fn trim(
         switches.push(switch);
     }
     let deadline = context.meter.work() + LEAST_BUDGET.max(context.meter.work() / 4);
-    let mut trimmer =
-        Trimmer { inductive, clauses, relations, encoder, switches, reasons: vec![None; clauses.len() + 1], deadline };
+    let mut trimmer = Trimmer {
+        inductive,
+        clauses,
+        relations,
+        encoder,
+        switches,
+        reasons: vec![None; clauses.len() + 1],
+        deadline,
+    };
     let all = vec![true; clauses.len()];
     let Some(mut needed) = trimmer.closure(&all) else { return all };
     for &index in relations.iter().rev() {

@@ -300,13 +300,19 @@ impl<'a> Guess<'a> {
     /// Whether the facts, with the clauses that hold for ever, leave no way to fail.
     pub fn excludes_failure(&self, inductive: &Inductive<'a>) -> bool {
         let system = &inductive.system;
-        let mut encoder = inductive.load(Encoder::new(self.context.problem.settings.backend.long(self.context.meter)), FOREVER);
-        let ahead = self.facts.iter().filter(|_| inductive.style.assume_properties).map(|fact| system.next(fact.signal));
+        let mut encoder = inductive
+            .load(Encoder::new(self.context.problem.settings.backend.long(self.context.meter)), FOREVER);
+        let ahead = self
+            .facts
+            .iter()
+            .filter(|_| inductive.style.assume_properties)
+            .map(|fact| system.next(fact.signal));
         let facts = self.facts.iter().map(|fact| fact.signal).chain(ahead);
         facts.for_each(|fact| encoder.add_clause(&system.mapping, &[fact]));
         let budget = LEAST_CLOSING_BUDGET.max(self.context.meter.work() / 2);
         self.context.problem.bads().all(|bad| {
-            let failure = [inductive.failure, if inductive.style.assume_properties { system.next(bad) } else { bad }];
+            let failure =
+                [inductive.failure, if inductive.style.assume_properties { system.next(bad) } else { bad }];
             encoder.query(&system.mapping, &failure, &[], budget) == Answer::Unsat
         })
     }

@@ -85,7 +85,7 @@ impl Inductive<'_> {
                 other => return other,
             }
             let assumptions = [&self.given_ahead[..], &[goal]].concat();
- match self.query(top, &assumptions, &[], deadline.saturating_sub(self.context.meter.work())) {
+            match self.query(top, &assumptions, &[], deadline.saturating_sub(self.context.meter.work())) {
                 Answer::Sat => {
                     let found = self.lift(top, &[goal]);
                     self.oblige(obligations, top, found, None);
@@ -196,7 +196,9 @@ impl Inductive<'_> {
             inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
             circuit.aig.simulate(&mut values);
             if wrong.is_empty() && broken.is_empty() {
-                broken.extend(circuit.constraints.iter().filter(|&&constraint| !is_true(&values, constraint) && !self.enforced.contains(&constraint)));
+                broken.extend(circuit.constraints.iter().filter(|&&constraint| {
+                    !is_true(&values, constraint) && !self.enforced.contains(&constraint)
+                }));
             }
             circuit.advance(&mut values, 1);
             self.context.meter.tick(3 * circuit.aig.size() as u64);

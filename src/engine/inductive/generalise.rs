@@ -7,8 +7,8 @@
 use super::{Inductive, Role, System, knob};
 use crate::circuit::{Circuit, Signal};
 use crate::engine::Technique;
-use crate::sat::Answer;
 use crate::engine::frames::{Lemma, Origin};
+use crate::sat::Answer;
 
 const LEAST_PATIENCE: u64 = 20_000_000;
 const ACTIVITY_DECAY: f32 = 0.99;
@@ -54,11 +54,7 @@ impl Inductive<'_> {
     /// How much we would like to keep `signal` in a lemma.
     pub(super) fn rank(&self, signal: Signal) -> f32 {
         let activity = self.activity.get(signal.node()).copied().unwrap_or(0.0);
-        if self.system.role(signal.node()) == Role::Gate {
-            activity + self.bump * 100.0
-        } else {
-            activity
-        }
+        if self.system.role(signal.node()) == Role::Gate { activity + self.bump * 100.0 } else { activity }
     }
 
     fn bump_activity(&mut self, cube: &[Signal]) {
@@ -96,7 +92,8 @@ impl Inductive<'_> {
         if self.is_weary {
             return Answer::Unknown;
         }
-        let answer = self.find_step(level - 1, cube, true, LEAST_PATIENCE.max(self.context.meter.work() / 16));
+        let answer =
+            self.find_step(level - 1, cube, true, LEAST_PATIENCE.max(self.context.meter.work() / 16));
         self.is_weary = answer == Answer::Unknown;
         answer
     }

@@ -128,17 +128,21 @@ impl<'a> Inductive<'a> {
             failure,
             atoms,
             given_ahead: Vec::new(),
-standby: Vec::new(),
+            standby: Vec::new(),
 
             solvers: vec![None, None],
             lowest_changed: 1,
             activity: Vec::new(),
             bump: 1.0,
-is_weary: false,
+            is_weary: false,
             counts: [0; 4],
             lifter: Lifter::default(),
-obstacles: Obstacles::default(),
-enforced: if style.localise && knob("lazy", 1) == 1 { Vec::new() } else { problem.circuit.constraints.clone() },
+            obstacles: Obstacles::default(),
+            enforced: if style.localise && knob("lazy", 1) == 1 {
+                Vec::new()
+            } else {
+                problem.circuit.constraints.clone()
+            },
             rng: Rng::new(problem.settings.seed),
         }
     }
@@ -171,10 +175,17 @@ enforced: if style.localise && knob("lazy", 1) == 1 { Vec::new() } else { proble
     /// As `load`, without the constraints that no trace has needed yet.
     fn load_enforced(&self, mut encoder: Encoder, level: usize) -> Encoder {
         let constraints = &self.system.circuit.constraints;
-        let is_waived = |clause: &Vec<Signal>| self.style.localise && matches!(clause[..], [unit] if constraints.contains(&unit) && !self.enforced.contains(&unit));
+        let is_waived = |clause: &Vec<Signal>| {
+            self.style.localise
+                && matches!(clause[..], [unit] if constraints.contains(&unit) && !self.enforced.contains(&unit))
+        };
         let mut clauses = self.clauses(level);
         let lemmas = clauses.split_off(self.axioms.len());
-        clauses.iter().filter(|clause| !is_waived(clause)).chain(&lemmas).for_each(|clause| encoder.add_clause(&self.system.mapping, clause));
+        clauses
+            .iter()
+            .filter(|clause| !is_waived(clause))
+            .chain(&lemmas)
+            .for_each(|clause| encoder.add_clause(&self.system.mapping, clause));
         encoder
     }
 
@@ -207,7 +218,10 @@ enforced: if style.localise && knob("lazy", 1) == 1 { Vec::new() } else { proble
         let slot = self.slot(level);
         let mut solver = self.solvers[slot].take().unwrap_or_else(|| {
             let empty = Encoder::new(self.context.problem.settings.backend.short(self.context.meter));
-            FrameSolver { encoder: self.load_enforced(empty, level), lemmas: self.frames.formula(level).count() }
+            FrameSolver {
+                encoder: self.load_enforced(empty, level),
+                lemmas: self.frames.formula(level).count(),
+            }
         });
         let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
         self.solvers[slot] = Some(solver);

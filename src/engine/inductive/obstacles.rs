@@ -52,9 +52,15 @@ impl Obstacles {
 
     /// Whether the state recorded for `lemma` is known to be in H_level still.
     pub fn stands(&mut self, level: usize, lemma: &Lemma) -> bool {
-        let Some(obstacle) = self.by_cube.get_mut(lemma.cube()).filter(|obstacle| obstacle.level == level) else { return false };
-        let escapes = |&(place, value): &(u32, bool)| obstacle.state.get(place as usize) == Some(&Some(!value));
-        let stands = self.log[obstacle.checked..].iter().all(|(levels, cube)| !levels.contains(&level) || cube.iter().any(escapes));
+        let Some(obstacle) = self.by_cube.get_mut(lemma.cube()).filter(|obstacle| obstacle.level == level)
+        else {
+            return false;
+        };
+        let escapes =
+            |&(place, value): &(u32, bool)| obstacle.state.get(place as usize) == Some(&Some(!value));
+        let stands = self.log[obstacle.checked..]
+            .iter()
+            .all(|(levels, cube)| !levels.contains(&level) || cube.iter().any(escapes));
         obstacle.checked = self.log.len();
         if !stands {
             self.by_cube.remove(lemma.cube());

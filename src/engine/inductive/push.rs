@@ -31,7 +31,9 @@ impl Inductive<'_> {
 
     fn push(&mut self, level: usize, lemma: &Lemma) {
         self.context.meter.tick(400);
-        if self.obstacles.stands(level, lemma) { return; }
+        if self.obstacles.stands(level, lemma) {
+            return;
+        }
         for attempt in (0..=knob("ctp", 0)).rev() {
             match self.find_step(level, lemma.cube(), false, PUSH_BUDGET) {
                 Answer::Unsat => {

@@ -3,9 +3,9 @@
 use super::{Assignment, Builtin, ClauseRef, FALSE, Lit, TRUE};
 
 /// Units of work for a propagated literal, a watch and a visited clause, fitted to measured times.
-const LITERAL: u64 = 22;
-const WATCH: u64 = 2;
-const VISIT: u64 = 9;
+const LITERAL: u64 = 32;
+const WATCH: u64 = 3;
+const VISIT: u64 = 11;
 
 impl Builtin {
     pub(super) fn assign(&mut self, lit: Lit, reason: ClauseRef) {

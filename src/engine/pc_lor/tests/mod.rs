@@ -25,8 +25,14 @@ fn with_context<T>(sketch: &Sketch, entries: &[&str], job: impl FnOnce(Context<'
         meter,
     );
     let boundaries = &sketch.plan(entries).unwrap().boundaries;
-    let problem =
-        Problem { circuit, mapping: &mapping, properties: &[0], boundaries, constants: &[], settings: &Settings::default() };
+    let problem = Problem {
+        circuit,
+        mapping: &mapping,
+        properties: &[0],
+        boundaries,
+        constants: &[],
+        settings: &Settings::default(),
+    };
     job(Context { problem, board: &Board::default(), meter, report: &|_| {} })
 }
 
