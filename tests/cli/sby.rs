@@ -125,13 +125,8 @@ fn assumptions_that_cannot_be_met_are_an_error() {
 
 #[test]
 fn multiclock_lets_clocks_tick_apart() {
-    let design = "module top(input a, input b);
-        reg x = 0, y = 0;
-        always @(posedge a) x <= !x;
-        always @(posedge b) y <= !y;
-        always @* together: assert (x == y);
-    endmodule";
-    let run = Scratch::new().run_task_with_sim("mode prove\nmulticlock on\nvcd_sim on", design);
+    let run =
+        Scratch::new().run_task_with_sim("mode prove\nmulticlock on\nvcd_sim on", crate::verilog::TWO_CLOCKS);
     run.exits(FAIL).prints("failed assertion top.together");
 }
 

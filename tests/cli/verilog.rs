@@ -150,15 +150,16 @@ fn the_top_module_is_never_guessed() {
     });
 }
 
+pub const TWO_CLOCKS: &str = "module top(input a, input b);
+    reg x = 0, y = 0;
+    always @(posedge a) x <= !x;
+    always @(posedge b) y <= !y;
+    always @* together: assert (x == y);
+endmodule";
+
 #[test]
 fn several_clocks_get_a_warning_unless_they_are_modelled() {
-    let design = "module top(input a, input b);
-        reg x = 0, y = 0;
-        always @(posedge a) x <= !x;
-        always @(posedge b) y <= !y;
-        always @* assert (x == y);
-    endmodule";
-    with_each_yosys(design, |_, check| {
+    with_each_yosys(TWO_CLOCKS, |_, check| {
         check(&[]).exits(PASS).complains("--multiclock");
         assert!(!check(&["--multiclock"]).exits(FAIL).stderr.contains("--multiclock"));
     });
@@ -188,6 +189,14 @@ fn an_inout_port_has_the_value_that_drives_it() {
         check(&["--keep-going", "--json", "report.json"]).exits(FAIL);
         assert_eq!(properties(scratch, "status"), ["driven proved", "outside failed", "released failed"]);
     });
+}
+
+#[test]
+fn a_dividend_of_zero_is_read() {
+    let design = "module top(input [3:0] a);
+        always @* assert (4'd0 / (a | 4'd1) == 0 && 0 % (a | 1) == 0);
+    endmodule";
+    with_each_yosys(design, |_, check| drop(check(&["--top", "top"]).exits(PASS)));
 }
 
 #[test]

@@ -39,7 +39,8 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     let top = source.top.clone().map_or_else(|| flow.only_root(), Ok)?;
     let mut warnings = flow.elaborate(&top, &parameters)?;
     warnings.extend(flow.unchecked_aspects()?);
-    let mut model = btor2::parse(&flow.stage.read("design.btor2")?, &format!("Yosys's BTOR2 for {top}"))?;
+    let written = mend_empty_operands(&flow.stage.read("design.btor2")?);
+    let mut model = btor2::parse(&written, &format!("Yosys's BTOR2 for {top}"))?;
     add_hierarchy(&mut model, &flow.stage.read("hierarchy.json")?)?;
     registers::name_after_wires(&mut model);
     properties::describe(&mut model, &flow.stage, if source.cover { "cover" } else { "assert" });
@@ -59,6 +60,16 @@ pub fn annotate(model: &mut Model, source: &Source) -> Result<()> {
         registers::name_after_wires(model);
     }
     Ok(())
+}
+
+/// Yosys 0.23 narrows a dividend or divisor of 0 to no bits, and then extends the node `-1`, which
+/// does not exist: id 1 is a sort.
+fn mend_empty_operands(btor2: &str) -> String {
+    let mend = |line: &str| match line.split(' ').take(4).collect::<Vec<_>>()[..] {
+        [id, "uext", sort, "-1"] => format!("{id} zero {sort}\n"),
+        _ => line.to_owned(),
+    };
+    btor2.split_inclusive('\n').map(mend).collect()
 }
 
 fn add_hierarchy(model: &mut Model, json: &str) -> Result<()> {
