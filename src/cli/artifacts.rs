@@ -62,6 +62,13 @@ impl Artifacts {
         check(&paths.map(PathBuf::as_path).collect::<Vec<_>>())?;
         traces.iter().try_for_each(|files| files.write(model, report))?;
         match &outcome.proof {
+            Some(proof) if proof.abstracts_memory => {
+                let why = "the proof is over a few cells of a large memory; try --off memory-abstraction";
+                let unwritten =
+                    self.invariant.iter().map(|path| format!("{} was not written: {why}", path.display()));
+                report.warnings.extend(unwritten);
+                Ok(())
+            }
             Some(proof) => self.write_proof(model, proof, report),
             // With nothing to prove, the invariant `true` does.
             None if outcome.properties.is_empty() && self.certificate.is_some() => {

@@ -47,3 +47,10 @@ fn a_huge_memory_cannot_be_written_as_gates() {
         .exits(ERROR)
         .complains("memory `mem` has 2^32 words of 8 bits");
 }
+
+#[test]
+fn an_invariant_over_tracked_cells_is_not_passed_off_as_the_designs() {
+    let (scratch, model) = (Scratch::new(), repository("tests/semantics/array_32_bit_index_safe.btor2"));
+    scratch.lor(&["check", &model, "--invariant", "i.sv"]).exits(PASS).complains("i.sv was not written");
+    assert!(!scratch.path("i.sv").exists());
+}

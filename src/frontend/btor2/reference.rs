@@ -59,10 +59,11 @@ impl Parsed {
             let line = sys::btor2parser_get_line_by_id(self.0, id.into()).as_ref()?;
             let string = |at: *const c_char| at.as_ref().and_then(|_| CStr::from_ptr(at).to_str().ok());
             let fields = &line.sort.__bindgen_anon_1;
-            let declared = (line.tag == sys::Btor2Tag_BTOR2_TAG_sort).then(|| match line.sort.tag {
-                sys::Btor2SortTag_BTOR2_TAG_SORT_bitvec => Declared::Bits(fields.bitvec.width),
-                _ => Declared::Array { index: fields.array.index, element: fields.array.element },
-            });
+            let declared = match line.sort.tag {
+                _ if line.tag != sys::Btor2Tag_BTOR2_TAG_sort => None,
+                sys::Btor2SortTag_BTOR2_TAG_SORT_bitvec => Some(Declared::Bits(fields.bitvec.width)),
+                _ => Some(Declared::Array { index: fields.array.index, element: fields.array.element }),
+            };
             Some(Line {
                 keyword: string(line.name)?,
                 sort: line.sort.id,
