@@ -95,6 +95,17 @@ impl Varisat {
         self.clauses.push(clause);
     }
 
+    /// varisat sometimes leaves a needed assumption out of its core, so the core is tried before it is used.
+    fn find_core(&mut self, assumed: Vec<varisat::Lit>) -> Result<(), varisat::solver::SolverError> {
+        self.core = self.inner.0.failed_core().unwrap_or_default().to_vec();
+        self.inner.0.assume(&self.core);
+        if self.inner.0.solve()? {
+            self.core = assumed;
+        }
+        self.core.sort_unstable();
+        Ok(())
+    }
+
     fn rebuild(&mut self) {
         self.inner = clocked(&self.meter, &self.deadline);
         for clause in &self.clauses {
@@ -126,7 +137,11 @@ impl Solver for Varisat {
         }
         self.inner.0.assume(&assumed);
         self.deadline.store(self.meter.work().saturating_add(budget), Relaxed);
-        let result = self.inner.0.solve();
+        let result = self
+            .inner
+            .0
+            .solve()
+            .and_then(|sat| if sat { Ok(true) } else { self.find_core(assumed).map(|()| false) });
         self.deadline.store(0, Relaxed);
         let answer = match result {
             Ok(true) => {
@@ -136,11 +151,7 @@ impl Solver for Varisat {
                 }
                 Answer::Sat
             }
-            Ok(false) => {
-                self.core = self.inner.0.failed_core().unwrap_or_default().to_vec();
-                self.core.sort_unstable();
-                Answer::Unsat
-            }
+            Ok(false) => Answer::Unsat,
             Err(_) => {
                 self.rebuild();
                 return Answer::Unknown;
