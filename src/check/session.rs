@@ -4,7 +4,7 @@ use super::{Job, merged, vacuity};
 use crate::base::{Error, Meter, Result};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, blast};
-use crate::engine::{self, Board, Claim, Conclusion, Event, Problem, Technique};
+use crate::engine::{self, Board, Claim, Conclusion, Event, Finding, Problem, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Proof, Status};
 use crate::evidence::proof_check::ProofChecker;
 use crate::model::{Model, Node, Op, replay};
@@ -17,6 +17,8 @@ pub struct Session<'a> {
     pub job: &'a Job,
     pub meter: Meter,
     pub outcome: Outcome,
+    /// The relations of the proofs so far.
+    pub needed: Vec<Finding>,
     pub observe: &'a mut dyn FnMut(Progress),
 }
 
@@ -197,10 +199,16 @@ impl Session<'_> {
         self.settle(&invariant.properties, &Status::Proved { engine });
         proof.invariant.absorb(invariant);
         self.outcome.proof = Some(proof);
-        self.outcome.relations =
-            merged::registers(&blasted.circuit, &reduction.equalities, &prepared.plan.boundaries);
-        self.outcome.relations.extend(findings);
-        self.outcome.holding_back = None;
+        for (_, finding) in findings {
+            if !self.needed.contains(&finding) {
+                self.needed.push(finding);
+            }
+        }
+        if self.open().is_empty() {
+            self.outcome.relations = merged::registers(&blasted.circuit, &reduction.equalities, &prepared.plan.boundaries);
+            self.outcome.relations.append(&mut self.needed);
+            self.outcome.holding_back = None;
+        }
         Ok(())
     }
 }

@@ -192,7 +192,7 @@ impl Walker {
             }
         }
         self.circuit.aig.simulate(&mut self.values);
-        self.meter.tick(2 * self.values.len() as u64 + 8 * self.leanings.len() as u64);
+        self.meter.tick(3 * self.values.len() as u64 + 12 * self.leanings.len() as u64);
         if self.kept() != !0 {
             for attempt in 0..REPAIRS {
                 if attempt == 0 || attempt == REPAIRS_WITHOUT_RESET {
@@ -203,7 +203,7 @@ impl Walker {
                 }
             }
             self.circuit.aig.simulate(&mut self.values);
-            self.meter.tick(2 * self.values.len() as u64);
+            self.meter.tick(3 * self.values.len() as u64);
         }
         self.kept()
     }
@@ -234,7 +234,7 @@ impl Walker {
             self.possible[reset.code()] = reset.pattern(&self.values);
         }
         self.repairable.iter().for_each(|&node| spread_possible(&self.circuit, node, &mut self.possible));
-        self.meter.tick(self.values.len() as u64 + 3 * self.repairable.len() as u64);
+        self.meter.tick(2 * self.values.len() as u64 + 5 * self.repairable.len() as u64);
     }
 
     /// Flips inputs that would mend the broken constraints, if the flips do not cross each other.
@@ -261,7 +261,7 @@ impl Walker {
                 self.values[node] = a.pattern(&self.values) & b.pattern(&self.values);
             }
         }
-        self.meter.tick(7 * self.repairable.len() as u64);
+        self.meter.tick(14 * self.repairable.len() as u64);
         self.kept()
     }
 

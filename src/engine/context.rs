@@ -43,8 +43,8 @@ pub struct Claim {
     /// The problem's circuit, with any gates that the invariant needs added to its graph.
     pub circuit: Circuit,
     pub invariant: Invariant,
-    /// The relations in the invariant.
-    pub findings: Vec<Finding>,
+    /// The relations in the invariant, each with its signal.
+    pub findings: Vec<(Signal, Finding)>,
 }
 
 /// How an engine's work ends.

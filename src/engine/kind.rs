@@ -14,6 +14,8 @@ struct Step<'a> {
     unroller: Unroller<'a>,
     /// For each property: a literal that assumes it in all loaded steps but the last.
     switches: Vec<Lit>,
+    /// For each of the facts' findings: a literal that assumes it in every step.
+    relations: Vec<Lit>,
     /// The index of the last step.
     depth: usize,
 }
@@ -23,14 +25,20 @@ impl<'a> Step<'a> {
         let solver = context.problem.settings.backend.long(context.meter);
         let mut unroller = Unroller::new(&facts.circuit, mapping, false, solver, context.meter);
         let switches = context.problem.bads().map(|_| unroller.solver().new_var().lit()).collect();
-        let mut step = Self { context, facts, unroller, switches, depth: 0 };
+        let relations = facts.findings.iter().map(|_| unroller.solver().new_var().lit()).collect();
+        let mut step = Self { context, facts, unroller, switches, relations, depth: 0 };
         step.load_last();
         step
     }
 
     fn load_last(&mut self) {
         self.unroller.constrain(self.depth);
-        self.facts.invariant.clauses.iter().for_each(|clause| self.unroller.add_clause(self.depth, clause));
+        for clause in &self.facts.invariant.clauses {
+            let mut lits: Vec<Lit> = clause.iter().map(|&signal| self.unroller.lit(self.depth, signal)).collect();
+            let finding = self.facts.findings.iter().position(|(signal, _)| clause.contains(signal));
+            lits.extend(finding.map(|finding| !self.relations[finding]));
+            self.unroller.solver().add_clause(&lits);
+        }
     }
 
     fn deepen(&mut self) {
@@ -49,7 +57,7 @@ impl<'a> Step<'a> {
         let bad = |position: usize| problem.circuit.bads[problem.properties[position]];
         let bads: Vec<Lit> =
             held.iter().map(|&position| self.unroller.lit(self.depth, bad(position))).collect();
-        let switches: Vec<Lit> = held.iter().map(|&position| self.switches[position]).collect();
+        let switches: Vec<Lit> = held.iter().map(|&position| self.switches[position]).chain(self.relations.iter().copied()).collect();
         match self.unroller.solver().query(&switches, &bads, budget) {
             Answer::Unsat => return true,
             Answer::Sat => {
@@ -104,6 +112,8 @@ pub fn run(context: Context<'_>) -> Conclusion {
             let properties =
                 step.inductive_properties(depth.is_power_of_two() && facts.invariant.clauses.is_empty());
             let is_news = properties.len() > proved;
+            let used = facts.findings.iter().zip(step.relations.clone()).filter(|&(_, switch)| is_news && step.unroller.solver().failed(switch));
+            let findings = used.map(|(finding, _)| finding.clone()).collect();
             if (is_news || problem.settings.engine == super::Engine::Kind)
                 && let Some(trace) = base.search(depth)
             {
@@ -112,7 +122,7 @@ pub fn run(context: Context<'_>) -> Conclusion {
             if is_news {
                 proved = properties.len();
                 let invariant = Invariant { depth, properties, ..facts.invariant.clone() };
-                let claim = Conclusion::Proved(Box::new(Claim { invariant, ..(*facts).clone() }));
+                let claim = Conclusion::Proved(Box::new(Claim { circuit: facts.circuit.clone(), invariant, findings }));
                 if proved == problem.properties.len() {
                     return claim;
                 }

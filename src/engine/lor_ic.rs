@@ -15,8 +15,13 @@ use crate::sat::Answer;
 
 /// Blocking stops this often, at least, to give the guess its turn.
 const SHORTEST_SLICE: u64 = 10 * MILLI;
+const LONGEST_SLICE: u64 = 200 * MILLI;
 /// The guess has half of the work until it has had this much, and a quarter from then on.
 const EQUAL_SHARE_UP_TO: u64 = 1_000 * MILLI;
+const FIRST_PARTIAL_CLAIM: u64 = 300 * MILLI;
+/// With nothing left to guess, a run that is stuck in single queries is charged this many times its work.
+const STUCK_CHARGE: u64 = 6;
+const FEW_QUERIES: usize = 8;
 /// Looking for an invariant inside the last frame gets one part in this many of the work.
 const HARVEST_SHARE: u64 = 10;
 
@@ -37,6 +42,8 @@ struct LorIc<'a> {
     /// The number of lemmas taken from them.
     taken: usize,
     stall_named_at: u64,
+    /// How many properties were last claimed short of all, and at what work.
+    claimed: (usize, u64),
 }
 
 pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
@@ -59,6 +66,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         shared: 0,
         taken: 0,
         stall_named_at: 0,
+claimed: (0, 0),
     };
     while !context.is_deep_enough(context.board.safe_steps()) {
         if let Some(trace) = engine.rem_bad_st_ic() {
@@ -94,12 +102,17 @@ impl LorIc<'_> {
     fn rem_bad_st_ic(&mut self) -> Option<BitTrace> {
         let top = self.inductive.frames.top();
         while !self.is_closed {
-            let work = self.context.meter.work();
-            let deadline = if self.relaxes { work + SHORTEST_SLICE.max(work / 16) } else { u64::MAX };
+            let (work, queries) = (self.context.meter.work(), self.inductive.queries);
+            let deadline = if self.relaxes { work + (work / 16).clamp(SHORTEST_SLICE, LONGEST_SLICE) } else { u64::MAX };
             match self.inductive.block_failures(&mut self.obligations, deadline) {
                 Blocking::Reached(trace) => return Some(trace),
                 Blocking::Done => break,
                 Blocking::OutOfBudget => {
+                    // Assuming the properties doubles the depth of their logic. Where that is too
+                    // much, the run that does not assume them should have the machine.
+                    if self.inductive.queries < queries + FEW_QUERIES && !self.guess.as_ref().is_some_and(Guess::is_hopeful) {
+                        self.context.meter.tick(STUCK_CHARGE * (self.context.meter.work() - work));
+                    }
                     self.educated_guess();
                     self.third_co_cond_ic();
                 }
@@ -178,6 +191,7 @@ impl LorIc<'_> {
             self.inductive.query(FOREVER, &[self.inductive.failure], &[], SHORTEST_SLICE) == Answer::Unsat;
         if !is_safe {
             self.share();
+            self.claim_some();
         }
         self.harvest_work += self.context.meter.work() - start;
         is_safe.then_some(FOREVER)
@@ -204,8 +218,24 @@ impl LorIc<'_> {
             self.shared = count;
             let facts =
                 explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, FOREVER), false);
-            (self.context.report)(Event::Learnt(facts.findings.clone()));
+            (self.context.report)(Event::Learnt(facts.findings.iter().map(|(_, finding)| finding.clone()).collect()));
             self.context.board.share_facts(facts);
+        }
+    }
+
+    /// Claims the properties that hold already, so that a hard one does not leave them all open.
+    fn claim_some(&mut self) {
+        let problem = self.context.problem;
+        if self.inductive.style.assume_properties || problem.properties.len() < 2 || self.context.meter.work() < 2 * self.claimed.1 + FIRST_PARTIAL_CLAIM {
+            return;
+        }
+        let mut properties = problem.properties.to_vec();
+        properties.retain(|&property| self.inductive.query(FOREVER, &[problem.circuit.bads[property]], &[], MILLI) == Answer::Unsat);
+        if properties.len() > self.claimed.0 {
+            self.claimed = (properties.len(), self.context.meter.work());
+            let mut claim = self.claim(FOREVER);
+            claim.invariant.properties = properties;
+            (self.context.report)(Event::Concluded(Conclusion::Proved(Box::new(claim))));
         }
     }
 

@@ -12,9 +12,11 @@ use rustsat_cadical::CaDiCaL;
 const API: &str = "CaDiCaL accepts the call";
 
 /// Units of work for a propagation, a conflict and an added literal, fitted to measured times.
-const PROPAGATION: u64 = 110;
+const PROPAGATION: u64 = 150;
 const CONFLICT: u64 = 12_000;
-const LITERAL: u64 = 60;
+const LITERAL: u64 = 250;
+/// Simplification is not in its counters. It costs each conflict one unit for so many literals.
+const LITERALS_PER_UNIT: u64 = 6;
 
 /// CaDiCaL shows its counters only between calls, so a long query is solved in slices of conflicts.
 const FIRST_SLICE: u64 = 200;
@@ -30,6 +32,8 @@ pub struct Cadical {
     buffer: Vec<Foreign>,
     counted: u64,
     added: u64,
+    conflicts: u64,
+    simplifying: u64,
 }
 
 fn foreign(lit: Lit) -> Foreign {
@@ -58,6 +62,8 @@ impl Cadical {
             buffer: Vec::new(),
             counted: 0,
             added: 0,
+conflicts: 0,
+simplifying: 0,
         }
     }
 
@@ -71,9 +77,9 @@ impl Cadical {
 
     /// The work done since the last call.
     fn take_work(&mut self) -> u64 {
-        let total = self.inner.propagations() as u64 * PROPAGATION
-            + self.inner.conflicts() as u64 * CONFLICT
-            + self.added * LITERAL;
+        let conflicts = self.inner.conflicts() as u64;
+        self.simplifying += (conflicts - std::mem::replace(&mut self.conflicts, conflicts)) * (self.added / LITERALS_PER_UNIT).min(10 * CONFLICT);
+        let total = self.inner.propagations() as u64 * PROPAGATION + conflicts * CONFLICT + self.simplifying;
         total - std::mem::replace(&mut self.counted, total) + 2_000
     }
 }
@@ -87,6 +93,7 @@ impl Solver for Cadical {
     fn add_clause(&mut self, clause: &[Lit]) {
         self.fill_buffer(clause);
         self.added += clause.len() as u64;
+        self.meter.tick(clause.len() as u64 * LITERAL);
         self.inner.add_clause_ref(&self.buffer[..]).expect(API);
     }
 

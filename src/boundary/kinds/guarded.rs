@@ -12,7 +12,7 @@ use crate::circuit::{Aig, Signal};
 const MOST_WORK: usize = 2_500_000;
 const ALWAYS_KEPT: usize = 40;
 const MOST_GUARDS: usize = 400;
-/// Pairs are formed of the first few flags that steer a counter.
+/// Pairs are formed of the first few flags, those that steer a counter first.
 const PAIRED_FLAGS: usize = 10;
 /// A state machine's register has a guard for each value, up to this width.
 const WIDEST_STATE: usize = 4;
@@ -48,7 +48,7 @@ fn guards(vocabulary: &Vocabulary) -> Vec<Vec<Signal>> {
         rows.iter().filter(|row| widths.contains(&row.len())).cloned().collect::<Vec<_>>()
     };
     let steering = distinct_bits(&vocabulary.steering);
-    let single = distinct_bits(&narrow(&vocabulary.steering, 1..=1));
+    let single = distinct_bits(narrow(&vocabulary.steering, 1..=1).iter().chain(&narrow(&vocabulary.flags, 1..=1)));
     let mut guards = vec![Vec::new()];
     guards.extend(both(&steering));
     for state in [&vocabulary.steering, &vocabulary.counters, &vocabulary.flags]

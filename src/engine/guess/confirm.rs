@@ -13,7 +13,6 @@ use crate::engine::frames::FOREVER;
 use crate::engine::inductive::{Inductive, System};
 use crate::sat::Answer;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
 
 /// A relation that takes longer waits until the easy ones have settled.
 const QUICK_BUDGET: u64 = 3 * MILLI;
@@ -193,20 +192,14 @@ impl<'a> Confirmation<'a> {
         true
     }
 
-    /// Ties together the logic that equal registers feed, for each guard that makes some equal.
+    /// Ties together the logic that equal registers feed.
     fn find_hints<'r>(&mut self, relations: impl Iterator<Item = &'r Relation>) {
-        let mut by_guard: BTreeMap<&[Signal], Vec<(Signal, Signal)>> = BTreeMap::new();
-        relations
-            .filter(|relation| !relation.pairs.is_empty())
-            .for_each(|relation| by_guard.entry(&relation.guards).or_default().extend(&relation.pairs));
+        let mut equations: Vec<&[(Signal, Signal)]> = relations.map(|relation| &relation.pairs[..]).filter(|pairs| !pairs.is_empty()).collect();
+        equations.sort_by_key(|&pairs| (std::cmp::Reverse(pairs.len()), pairs));
+        equations.dedup();
         let nodes = self.context.problem.circuit.aig.size();
-        let always = self.search.started.as_slice();
-        let unguarded = by_guard.get(always).cloned().unwrap_or_default();
-        for (guards, pairs) in by_guard.into_iter().take(16) {
-            let beside = if guards == always { &[] } else { &unguarded[..] };
-            self.hints.extend(congruence::tautologies(&mut self.system.circuit.aig, &pairs, beside, nodes));
-            self.context.meter.tick(40 * nodes as u64);
-        }
+        self.hints = congruence::tautologies(&mut self.system.circuit.aig, &equations, nodes);
+        self.context.meter.tick(40 * nodes as u64);
         self.system.refresh([]);
     }
 }

@@ -212,7 +212,9 @@ pub fn explain(
         if clause.len() > 1 {
             text += "  (in some states)";
         }
-        if !found.iter().any(|(_, known, _)| *known == text) {
+        // Short of a proof, the many small facts about flags would bury the rest.
+        let is_telling = is_proof || relation.operands().any(|bits| bits.len() > 1);
+        if is_telling && !found.iter().any(|(_, known, _)| *known == text) {
             found.push((relation.signal, text, home(inductive, relation)));
         }
     }
@@ -228,10 +230,10 @@ pub fn explain(
             .filter(|_| is_proof)
             .map(|boundary| crossing(inductive, boundary, &signals, &clauses))
             .unwrap_or_default();
-        for (index, (_, text, home)) in own.into_iter().enumerate() {
+        for (index, (signal, text, home)) in own.into_iter().enumerate() {
             let crosses =
                 crosses.get(index).copied().flatten().unwrap_or(home.is_some_and(|(_, spans)| spans));
-            findings.push(Finding { boundary: name(boundary), text, crosses });
+            findings.push((signal, Finding { boundary: name(boundary), text, crosses }));
         }
     }
     invariant.clauses = clauses;

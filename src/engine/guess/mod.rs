@@ -31,7 +31,7 @@ use std::collections::VecDeque;
 
 /// For each stage: the lengths of its random runs, and the most work for them.
 const RUNS: [&[usize]; STAGES] = [&[8, 32, 96], &[16, 64, 256], &[16, 16, 64, 64, 128, 256, 512]];
-const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 100 * MILLI, 700 * MILLI];
+const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 100 * MILLI, 600 * MILLI];
 const FIRST_WISH_BUDGET: u64 = 8 * MILLI;
 const LEAST_CLOSING_BUDGET: u64 = 150 * MILLI;
 const CHECK_BUDGET: u64 = 5 * MILLI;
@@ -96,6 +96,11 @@ impl<'a> Guess<'a> {
 
     pub fn is_searching(&self) -> bool {
         self.confirmation.is_some() || !self.tasks.is_empty()
+    }
+
+    /// Whether it may yet find relations, or has found an equation between words.
+    pub fn is_hopeful(&self) -> bool {
+        self.is_searching() || self.facts.iter().any(|fact| fact.is_striking && fact.operands().filter(|bits| bits.len() > 1).count() > 1)
     }
 
     /// Whether the next piece of the search is for a cut that the user has named.

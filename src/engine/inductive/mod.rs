@@ -70,6 +70,7 @@ pub struct Inductive<'a> {
     enforced: Vec<Signal>,
     /// Whether generalisation has met a hard query for the present obligation.
     is_weary: bool,
+    pub queries: usize,
     rng: Rng,
     pub counts: [usize; 4],
 }
@@ -135,6 +136,7 @@ impl<'a> Inductive<'a> {
             activity: Vec::new(),
             bump: 1.0,
             is_weary: false,
+queries: 0,
             counts: [0; 4],
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
@@ -226,6 +228,7 @@ impl<'a> Inductive<'a> {
         let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
         self.solvers[slot] = Some(solver);
         self.counts[answer as usize] += 1;
+        self.queries += 1;
         answer
     }
 
