@@ -205,7 +205,8 @@ impl Session<'_> {
             }
         }
         if self.open().is_empty() {
-            self.outcome.relations = merged::registers(&blasted.circuit, &reduction.equalities, &prepared.plan.boundaries);
+            self.outcome.relations =
+                merged::registers(&blasted.circuit, &reduction.equalities, &prepared.plan.boundaries);
             self.outcome.relations.append(&mut self.needed);
             self.outcome.holding_back = None;
         }

@@ -27,10 +27,12 @@ pub fn tautologies(aig: &mut Aig, equations: &[&[(Signal, Signal)]], nodes: usiz
     let mut gates: FxHashMap<[Signal; 2], Twin> = FxHashMap::default();
     let mut twins = Vec::new();
     for node in 1..nodes {
-        let leader = |signal: Signal| (leaders[signal.node()].0 ^ signal.is_negated(), leaders[signal.node()].1);
+        let leader =
+            |signal: Signal| (leaders[signal.node()].0 ^ signal.is_negated(), leaders[signal.node()].1);
         if let Some(&(signal, reason)) = older.get(&node) {
             leaders[node] = (leader(signal).0, leader(signal).1 | reason);
-        } else if let Some([(a, left), (b, right)]) = aig.operands(node).map(|operands| operands.map(leader)) {
+        } else if let Some([(a, left), (b, right)]) = aig.operands(node).map(|operands| operands.map(leader))
+        {
             let gate = Signal::of_node(node);
             let (first, reasons) = *gates.entry([a.min(b), a.max(b)]).or_insert((gate, left | right));
             if first != gate {
@@ -48,7 +50,11 @@ pub fn tautologies(aig: &mut Aig, equations: &[&[(Signal, Signal)]], nodes: usiz
     };
     let broken: Vec<Signal> = equations.iter().map(&mut differs).collect();
     let clauses = |(a, (b, reasons)): (Signal, Twin)| {
-        let unless = broken.iter().enumerate().filter(|(index, _)| reasons >> index & 1 == 1).map(|(_, &broken)| broken);
+        let unless = broken
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| reasons >> index & 1 == 1)
+            .map(|(_, &broken)| broken);
         [[a, !b], [!a, b]].map(|way| unless.clone().chain(way).collect())
     };
     twins.into_iter().flat_map(clauses).collect()

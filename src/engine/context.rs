@@ -6,7 +6,7 @@ use crate::base::Meter;
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit, Invariant, Signal};
 use crate::relax::Boundary;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The question: can the bad signal of any of `properties` become true?
@@ -76,6 +76,8 @@ pub enum Event {
 #[derive(Default)]
 pub struct Board {
     safe_steps: AtomicUsize,
+    /// Whether the search for relations has found what looks like the key to the proof.
+    pub(super) promising: Arc<AtomicBool>,
     /// Clauses that hold in every step before a property fails, as a claim about no property.
     facts: Mutex<Option<Arc<Claim>>>,
     /// Clauses over latches that are inductive together, whatever the properties do.
@@ -89,6 +91,14 @@ impl Board {
 
     pub fn safe_steps(&self) -> usize {
         self.safe_steps.load(Relaxed)
+    }
+
+    pub fn is_promising(&self) -> bool {
+        self.promising.load(Relaxed)
+    }
+
+    pub fn set_promising(&self, promising: bool) {
+        self.promising.store(promising, Relaxed);
     }
 
     pub fn facts(&self) -> Option<Arc<Claim>> {

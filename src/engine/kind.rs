@@ -34,7 +34,8 @@ impl<'a> Step<'a> {
     fn load_last(&mut self) {
         self.unroller.constrain(self.depth);
         for clause in &self.facts.invariant.clauses {
-            let mut lits: Vec<Lit> = clause.iter().map(|&signal| self.unroller.lit(self.depth, signal)).collect();
+            let mut lits: Vec<Lit> =
+                clause.iter().map(|&signal| self.unroller.lit(self.depth, signal)).collect();
             let finding = self.facts.findings.iter().position(|(signal, _)| clause.contains(signal));
             lits.extend(finding.map(|finding| !self.relations[finding]));
             self.unroller.solver().add_clause(&lits);
@@ -57,7 +58,11 @@ impl<'a> Step<'a> {
         let bad = |position: usize| problem.circuit.bads[problem.properties[position]];
         let bads: Vec<Lit> =
             held.iter().map(|&position| self.unroller.lit(self.depth, bad(position))).collect();
-        let switches: Vec<Lit> = held.iter().map(|&position| self.switches[position]).chain(self.relations.iter().copied()).collect();
+        let switches: Vec<Lit> = held
+            .iter()
+            .map(|&position| self.switches[position])
+            .chain(self.relations.iter().copied())
+            .collect();
         match self.unroller.solver().query(&switches, &bads, budget) {
             Answer::Unsat => return true,
             Answer::Sat => {
@@ -112,7 +117,11 @@ pub fn run(context: Context<'_>) -> Conclusion {
             let properties =
                 step.inductive_properties(depth.is_power_of_two() && facts.invariant.clauses.is_empty());
             let is_news = properties.len() > proved;
-            let used = facts.findings.iter().zip(step.relations.clone()).filter(|&(_, switch)| is_news && step.unroller.solver().failed(switch));
+            let used = facts
+                .findings
+                .iter()
+                .zip(step.relations.clone())
+                .filter(|&(_, switch)| is_news && step.unroller.solver().failed(switch));
             let findings = used.map(|(finding, _)| finding.clone()).collect();
             if (is_news || problem.settings.engine == super::Engine::Kind)
                 && let Some(trace) = base.search(depth)
@@ -122,7 +131,11 @@ pub fn run(context: Context<'_>) -> Conclusion {
             if is_news {
                 proved = properties.len();
                 let invariant = Invariant { depth, properties, ..facts.invariant.clone() };
-                let claim = Conclusion::Proved(Box::new(Claim { circuit: facts.circuit.clone(), invariant, findings }));
+                let claim = Conclusion::Proved(Box::new(Claim {
+                    circuit: facts.circuit.clone(),
+                    invariant,
+                    findings,
+                }));
                 if proved == problem.properties.len() {
                     return claim;
                 }

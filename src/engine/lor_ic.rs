@@ -36,6 +36,8 @@ struct LorIc<'a> {
     make_up: MakeUp,
     guess_work: u64,
     repair_work: u64,
+    /// Work that the guess may do beyond its share.
+    bonus: u64,
     harvest_work: u64,
     /// The number of facts that the other engines have been given.
     shared: usize,
@@ -62,11 +64,12 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         make_up: MakeUp::default(),
         guess_work: 0,
         repair_work: 0,
+        bonus: 0,
         harvest_work: 0,
         shared: 0,
         taken: 0,
         stall_named_at: 0,
-claimed: (0, 0),
+        claimed: (0, 0),
     };
     while !context.is_deep_enough(context.board.safe_steps()) {
         if let Some(trace) = engine.rem_bad_st_ic() {
@@ -89,6 +92,30 @@ claimed: (0, 0),
                 engine.harvest_work / MILLI
             ));
         }
+        if knob("dump", 0) as usize == engine.inductive.frames.top()
+            && let Some(guess) = &engine.guess
+        {
+            let names = crate::boundary::Names::new(context.problem.circuit, &[]);
+            let top = engine.inductive.frames.top();
+            for lemma in engine.inductive.frames.at(top).iter().chain(engine.inductive.frames.at(top - 1)) {
+                let t: Vec<String> = lemma
+                    .cube()
+                    .iter()
+                    .map(|&s| match guess.known.get(&!s) {
+                        Some(r) => format!("NOT[{}]", names.write(r).0),
+                        None => {
+                            names
+                                .write(&crate::boundary::Relation::new(
+                                    s,
+                                    vec![crate::boundary::Token::Bits(vec![s])],
+                                ))
+                                .0
+                        }
+                    })
+                    .collect();
+                context.detail(format!("LEM {}", t.join(" ")));
+            }
+        }
         if let Some(level) = invariant {
             return Conclusion::Proved(Box::new(engine.claim(level)));
         }
@@ -103,15 +130,20 @@ impl LorIc<'_> {
         let top = self.inductive.frames.top();
         while !self.is_closed {
             let (work, queries) = (self.context.meter.work(), self.inductive.queries);
-            let deadline = if self.relaxes { work + (work / 16).clamp(SHORTEST_SLICE, LONGEST_SLICE) } else { u64::MAX };
+            let deadline =
+                if self.relaxes { work + (work / 16).clamp(SHORTEST_SLICE, LONGEST_SLICE) } else { u64::MAX };
             match self.inductive.block_failures(&mut self.obligations, deadline) {
                 Blocking::Reached(trace) => return Some(trace),
                 Blocking::Done => break,
                 Blocking::OutOfBudget => {
                     // Assuming the properties doubles the depth of their logic. Where that is too
-                    // much, the run that does not assume them should have the machine.
-                    if self.inductive.queries < queries + FEW_QUERIES && !self.guess.as_ref().is_some_and(Guess::is_hopeful) {
-                        self.context.meter.tick(STUCK_CHARGE * (self.context.meter.work() - work));
+                    // much, the search should have the machine, and after it the other engines.
+                    if self.inductive.queries < queries + FEW_QUERIES {
+                        let wasted = STUCK_CHARGE * (self.context.meter.work() - work);
+                        match &self.guess {
+                            Some(guess) if !guess.is_hopeful() => self.context.meter.tick(wasted),
+                            _ => self.bonus += wasted,
+                        }
                     }
                     self.educated_guess();
                     self.third_co_cond_ic();
@@ -125,8 +157,12 @@ impl LorIc<'_> {
     /// What is left to a part of the guess that has had `spent`.
     fn allowance(&self, spent: u64) -> u64 {
         let others = self.context.meter.work() - self.guess_work - self.repair_work;
-        let equal = knob("equal", 1000) * MILLI;
-        (others.min(equal) + others.saturating_sub(equal) / knob("share", 3)).saturating_sub(spent)
+        let share = if self.context.board.is_promising() {
+            2 * others
+        } else {
+            others.min(EQUAL_SHARE_UP_TO).max(others / 3)
+        };
+        (share + self.bonus).saturating_sub(spent)
     }
 
     /// Goes on with the search for relations. Those that it proves hold in every frame.
@@ -148,6 +184,7 @@ impl LorIc<'_> {
                 break;
             }
         }
+        context.board.set_promising(guess.is_promising());
         if !self.is_closed {
             self.share();
         }
@@ -218,7 +255,9 @@ impl LorIc<'_> {
             self.shared = count;
             let facts =
                 explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, FOREVER), false);
-            (self.context.report)(Event::Learnt(facts.findings.iter().map(|(_, finding)| finding.clone()).collect()));
+            (self.context.report)(Event::Learnt(
+                facts.findings.iter().map(|(_, finding)| finding.clone()).collect(),
+            ));
             self.context.board.share_facts(facts);
         }
     }
@@ -226,11 +265,16 @@ impl LorIc<'_> {
     /// Claims the properties that hold already, so that a hard one does not leave them all open.
     fn claim_some(&mut self) {
         let problem = self.context.problem;
-        if self.inductive.style.assume_properties || problem.properties.len() < 2 || self.context.meter.work() < 2 * self.claimed.1 + FIRST_PARTIAL_CLAIM {
+        if self.inductive.style.assume_properties
+            || problem.properties.len() < 2
+            || self.context.meter.work() < 2 * self.claimed.1 + FIRST_PARTIAL_CLAIM
+        {
             return;
         }
         let mut properties = problem.properties.to_vec();
-        properties.retain(|&property| self.inductive.query(FOREVER, &[problem.circuit.bads[property]], &[], MILLI) == Answer::Unsat);
+        properties.retain(|&property| {
+            self.inductive.query(FOREVER, &[problem.circuit.bads[property]], &[], MILLI) == Answer::Unsat
+        });
         if properties.len() > self.claimed.0 {
             self.claimed = (properties.len(), self.context.meter.work());
             let mut claim = self.claim(FOREVER);

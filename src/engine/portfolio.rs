@@ -11,6 +11,8 @@ pub struct Member {
     /// For its first `sprint` of work it has the full weight, and from then on this one.
     weight: u64,
     sprint: u64,
+    /// Whether it makes do with less while the search for relations is promising.
+    gives_way: bool,
     pub run: fn(Context<'_>) -> Conclusion,
 }
 
@@ -18,8 +20,13 @@ const FULL_WEIGHT: u64 = 12;
 
 impl Member {
     /// `work`, in the units in which all members get equal shares.
-    pub fn weighted(&self, work: u64) -> u64 {
-        work.min(self.sprint) / FULL_WEIGHT + work.saturating_sub(self.sprint) / self.weight
+    pub fn weighted(&self, work: u64, is_promising: bool) -> u64 {
+        let Self { weight, sprint, .. } = if is_promising && self.gives_way { self.modest() } else { *self };
+        work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
+    }
+
+    fn modest(self) -> Self {
+        Self { weight: self.weight.min(2), sprint: 200 * MILLI, ..self }
     }
 }
 
@@ -31,8 +38,9 @@ const LOCALISED: Style = Style { localise: true, ..PLAIN };
 
 const LOR_IC: Member = Member {
     name: "lor-ic",
-    weight: 9,
-    sprint: 1_500 * MILLI,
+    weight: 7,
+    sprint: 1_000 * MILLI,
+    gives_way: false,
     run: |context| {
         lor_ic::run(
             context,
@@ -46,8 +54,12 @@ const LOR_IC: Member = Member {
         )
     },
 };
-const LOR_IC_LOCALISED: Member =
-    Member { weight: FULL_WEIGHT, run: |context| lor_ic::run(context, LOCALISED, false), ..LOR_IC };
+const LOR_IC_LOCALISED: Member = Member {
+    weight: FULL_WEIGHT,
+    gives_way: true,
+    run: |context| lor_ic::run(context, LOCALISED, false),
+    ..LOR_IC
+};
 const LOR_IC_BLACK_BOX: Member = Member { run: |context| black_box::run(context, RELATIONAL), ..LOR_IC };
 const IC3: Member = Member {
     name: "ic3",
@@ -61,22 +73,28 @@ const IC3: Member = Member {
     ..LOR_IC
 };
 const PC_LOR: Member = Member { name: "pc-lor", run: pc_lor::run, ..LOR_IC };
-const BMC: Member = Member { name: "bmc", weight: 1, sprint: 150 * MILLI, run: bmc::run };
-const KIND: Member = Member { name: "kind", weight: 1, sprint: 200 * MILLI, run: kind::run };
+const BMC: Member = Member { name: "bmc", weight: 1, sprint: 150 * MILLI, run: bmc::run, ..LOR_IC };
+const KIND: Member = Member { name: "kind", weight: 1, sprint: 200 * MILLI, run: kind::run, ..LOR_IC };
 const SIMULATION: Member =
-    Member { name: "simulation", weight: 1, sprint: 100 * MILLI, run: simulation::run };
+    Member { name: "simulation", weight: 1, sprint: 100 * MILLI, run: simulation::run, ..LOR_IC };
 
 pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
     let abstracts = settings.uses(Technique::Abstraction);
+    // Many properties, or a depth, mean a task that was written to be proved by induction, with
+    // relations between the design and its checker.
+    let is_task = problem.properties.len() > 3 || settings.depth.is_some();
+    let kind = if is_task { Member { sprint: 1_000 * MILLI, ..KIND } } else { KIND };
+    let localised = if is_task {
+        Member { sprint: 600 * MILLI, weight: 1, ..LOR_IC_LOCALISED }
+    } else {
+        LOR_IC_LOCALISED
+    };
     let relaxing = [
         (LOR_IC, true),
-        (LOR_IC_LOCALISED, abstracts),
+        (localised, abstracts),
         (LOR_IC_BLACK_BOX, abstracts && !black_box::boundaries(problem).is_empty()),
     ];
-    // Many properties, or a depth, mean a task that was written to be proved by induction.
-    let is_inductive = problem.properties.len() > 3 || settings.depth.is_some();
-    let kind = if is_inductive { Member { weight: 4, sprint: 2_000 * MILLI, ..KIND } } else { KIND };
     let helping = [(kind, Technique::Kind), (BMC, Technique::Bmc), (SIMULATION, Technique::Simulation)]
         .map(|(member, technique)| (member, settings.uses(technique)));
     let chosen = match settings.engine {

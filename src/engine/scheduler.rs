@@ -9,6 +9,7 @@ use crate::base::Meter;
 use crate::base::meter::{MILLI, Stop, until_stopped};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 
 /// Turns grow with the run, up to this much work, since each change of engine empties the caches.
@@ -51,11 +52,11 @@ impl Turns {
     }
 
     /// Gives way if another engine has fallen a whole turn behind.
-    fn pause(&self, index: usize, work: u64, member: &Member) {
+    fn pause(&self, index: usize, work: u64, weighted: impl Fn(u64) -> u64) {
         let mut seats = self.lock();
         let turn = (work / 8).min(LONGEST_TURN);
-        if Self::neediest(&seats).is_some_and(|(used, _)| used < member.weighted(work - turn)) {
-            seats[index] = Seat::Waiting(member.weighted(work));
+        if Self::neediest(&seats).is_some_and(|(used, _)| used < weighted(work - turn)) {
+            seats[index] = Seat::Waiting(weighted(work));
             self.changed.notify_all();
             self.wait(seats, index);
         }
@@ -90,8 +91,10 @@ pub fn run(
                     let _ = sender.send((member.name, event, handled));
                     let _ = done.recv();
                 };
-                let (shared, own) = (turns.clone(), *member);
-                let meter = Meter::with_pause(stop, move |work| shared.pause(index, work, &own));
+                let (shared, own, promising) = (turns.clone(), *member, board.promising.clone());
+                let meter = Meter::with_pause(stop, move |work| {
+                    shared.pause(index, work, |work| own.weighted(work, promising.load(Relaxed)))
+                });
                 turns.wait(turns.lock(), index);
                 work(member, Context { problem, board, meter: &meter, report: &report });
                 turns.leave(index);

@@ -62,8 +62,8 @@ impl Cadical {
             buffer: Vec::new(),
             counted: 0,
             added: 0,
-conflicts: 0,
-simplifying: 0,
+            conflicts: 0,
+            simplifying: 0,
         }
     }
 
@@ -78,7 +78,8 @@ simplifying: 0,
     /// The work done since the last call.
     fn take_work(&mut self) -> u64 {
         let conflicts = self.inner.conflicts() as u64;
-        self.simplifying += (conflicts - std::mem::replace(&mut self.conflicts, conflicts)) * (self.added / LITERALS_PER_UNIT).min(10 * CONFLICT);
+        self.simplifying += (conflicts - std::mem::replace(&mut self.conflicts, conflicts))
+            * (self.added / LITERALS_PER_UNIT).min(10 * CONFLICT);
         let total = self.inner.propagations() as u64 * PROPAGATION + conflicts * CONFLICT + self.simplifying;
         total - std::mem::replace(&mut self.counted, total) + 2_000
     }

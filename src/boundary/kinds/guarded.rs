@@ -48,7 +48,8 @@ fn guards(vocabulary: &Vocabulary) -> Vec<Vec<Signal>> {
         rows.iter().filter(|row| widths.contains(&row.len())).cloned().collect::<Vec<_>>()
     };
     let steering = distinct_bits(&vocabulary.steering);
-    let single = distinct_bits(narrow(&vocabulary.steering, 1..=1).iter().chain(&narrow(&vocabulary.flags, 1..=1)));
+    let single =
+        distinct_bits(narrow(&vocabulary.steering, 1..=1).iter().chain(&narrow(&vocabulary.flags, 1..=1)));
     let mut guards = vec![Vec::new()];
     guards.extend(both(&steering));
     for state in [&vocabulary.steering, &vocabulary.counters, &vocabulary.flags]

@@ -78,12 +78,12 @@ pub fn kinds_for(
             boxed(Some(equal::Equal::new(vocabulary, allowed.contains(&RelationKind::Lookahead))))
         }
         (0, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, false)),
-        (1, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
-        (0, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),
-        (1, RelationKind::Parity) => boxed(parity::Parity::new(vocabulary)),
+        (2, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
+        (1, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),
+        (2, RelationKind::Parity) => boxed(parity::Parity::new(vocabulary)),
         (0, RelationKind::Implication) => boxed(decode::Decode::new(vocabulary)),
-        (1, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary)),
-        (2, RelationKind::Guarded) => boxed(guarded::Guarded::new(vocabulary)),
+        (2, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary)),
+        (1, RelationKind::Guarded) => boxed(guarded::Guarded::new(vocabulary)),
         _ => None,
     };
     allowed.iter().filter_map(make).collect()

@@ -161,11 +161,9 @@ impl<'a> Confirmation<'a> {
 
     /// Proves the hard ones among `relations` bit by bit, on a solver for long queries.
     fn try_patiently(&mut self, relations: &[Relation], facts: &[Relation]) -> bool {
-        let hard: Vec<Signal> = relations
-            .iter()
-            .filter(|relation| self.standing(relation) == Standing::Hard)
-            .map(|relation| relation.signal)
-            .collect();
+        let mut hard: Vec<&Relation> =
+            relations.iter().filter(|relation| self.standing(relation) == Standing::Hard).collect();
+        hard.sort_by_key(|relation| relation.is_striking);
         self.hints.clear();
         if hard.is_empty() {
             return true;
@@ -175,26 +173,34 @@ impl<'a> Confirmation<'a> {
         let mut encoder = Encoder::new(self.context.problem.settings.backend.long(self.context.meter));
         self.given.iter().chain(&self.hints).for_each(|clause| encoder.add_clause(mapping, clause));
         relations.iter().for_each(|relation| encoder.add_clause(mapping, &[relation.signal]));
-        for signal in hard {
-            for part in self.system.circuit.aig.split(&[self.system.next(signal)]) {
+        let mut holds = true;
+        for relation in hard {
+            // Those that are likeliest to be true are dear to prove, and would be proved again.
+            if !holds && relation.is_striking {
+                break;
+            }
+            let patience = if relation.is_striking { self.patience } else { self.patience / 4 };
+            for part in self.system.circuit.aig.split(&[self.system.next(relation.signal)]) {
                 let broken: Vec<Signal> = part.iter().map(|&literal| !literal).collect();
-                let answer = encoder.query(mapping, &broken, &[], self.patience);
+                let answer = encoder.query(mapping, &broken, &[], patience);
                 if answer == Answer::Sat {
                     self.search.walk_from(|leaf| encoder.value(leaf), false, QUIET_STEPS);
                 }
                 if answer != Answer::Unsat {
-                    self.standings.insert(signal, Standing::Dropped);
-                    return false;
+                    self.standings.insert(relation.signal, Standing::Dropped);
+                    holds = false;
+                    break;
                 }
                 encoder.add_clause(mapping, &part);
             }
         }
-        true
+        holds
     }
 
     /// Ties together the logic that equal registers feed.
     fn find_hints<'r>(&mut self, relations: impl Iterator<Item = &'r Relation>) {
-        let mut equations: Vec<&[(Signal, Signal)]> = relations.map(|relation| &relation.pairs[..]).filter(|pairs| !pairs.is_empty()).collect();
+        let mut equations: Vec<&[(Signal, Signal)]> =
+            relations.map(|relation| &relation.pairs[..]).filter(|pairs| !pairs.is_empty()).collect();
         equations.sort_by_key(|&pairs| (std::cmp::Reverse(pairs.len()), pairs));
         equations.dedup();
         let nodes = self.context.problem.circuit.aig.size();

@@ -30,8 +30,10 @@ use search::Search;
 use std::collections::VecDeque;
 
 /// For each stage: the lengths of its random runs, and the most work for them.
-const RUNS: [&[usize]; STAGES] = [&[8, 32, 96], &[16, 64, 256], &[16, 16, 64, 64, 128, 256, 512]];
-const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 100 * MILLI, 600 * MILLI];
+const RUNS: [&[usize]; STAGES] = [&[8, 32, 96], &[16, 16, 64, 64, 128, 256, 512], &[16, 64, 256]];
+const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 400 * MILLI, 200 * MILLI];
+/// An equation between words this wide is beyond inductive clauses.
+const WIDE: usize = 8;
 const FIRST_WISH_BUDGET: u64 = 8 * MILLI;
 const LEAST_CLOSING_BUDGET: u64 = 150 * MILLI;
 const CHECK_BUDGET: u64 = 5 * MILLI;
@@ -98,9 +100,23 @@ impl<'a> Guess<'a> {
         self.confirmation.is_some() || !self.tasks.is_empty()
     }
 
+    /// Whether it has, or suspects, a relation that clauses could not spell out.
+    pub fn is_promising(&self) -> bool {
+        let is_wide = |relation: &Relation| {
+            relation.is_striking
+                && relation.pairs.is_empty()
+                && relation.operands().filter(|bits| bits.len() >= WIDE).count() > 1
+        };
+        self.facts.iter().chain(self.wishes.iter().map(|(signal, _)| &self.known[signal])).any(is_wide)
+    }
+
     /// Whether it may yet find relations, or has found an equation between words.
     pub fn is_hopeful(&self) -> bool {
-        self.is_searching() || self.facts.iter().any(|fact| fact.is_striking && fact.operands().filter(|bits| bits.len() > 1).count() > 1)
+        self.is_searching()
+            || self
+                .facts
+                .iter()
+                .any(|fact| fact.is_striking && fact.operands().filter(|bits| bits.len() > 1).count() > 1)
     }
 
     /// Whether the next piece of the search is for a cut that the user has named.
@@ -145,15 +161,16 @@ impl<'a> Guess<'a> {
             meter.tick(10 * circuit.aig.size() as u64);
         }
         inductive.system.refresh([]);
-        // The first stage adds gates, which the walker must compute.
-        let has_walker = self.search.is_some();
-        let new_walker = || Walker::new(&inductive.system.circuit, problem.settings.seed, meter);
+        // Kinds add gates, which the walker must compute.
+        let walker = Walker::new(
+            &inductive.system.circuit,
+            problem.settings.seed.wrapping_add(self.tasks.len() as u64),
+            meter,
+        );
         let search = self.search.get_or_insert_with(|| {
-            Search::new(new_walker(), self.survey.started, problem.bads().collect(), meter)
+            Search::new(walker.clone(), self.survey.started, problem.bads().collect(), meter)
         });
-        if task.stage == 0 && has_walker {
-            search.walker = new_walker();
-        }
+        search.walker = walker;
         search.add_kinds(kinds);
         let effort = if task.groups.iter().any(|group| group.effort == Effort::High) { 8 } else { 1 };
         let deadline = meter.work() + effort * RUN_BUDGETS[task.stage];

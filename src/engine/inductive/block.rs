@@ -204,6 +204,15 @@ impl Inductive<'_> {
             self.context.meter.tick(3 * circuit.aig.size() as u64);
         }
         wrong.iter().for_each(|&latch| self.system.set_hidden(latch, false));
+        let hidden = circuit
+            .latches
+            .iter()
+            .filter(|latch| self.system.role(latch.signal.node()) == Role::Hidden)
+            .count();
+        // With most latches revealed, hiding the rest saves less than their false traces cost.
+        if !wrong.is_empty() && hidden * 100 < circuit.latches.len() * knob("reveal", 0) as usize {
+            circuit.latches.iter().for_each(|latch| self.system.set_hidden(latch.signal, false));
+        }
         broken.iter().for_each(|&constraint| self.enforce(constraint));
         let ahead = |&input: &Signal| self.system.try_next(input).is_some_and(|copy| is_true(&values, copy));
         inputs.push(circuit.inputs.iter().map(ahead).collect());

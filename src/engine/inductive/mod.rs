@@ -136,7 +136,7 @@ impl<'a> Inductive<'a> {
             activity: Vec::new(),
             bump: 1.0,
             is_weary: false,
-queries: 0,
+            queries: 0,
             counts: [0; 4],
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
