@@ -8,7 +8,8 @@ use super::bmc::Bmc;
 use super::context::{Claim, Conclusion, Context, Event};
 use super::frames::{FOREVER, Lemma};
 use super::guess::{Guess, MakeUp, explain, holding_back};
-use super::inductive::{Blocking, Inductive, Obligations, Style, knob};
+use super::inductive::{Blocking, Inductive, Obligations, Style};
+use super::shares::Shares;
 use crate::base::meter::MILLI;
 use crate::circuit::{BitTrace, Invariant};
 use crate::sat::Answer;
@@ -16,14 +17,12 @@ use crate::sat::Answer;
 /// Blocking stops this often, at least, to give the guess its turn.
 const SHORTEST_SLICE: u64 = 10 * MILLI;
 const LONGEST_SLICE: u64 = 200 * MILLI;
-/// The guess has half of the work until it has had this much, and a quarter from then on.
-const EQUAL_SHARE_UP_TO: u64 = 1_000 * MILLI;
+/// A model that takes less than this is solved before the search for relations is set up.
+const TRIVIAL: u64 = 2 * MILLI;
 const FIRST_PARTIAL_CLAIM: u64 = 300 * MILLI;
 /// With nothing left to guess, a run that is stuck in single queries is charged this many times its work.
 const STUCK_CHARGE: u64 = 6;
 const FEW_QUERIES: usize = 8;
-/// Looking for an invariant inside the last frame gets one part in this many of the work.
-const HARVEST_SHARE: u64 = 10;
 
 struct LorIc<'a> {
     context: Context<'a>,
@@ -34,11 +33,7 @@ struct LorIc<'a> {
     /// Whether the guess is an invariant that excludes every failure.
     is_closed: bool,
     make_up: MakeUp,
-    guess_work: u64,
-    repair_work: u64,
-    /// Work that the guess may do beyond its share.
-    bonus: u64,
-    harvest_work: u64,
+    shares: Shares,
     /// The number of facts that the other engines have been given.
     shared: usize,
     /// The number of lemmas taken from them.
@@ -62,10 +57,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         guess: None,
         is_closed: false,
         make_up: MakeUp::default(),
-        guess_work: 0,
-        repair_work: 0,
-        bonus: 0,
-        harvest_work: 0,
+        shares: Shares::default(),
         shared: 0,
         taken: 0,
         stall_named_at: 0,
@@ -81,40 +73,6 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         let invariant = engine.fin_touch_ic();
         if !style.localise || invariant.is_some() {
             (context.report)(Event::Frames(engine.inductive.frames.stats()));
-        }
-        if knob("show", 0) == 3 {
-            context.detail(format!(
-                "sat,unsat,unk,mic {:?} work {} guess {} repair {} harvest {}",
-                engine.inductive.counts,
-                context.meter.work() / MILLI,
-                engine.guess_work / MILLI,
-                engine.repair_work / MILLI,
-                engine.harvest_work / MILLI
-            ));
-        }
-        if knob("dump", 0) as usize == engine.inductive.frames.top()
-            && let Some(guess) = &engine.guess
-        {
-            let names = crate::boundary::Names::new(context.problem.circuit, &[]);
-            let top = engine.inductive.frames.top();
-            for lemma in engine.inductive.frames.at(top).iter().chain(engine.inductive.frames.at(top - 1)) {
-                let t: Vec<String> = lemma
-                    .cube()
-                    .iter()
-                    .map(|&s| match guess.known.get(&!s) {
-                        Some(r) => format!("NOT[{}]", names.write(r).0),
-                        None => {
-                            names
-                                .write(&crate::boundary::Relation::new(
-                                    s,
-                                    vec![crate::boundary::Token::Bits(vec![s])],
-                                ))
-                                .0
-                        }
-                    })
-                    .collect();
-                context.detail(format!("LEM {}", t.join(" ")));
-            }
         }
         if let Some(level) = invariant {
             return Conclusion::Proved(Box::new(engine.claim(level)));
@@ -142,7 +100,7 @@ impl LorIc<'_> {
                         let wasted = STUCK_CHARGE * (self.context.meter.work() - work);
                         match &self.guess {
                             Some(guess) if !guess.is_hopeful() => self.context.meter.tick(wasted),
-                            _ => self.bonus += wasted,
+                            _ => self.shares.bonus += wasted,
                         }
                     }
                     self.educated_guess();
@@ -154,26 +112,18 @@ impl LorIc<'_> {
         None
     }
 
-    /// What is left to a part of the guess that has had `spent`.
     fn allowance(&self, spent: u64) -> u64 {
-        let others = self.context.meter.work() - self.guess_work - self.repair_work;
-        let share = if self.context.board.is_promising() {
-            2 * others
-        } else {
-            others.min(EQUAL_SHARE_UP_TO).max(others / 3)
-        };
-        (share + self.bonus).saturating_sub(spent)
+        self.shares.left(spent, self.context.meter.work(), self.context.board.is_promising())
     }
 
     /// Goes on with the search for relations. Those that it proves hold in every frame.
     fn educated_guess(&mut self) {
-        let (context, inductive) = (self.context, &mut self.inductive);
+        let context = self.context;
         let is_named = context.problem.boundaries.iter().any(|boundary| boundary.configured);
-        if !self.relaxes || self.is_closed || !is_named && context.meter.work() < 2 * MILLI {
+        if !self.relaxes || self.is_closed || !is_named && context.meter.work() < TRIVIAL {
             return;
         }
-        let _ = inductive;
-        let (start, allowance) = (context.meter.work(), self.allowance(self.guess_work));
+        let (start, allowance) = (context.meter.work(), self.allowance(self.shares.search));
         let guess = self.guess.get_or_insert_with(|| Guess::new(&mut self.inductive));
         while guess.is_searching() && (context.meter.work() < start + allowance || guess.is_asked_for()) {
             let is_asked_for = guess.is_asked_for();
@@ -193,7 +143,7 @@ impl LorIc<'_> {
             holding_back(&self.inductive)
                 .inspect(|boundary| (context.report)(Event::HeldBack(boundary.name.clone())));
         }
-        self.guess_work += context.meter.work() - start;
+        self.shares.search += context.meter.work() - start;
     }
 
     /// Adds to the new frame what PQE finds to make up for relaxing its step.
@@ -206,11 +156,11 @@ impl LorIc<'_> {
     }
 
     fn third_co_cond_ic(&mut self) {
-        let (start, allowance) = (self.context.meter.work(), self.allowance(self.repair_work));
-        if let Some(guess) = self.guess.as_mut().filter(|_| !self.is_closed && knob("wish", 1) == 1) {
+        let (start, allowance) = (self.context.meter.work(), self.allowance(self.shares.repair));
+        if let Some(guess) = self.guess.as_mut().filter(|_| !self.is_closed) {
             guess.third_co_cond_ic(&mut self.inductive, start + allowance);
         }
-        self.repair_work += self.context.meter.work() - start;
+        self.shares.repair += self.context.meter.work() - start;
     }
 
     /// Pushes the lemmas on. Gives the level of an inductive invariant that excludes every failure.
@@ -219,7 +169,7 @@ impl LorIc<'_> {
             return Some(level);
         }
         let start = self.context.meter.work();
-        if self.harvest_work > start / knob("harvest", HARVEST_SHARE) {
+        if !self.shares.may_harvest(start) {
             return None;
         }
         self.inductive.harvest();
@@ -230,7 +180,7 @@ impl LorIc<'_> {
             self.share();
             self.claim_some();
         }
-        self.harvest_work += self.context.meter.work() - start;
+        self.shares.harvest += self.context.meter.work() - start;
         is_safe.then_some(FOREVER)
     }
 
@@ -240,7 +190,7 @@ impl LorIc<'_> {
             let mut offered = self.context.board.lemmas();
             let new = self.inductive.frames.at(FOREVER).get(offered.len()..).unwrap_or_default();
             offered.extend_from_slice(new);
-        } else if self.relaxes && knob("trade", 1) == 1 {
+        } else if self.relaxes {
             let new = self.context.board.lemmas()[self.taken..].to_vec();
             self.taken += new.len();
             new.into_iter().for_each(|lemma| self.inductive.add_lemma(FOREVER, lemma));

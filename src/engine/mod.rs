@@ -12,10 +12,10 @@ mod pc_lor;
 mod portfolio;
 mod scheduler;
 mod settings;
+mod shares;
 mod simulation;
 
 pub use context::{Board, Claim, Conclusion, Event, Problem};
-pub use inductive::knob;
 pub use settings::*;
 
 use crate::base::meter::Stop;

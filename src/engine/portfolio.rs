@@ -1,105 +1,82 @@
 //! Which engines run for each choice of `--engine`, and their shares of the work.
 
 use super::context::{Conclusion, Context, Problem};
-use super::inductive::{Style, knob};
+use super::inductive::Style;
 use super::{Engine, Technique, black_box, bmc, kind, lor_ic, pc_lor, simulation};
 use crate::base::meter::MILLI;
 
 #[derive(Clone, Copy)]
 pub struct Member {
     pub name: &'static str,
+    pub run: fn(Context<'_>) -> Conclusion,
     /// For its first `sprint` of work it has the full weight, and from then on this one.
     weight: u64,
     sprint: u64,
     /// Whether it makes do with less while the search for relations is promising.
     gives_way: bool,
-    pub run: fn(Context<'_>) -> Conclusion,
 }
 
 const FULL_WEIGHT: u64 = 12;
 
 impl Member {
-    /// `work`, in the units in which all members get equal shares.
-    pub fn weighted(&self, work: u64, is_promising: bool) -> u64 {
-        let Self { weight, sprint, .. } = if is_promising && self.gives_way { self.modest() } else { *self };
-        work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
+    const fn new(
+        name: &'static str,
+        weight: u64,
+        sprint_millis: u64,
+        run: fn(Context<'_>) -> Conclusion,
+    ) -> Self {
+        Self { name, run, weight, sprint: sprint_millis * MILLI, gives_way: false }
     }
 
-    fn modest(self) -> Self {
-        Self { weight: self.weight.min(2), sprint: 200 * MILLI, ..self }
+    const fn with_share(self, weight: u64, sprint_millis: u64) -> Self {
+        Self { weight, sprint: sprint_millis * MILLI, ..self }
+    }
+
+    /// `work`, in the units in which all members get equal shares.
+    pub fn weighted(&self, work: u64, is_promising: bool) -> u64 {
+        let Self { weight, sprint, .. } =
+            if is_promising && self.gives_way { self.with_share(self.weight.min(2), 200) } else { *self };
+        work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
     }
 }
 
 /// Relations need the properties as assumptions, and a protocol's rules in the step after.
-const RELATIONAL: Style =
-    Style { assume_properties: true, look_ahead: true, internal_signals: false, localise: false };
-const PLAIN: Style = Style { assume_properties: false, look_ahead: false, ..RELATIONAL };
+const RELATIONAL: Style = Style { assume_properties: true, look_ahead: true, localise: false };
+const PLAIN: Style = Style { assume_properties: false, look_ahead: false, localise: false };
 const LOCALISED: Style = Style { localise: true, ..PLAIN };
 
-const LOR_IC: Member = Member {
-    name: "lor-ic",
-    weight: 7,
-    sprint: 1_000 * MILLI,
-    gives_way: false,
-    run: |context| {
-        lor_ic::run(
-            context,
-            Style {
-                assume_properties: knob("assume", 1) == 1,
-                look_ahead: knob("ahead", 1) == 1,
-                internal_signals: knob("inn", 0) == 1,
-                ..RELATIONAL
-            },
-            true,
-        )
-    },
-};
+const LOR_IC: Member = Member::new("lor-ic", 6, 1_000, |context| lor_ic::run(context, RELATIONAL, true));
 const LOR_IC_LOCALISED: Member = Member {
-    weight: FULL_WEIGHT,
     gives_way: true,
-    run: |context| lor_ic::run(context, LOCALISED, false),
-    ..LOR_IC
+    ..Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false))
 };
-const LOR_IC_BLACK_BOX: Member = Member { run: |context| black_box::run(context, RELATIONAL), ..LOR_IC };
-const IC3: Member = Member {
-    name: "ic3",
-    run: |context| {
-        lor_ic::run(
-            context,
-            Style { localise: knob("loc", 0) == 1, internal_signals: knob("inn", 0) == 1, ..PLAIN },
-            false,
-        )
-    },
-    ..LOR_IC
-};
-const PC_LOR: Member = Member { name: "pc-lor", run: pc_lor::run, ..LOR_IC };
-const BMC: Member = Member { name: "bmc", weight: 1, sprint: 150 * MILLI, run: bmc::run, ..LOR_IC };
-const KIND: Member = Member { name: "kind", weight: 1, sprint: 200 * MILLI, run: kind::run, ..LOR_IC };
-const SIMULATION: Member =
-    Member { name: "simulation", weight: 1, sprint: 100 * MILLI, run: simulation::run, ..LOR_IC };
+const LOR_IC_BLACK_BOX: Member =
+    Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL));
+const IC3: Member = Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false));
+const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
+const BMC: Member = Member::new("bmc", 1, 120, bmc::run);
+const KIND: Member = Member::new("kind", 1, 200, kind::run);
+const SIMULATION: Member = Member::new("simulation", 1, 100, simulation::run);
 
 pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
-    let abstracts = settings.uses(Technique::Abstraction);
     // Many properties, or a depth, mean a task that was written to be proved by induction, with
     // relations between the design and its checker.
     let is_task = problem.properties.len() > 3 || settings.depth.is_some();
-    let kind = if is_task { Member { sprint: 1_000 * MILLI, ..KIND } } else { KIND };
-    let localised = if is_task {
-        Member { sprint: 600 * MILLI, weight: 1, ..LOR_IC_LOCALISED }
+    let (kind, localised) = if is_task {
+        (KIND.with_share(2, 1_000), LOR_IC_LOCALISED.with_share(1, 600))
     } else {
-        LOR_IC_LOCALISED
+        (KIND, LOR_IC_LOCALISED)
     };
-    let relaxing = [
-        (LOR_IC, true),
-        (localised, abstracts),
-        (LOR_IC_BLACK_BOX, abstracts && !black_box::boundaries(problem).is_empty()),
-    ];
-    let helping = [(kind, Technique::Kind), (BMC, Technique::Bmc), (SIMULATION, Technique::Simulation)]
-        .map(|(member, technique)| (member, settings.uses(technique)));
+    let abstracts = settings.uses(Technique::Abstraction);
+    let has_named_cut = !black_box::boundaries(problem).is_empty();
+    let relaxing = [(LOR_IC, true), (localised, abstracts), (LOR_IC_BLACK_BOX, abstracts && has_named_cut)];
+    let helping = [(kind, Technique::Kind), (BMC, Technique::Bmc), (SIMULATION, Technique::Simulation)];
     let chosen = match settings.engine {
         Engine::Auto if settings.bounded => vec![(BMC, true)],
-        Engine::Auto => [relaxing, helping].concat(),
+        Engine::Auto => {
+            [relaxing, helping.map(|(member, technique)| (member, settings.uses(technique)))].concat()
+        }
         Engine::LorIc => relaxing.to_vec(),
         Engine::PcLor => vec![(PC_LOR, true)],
         Engine::Ic3 => vec![(IC3, true)],

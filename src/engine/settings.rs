@@ -30,7 +30,6 @@ pub enum Technique {
     Pqe,
     Abstraction,
     Ctg,
-    InternalSignals,
     Simulation,
     Bmc,
     Kind,

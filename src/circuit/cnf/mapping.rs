@@ -8,7 +8,7 @@ use super::table::{self, Covers, VARIABLES};
 use crate::base::Meter;
 use crate::circuit::{Aig, Circuit, Signal};
 
-pub const MAX_LEAVES: usize = 6;
+pub const MAX_LEAVES: usize = 5;
 const CUTS_KEPT: usize = 4;
 /// What a table costs beside its clauses: a variable to assign.
 const VARIABLE_COST: f32 = 2.0;
@@ -68,20 +68,13 @@ pub struct Mapping {
     best: Vec<Cut>,
     /// Whether each gate is its own table.
     plain: bool,
-    k: u8,
-    vc: f32,
     covers: Covers,
 }
 
 impl Mapping {
     /// An empty mapping, to [`extend`](Self::extend). With `plain`, it gives Tseitin's encoding.
     pub fn new(plain: bool) -> Self {
-        Self {
-            plain,
-            k: crate::engine::knob("k", 5) as u8,
-            vc: crate::engine::knob("vc", 2) as f32,
-            ..Self::default()
-        }
+        Self { plain, ..Self::default() }
     }
 
     /// The mapping of a whole circuit.
@@ -147,7 +140,7 @@ impl Mapping {
         let mut found: Vec<Cut> = Vec::with_capacity(CUTS_KEPT + 1);
         for left in trivial[0].iter().chain(choices[0]) {
             for right in trivial[1].iter().chain(choices[1]) {
-                let Some(mut cut) = left.merge(right).filter(|cut| cut.size <= self.k) else { continue };
+                let Some(mut cut) = left.merge(right) else { continue };
                 if found.iter().any(|known| known.leaves() == cut.leaves()) {
                     continue;
                 }
@@ -160,7 +153,7 @@ impl Mapping {
                     let share = shares[(leaf as usize).checked_sub(first)?];
                     Some(self.best[leaf as usize].flow / share.max(1.0))
                 });
-                cut.flow = self.vc + clauses as f32 + below.sum::<f32>();
+                cut.flow = VARIABLE_COST + clauses as f32 + below.sum::<f32>();
                 let rank = found.partition_point(|known| (known.flow, known.size) <= (cut.flow, cut.size));
                 found.insert(rank, cut);
                 found.truncate(CUTS_KEPT);

@@ -92,13 +92,6 @@ impl<'a> Confirmation<'a> {
         let deadline = 2 * self.context.meter.work() - start;
         let new = relations.partition_point(|relation| self.standing(relation) == Standing::New);
         let easy = relations.partition_point(|relation| self.standing(relation) != Standing::Hard);
-        if crate::engine::inductive::knob("show", 0) == 2 {
-            self.context.detail(format!(
-                "round {} new {new} easy {easy} all {}",
-                self.context.meter.work() / MILLI,
-                signals.len()
-            ));
-        }
         let is_inductive = self.hold_initially(&signals[..new])
             && self.try_quickly(&signals[..frontier], &signals, deadline)
             && self.try_quickly(&signals[frontier..new], &signals, deadline)

@@ -17,7 +17,7 @@ pub use stall::holding_back;
 
 use super::context::Context;
 use super::frames::{FOREVER, Lemma, Origin};
-use super::inductive::{Blocking, Inductive, knob};
+use super::inductive::{Blocking, Inductive};
 use crate::base::meter::MILLI;
 use crate::boundary::{Relation, STAGES, Survey, Vocabulary, groups, kinds_for};
 use crate::circuit::cnf::Encoder;
@@ -36,6 +36,8 @@ const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 400 * MILLI, 200 * MILLI];
 const WIDE: usize = 8;
 const FIRST_WISH_BUDGET: u64 = 8 * MILLI;
 const LEAST_CLOSING_BUDGET: u64 = 150 * MILLI;
+/// The most work for one bit of a relation.
+const PATIENCE: u64 = 200 * MILLI;
 const CHECK_BUDGET: u64 = 5 * MILLI;
 
 /// The kinds of one stage, on some groups of registers.
@@ -142,11 +144,9 @@ impl<'a> Guess<'a> {
         self.adopt(inductive, &confirmation, relations);
         self.draw_guesses(inductive);
         self.context.detail(format!(
-            "{} relations proved, {} on standby, {} guessed, at work {}",
+            "{} relations proved, {} more guessed",
             self.facts.len(),
-            inductive.standby.len(),
-            self.wishes.len(),
-            self.context.meter.work() / MILLI
+            self.wishes.len()
         ));
         self.facts.len() > before
     }
@@ -184,11 +184,10 @@ impl<'a> Guess<'a> {
                 moved = search.advance(kept);
             }
         }
-        let patience = effort * knob("patience", 150) * MILLI;
+        let patience = effort * PATIENCE;
         self.draw_guesses(inductive);
         self.confirmation =
             self.search.clone().map(|search| Confirmation::new(inductive, search, &self.facts, patience));
-        self.context.detail(format!("stage {} sampled at work {}", task.stage, meter.work() / MILLI));
     }
 
     /// Takes over the confirmed `relations`, but for those that the shorter ones imply.
@@ -264,20 +263,6 @@ impl<'a> Guess<'a> {
             }
             self.known.entry(relation.signal).or_insert(relation);
         }
-        if knob("show", 0) == 1 {
-            let names = crate::boundary::Names::new(self.context.problem.circuit, &self.survey.ahead);
-            for fact in &self.facts {
-                self.context.detail(format!("  fact {}", names.write(fact).0));
-            }
-            for s in inductive.standby.iter().filter(|s| !s.is_proved) {
-                let r = &self.known[&s.signal];
-                self.context.detail(format!(
-                    "  {} {}",
-                    if r.is_striking { "wish" } else { "cand" },
-                    names.write(r).0
-                ));
-            }
-        }
     }
 
     /// The paper's `ThirdCOcond_IC`: repairs earlier frames with inductive clauses, so that the guesses
@@ -344,11 +329,7 @@ impl<'a> Guess<'a> {
         let mut clauses: Vec<Vec<Signal>> = self.facts.iter().map(|fact| vec![fact.signal]).collect();
         let facts: FxHashSet<Vec<Signal>> = clauses.iter().cloned().collect();
         clauses.extend(
-            inductive
-                .frames
-                .formula(level.min(FOREVER))
-                .map(Lemma::clause)
-                .filter(|clause| !facts.contains(clause)),
+            inductive.frames.formula(level).map(Lemma::clause).filter(|clause| !facts.contains(clause)),
         );
         clauses
     }

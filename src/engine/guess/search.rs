@@ -7,9 +7,11 @@ use crate::circuit::{Aig, Signal, Walker};
 /// A walk that keeps finding something new ends after this many steps all the same.
 const LONGEST_WALK: usize = 600;
 
+/// A kind, with its proposals while they are current.
+type Proposer = (Box<dyn Kind>, Option<Vec<Relation>>);
+
 pub struct Search {
-    /// Each kind, with its proposals while they are current.
-    kinds: Vec<(Box<dyn Kind>, Option<Vec<Relation>>)>,
+    kinds: Vec<Proposer>,
     pub walker: Walker,
     /// Every relation is under this guard: a design that needs a reset keeps none in step 0.
     pub started: Option<Signal>,

@@ -2,7 +2,7 @@
 
 use super::generalise::Zeal;
 use super::lift::Lifted;
-use super::{Inductive, Role, knob};
+use super::{Inductive, Role};
 use crate::circuit::{BitTrace, Signal};
 use crate::engine::frames::{Lemma, Origin};
 use crate::sat::Answer;
@@ -19,7 +19,7 @@ const TRIES_DECAY: f32 = 0.6;
 struct Obligation {
     /// Every state in `lifted.latches` reaches the successor, or the goal, under `lifted.free`.
     lifted: Lifted,
-    /// The latches, and the atoms' values in the state that was found.
+    /// The latches, and the relations that the state that was found breaks.
     cube: Lemma,
     successor: Option<Rc<Obligation>>,
     distance: usize,
@@ -27,8 +27,8 @@ struct Obligation {
 }
 
 impl Obligation {
-    fn new((lifted, atoms): (Lifted, Vec<Signal>), successor: Option<Rc<Self>>) -> Rc<Self> {
-        let cube = Lemma::excluding([&lifted.latches[..], &atoms].concat(), Origin::Induction);
+    fn new((lifted, broken_relations): (Lifted, Vec<Signal>), successor: Option<Rc<Self>>) -> Rc<Self> {
+        let cube = Lemma::excluding([&lifted.latches[..], &broken_relations].concat(), Origin::Induction);
         let distance = successor.as_ref().map_or(0, |successor| successor.distance + 1);
         Rc::new(Self { lifted, cube, successor, distance, tries: Cell::new(0.0) })
     }
@@ -136,12 +136,11 @@ impl Inductive<'_> {
                 .tick(1_000 + 3 * (level..=top).map(|level| self.frames.at(level).len() as u64).sum::<u64>());
             let blocked_up_to = match self.frames.level_of(&obligation.cube, level) {
                 Some(known) => known,
-                None if knob("drop", 1) == 1 && obligation.tries.get() > MOST_TRIES => continue,
+                None if obligation.tries.get() > MOST_TRIES => continue,
                 None => {
                     obligation.tries.set(obligation.tries.get() + 1.0);
                     let cube = obligation.cube.cube();
-                    let answer =
-                        self.find_step(level - 1, cube, knob("outside", 1) == 1, budget.max(LEAST_BUDGET));
+                    let answer = self.find_step(level - 1, cube, true, budget.max(LEAST_BUDGET));
                     if answer == Answer::Sat {
                         let found = self.predecessor(level - 1, &obligation.lifted.latches);
                         self.oblige(obligations, level - 1, found, Some(obligation.clone()));
@@ -156,7 +155,7 @@ impl Inductive<'_> {
                     self.learn(level, cube, Zeal::after(tries))
                 }
             };
-            if may_run_deep && blocked_up_to <= top - knob("nokeep", 0) as usize {
+            if may_run_deep && blocked_up_to <= top {
                 obligation
                     .tries
                     .set(obligation.tries.get() * TRIES_DECAY.powi((blocked_up_to + 1 - level) as i32));
@@ -190,12 +189,12 @@ impl Inductive<'_> {
                     wrong.push(literal);
                 }
             }
-            if !wrong.is_empty() && knob("early", 0) == 1 {
+            if !wrong.is_empty() {
                 break;
             }
             inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
             circuit.aig.simulate(&mut values);
-            if wrong.is_empty() && broken.is_empty() {
+            if broken.is_empty() {
                 broken.extend(circuit.constraints.iter().filter(|&&constraint| {
                     !is_true(&values, constraint) && !self.enforced.contains(&constraint)
                 }));
@@ -210,7 +209,7 @@ impl Inductive<'_> {
             .filter(|latch| self.system.role(latch.signal.node()) == Role::Hidden)
             .count();
         // With most latches revealed, hiding the rest saves less than their false traces cost.
-        if !wrong.is_empty() && hidden * 100 < circuit.latches.len() * knob("reveal", 0) as usize {
+        if !wrong.is_empty() && 2 * hidden < circuit.latches.len() {
             circuit.latches.iter().for_each(|latch| self.system.set_hidden(latch.signal, false));
         }
         broken.iter().for_each(|&constraint| self.enforce(constraint));

@@ -4,15 +4,14 @@
 //! where an obligation has proved stubborn (Su et al., arXiv:2501.02480), and keeps the literals of
 //! a lemma from the frame before (Xia et al., CAV 2023).
 
-use super::{Inductive, Role, System, knob};
-use crate::circuit::{Circuit, Signal};
+use super::{Inductive, Role};
+use crate::circuit::Signal;
 use crate::engine::Technique;
 use crate::engine::frames::{Lemma, Origin};
 use crate::sat::Answer;
 
 const LEAST_PATIENCE: u64 = 20_000_000;
 const ACTIVITY_DECAY: f32 = 0.99;
-const MOST_INTERNAL_SIGNALS: usize = 400;
 
 /// How hard to work on the states that stand in the way of a generalisation.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +25,6 @@ pub struct Zeal {
 impl Zeal {
     /// The zeal for an obligation whose successors have been tried `tries` times.
     pub fn after(tries: f32) -> Self {
-        let tries = tries + knob("zeal", 0) as f32;
         match tries {
             ..10.0 => Self::default(),
             ..40.0 => Self { in_a_row: (tries as usize - 10) / 10 + 2, reach: 1 },
@@ -35,23 +33,8 @@ impl Zeal {
     }
 }
 
-/// The gates that read latches alone and feed a gate that does not, or a latch (Dureja et al., FMCAD 2021).
-pub fn internal_signals(system: &System, circuit: &Circuit) -> Vec<Signal> {
-    let mixed = (1..circuit.aig.size()).filter(|&node| system.reads_input(Signal::of_node(node)));
-    let read = mixed.filter_map(|node| circuit.aig.operands(node)).flatten();
-    let mut signals: Vec<Signal> = read.chain(circuit.bads.iter().copied()).map(Signal::positive).collect();
-    signals.retain(|&signal| {
-        !signal.is_constant() && !system.reads_input(signal) && system.role(signal.node()) == Role::Gate
-    });
-    signals.sort_unstable();
-    // Those that most gates read come first.
-    let mut counted: Vec<&[Signal]> = signals.chunk_by(|a, b| a == b).collect();
-    counted.sort_by_key(|readers| std::cmp::Reverse(readers.len()));
-    counted.iter().take(MOST_INTERNAL_SIGNALS).map(|readers| readers[0]).collect()
-}
-
 impl Inductive<'_> {
-    /// How much we would like to keep `signal` in a lemma.
+    /// How much we would like to keep `signal` in a lemma. A relation is worth more than any latch.
     pub(super) fn rank(&self, signal: Signal) -> f32 {
         let activity = self.activity.get(signal.node()).copied().unwrap_or(0.0);
         if self.system.role(signal.node()) == Role::Gate { activity + self.bump * 100.0 } else { activity }
@@ -102,28 +85,15 @@ impl Inductive<'_> {
         self.rng.shuffle(&mut cube);
         cube.sort_by(|&a, &b| self.rank(a).total_cmp(&self.rank(b)));
         let whole = Lemma::excluding(cube.clone(), Origin::Induction);
-        if knob("parent", 1) == 1
-            && let Some(parent) = self.frames.at(level - 1).iter().find(|lemma| lemma.subsumes(&whole))
-        {
+        if let Some(parent) = self.frames.at(level - 1).iter().find(|lemma| lemma.subsumes(&whole)) {
             cube.sort_by_key(|signal| parent.cube().contains(signal));
         }
-        self.counts[3] += 1;
         let mut kept = Vec::new();
-        let mut failures = 0;
         while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
             let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
             match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal) {
-                Some(blocked) => {
-                    cube = blocked;
-                    failures = 0;
-                }
-                None => {
-                    kept.push(dropped);
-                    failures += 1;
-                }
-            }
-            if failures >= knob("fails", 1000) {
-                break;
+                Some(blocked) => cube = blocked,
+                None => kept.push(dropped),
             }
         }
         self.bump_activity(&cube);
@@ -150,14 +120,16 @@ impl Inductive<'_> {
             let (agreeing, differing): (Vec<Signal>, Vec<Signal>) =
                 cube.iter().partition(|&&signal| solver.value(signal) != Some(false));
             if in_a_row < zeal.in_a_row && level > 1 {
-                let (lifted, atoms) = self.predecessor(level - 1, &cube);
+                let (lifted, broken_relations) = self.predecessor(level - 1, &cube);
                 let is_in_whole = whole.iter().all(|signal| lifted.latches.contains(signal));
-                if !is_in_whole && self.block_briefly(level - 1, lifted.latches, atoms, &mut { zeal.reach }) {
+                if !is_in_whole
+                    && self.block_briefly(level - 1, lifted.latches, broken_relations, &mut { zeal.reach })
+                {
                     in_a_row += 1;
                     continue;
                 }
             }
-            if knob("join", 1) == 0 || differing.iter().any(|signal| kept.contains(signal)) {
+            if differing.iter().any(|signal| kept.contains(signal)) {
                 break;
             }
             (cube, in_a_row) = (agreeing, 0);
@@ -166,29 +138,27 @@ impl Inductive<'_> {
     }
 
     /// Tries to block `cube` at `level`, going back through predecessors while `reach` lasts.
-    pub(super) fn block_briefly(
+    fn block_briefly(
         &mut self,
         level: usize,
         mut cube: Vec<Signal>,
-        atoms: Vec<Signal>,
+        broken_relations: Vec<Signal>,
         reach: &mut usize,
     ) -> bool {
         if level == 0 || *reach == 0 || !self.system.excludes_initial(&cube) {
             return false;
         }
         *reach -= 1;
-        let latches = cube.len();
-        self.call_up(|relation| atoms.contains(&!relation));
-        cube.extend(atoms);
+        self.call_up(|relation| broken_relations.contains(&!relation));
+        cube.extend(broken_relations);
         loop {
             match self.try_block(level, &cube) {
                 Answer::Unsat => break,
                 Answer::Sat if *reach > 0 => {}
                 _ => return false,
             }
-            let (lifted, atoms) =
-                self.predecessor(level - 1, &cube[..if knob("full", 1) == 1 { cube.len() } else { latches }]);
-            if !self.block_briefly(level - 1, lifted.latches, atoms, reach) {
+            let (lifted, broken_relations) = self.predecessor(level - 1, &cube);
+            if !self.block_briefly(level - 1, lifted.latches, broken_relations, reach) {
                 return false;
             }
         }

@@ -11,7 +11,6 @@ mod system;
 pub use block::{Blocking, Obligations};
 pub use system::{Role, System};
 
-use super::Technique;
 use super::context::Context;
 use super::frames::{FOREVER, Frames, Lemma};
 use crate::base::Rng;
@@ -29,9 +28,7 @@ pub struct Style {
     pub assume_properties: bool,
     /// Whether a step must also meet those of the next step's constraints that read no input.
     pub look_ahead: bool,
-    /// Whether lemmas may speak of the design's gates.
-    pub internal_signals: bool,
-    /// Whether latches are hidden until a false trace shows the need for them.
+    /// Whether latches and constraints are left out until a false trace shows the need for them.
     pub localise: bool,
 }
 
@@ -52,8 +49,6 @@ pub struct Inductive<'a> {
     pub step: Signal,
     /// True in a state from which a property fails: at once, or in the next step.
     pub failure: Signal,
-    /// Gates that may join a cube, to be generalised with it.
-    atoms: Vec<Signal>,
     /// True wherever `failure` is, in every run.
     given_ahead: Vec<Signal>,
     pub standby: Vec<Standby>,
@@ -72,23 +67,6 @@ pub struct Inductive<'a> {
     is_weary: bool,
     pub queries: usize,
     rng: Rng,
-    pub counts: [usize; 4],
-}
-
-pub fn knob(name: &str, default: u64) -> u64 {
-    use std::sync::OnceLock;
-    static K: OnceLock<Vec<(String, u64)>> = OnceLock::new();
-    let all = K.get_or_init(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| {
-                let (a, b) = p.split_once('=')?;
-                Some((a.to_owned(), b.parse().ok()?))
-            })
-            .collect()
-    });
-    all.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }
 
 impl<'a> Inductive<'a> {
@@ -111,11 +89,6 @@ impl<'a> Inductive<'a> {
             axioms.extend(problem.bads().map(|bad| !bad));
         }
         system.refresh([step, failure]);
-        let mut atoms = Vec::new();
-        if style.internal_signals && problem.settings.uses(Technique::InternalSignals) {
-            atoms = generalise::internal_signals(&system, problem.circuit);
-            system.prime(&atoms);
-        }
         if style.localise {
             problem.circuit.latches.iter().for_each(|latch| system.set_hidden(latch.signal, true));
         }
@@ -127,24 +100,17 @@ impl<'a> Inductive<'a> {
             axioms,
             step,
             failure,
-            atoms,
             given_ahead: Vec::new(),
             standby: Vec::new(),
-
             solvers: vec![None, None],
             lowest_changed: 1,
             activity: Vec::new(),
             bump: 1.0,
             is_weary: false,
             queries: 0,
-            counts: [0; 4],
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
-            enforced: if style.localise && knob("lazy", 1) == 1 {
-                Vec::new()
-            } else {
-                problem.circuit.constraints.clone()
-            },
+            enforced: if style.localise { Vec::new() } else { problem.circuit.constraints.clone() },
             rng: Rng::new(problem.settings.seed),
         }
     }
@@ -227,7 +193,6 @@ impl<'a> Inductive<'a> {
         });
         let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
         self.solvers[slot] = Some(solver);
-        self.counts[answer as usize] += 1;
         self.queries += 1;
         answer
     }
@@ -255,7 +220,7 @@ impl<'a> Inductive<'a> {
     }
 
     /// After a satisfiable query: states, its model among them, that meet the constraints and
-    /// `targets` under the same inputs. The second part is the value of each atom in the model.
+    /// `targets` under the same inputs. The second part negates the relations that the model breaks.
     fn lift(&mut self, level: usize, targets: &[Signal]) -> (Lifted, Vec<Signal>) {
         let mut lifter = std::mem::take(&mut self.lifter);
         let (system, solver) = (&self.system, self.solver(level));
@@ -269,11 +234,11 @@ impl<'a> Inductive<'a> {
         let targets = || targets.iter().chain(&self.enforced).copied();
         assert!(targets().all(|target| lifter.evaluate(system, target, &leaf)), "a model meets its query");
         let lifted = lifter.justify(system, targets());
-        let mut atoms = self.broken_relations(&mut lifter, &leaf);
-        atoms.extend(self.atoms.iter().map(|&atom| atom ^ !lifter.evaluate(system, atom, &leaf)));
+        let broken_relations = self.broken_relations(&mut lifter, &leaf);
+
         self.context.meter.tick(25 * std::mem::take(&mut lifter.visits));
         self.lifter = lifter;
-        (lifted, atoms)
+        (lifted, broken_relations)
     }
 
     /// After `find_step` said `Sat`: the states that step into `cube`.

@@ -6,6 +6,9 @@ use crate::circuit::cnf::Encoder;
 use crate::engine::frames::Lemma;
 use rustc_hash::FxHashMap;
 
+/// The places of its signals, and their values.
+type Cube = Box<[(u32, bool)]>;
+
 struct Obstacle {
     level: usize,
     /// The lemmas from this place in the log on have not been tried against it.
@@ -19,8 +22,8 @@ pub struct Obstacles {
     /// The signals that lemmas have mentioned, and the place of each.
     signals: Vec<Signal>,
     places: FxHashMap<usize, u32>,
-    /// Every lemma added: the levels that gained it, and its cube as places and values.
-    log: Vec<(std::ops::RangeInclusive<usize>, Box<[(u32, bool)]>)>,
+    /// Every lemma added: the levels that gained it, and its cube.
+    log: Vec<(std::ops::RangeInclusive<usize>, Cube)>,
     by_cube: FxHashMap<Vec<Signal>, Obstacle>,
 }
 

@@ -1,6 +1,6 @@
 //! Pushing: moves each lemma to the highest frame in which it holds.
 
-use super::{Inductive, knob};
+use super::Inductive;
 use crate::circuit::Signal;
 use crate::circuit::cnf::Encoder;
 use crate::engine::frames::{FOREVER, Lemma};
@@ -34,23 +34,16 @@ impl Inductive<'_> {
         if self.obstacles.stands(level, lemma) {
             return;
         }
-        for attempt in (0..=knob("ctp", 0)).rev() {
-            match self.find_step(level, lemma.cube(), false, PUSH_BUDGET) {
-                Answer::Unsat => {
-                    let core = self.core(level, lemma.cube());
-                    return self.add_lemma(level + 1, Lemma::excluding(core, lemma.origin));
-                }
-                Answer::Sat if attempt > 0 => {}
-                Answer::Sat => {
-                    let solver = &self.solvers[level].as_ref().expect("it was asked").encoder;
-                    return self.context.meter.tick(self.obstacles.record(level, lemma, solver));
-                }
-                Answer::Unknown => return,
+        match self.find_step(level, lemma.cube(), false, PUSH_BUDGET.max(self.context.meter.work() / 8)) {
+            Answer::Unsat => {
+                let core = self.core(level, lemma.cube());
+                self.add_lemma(level + 1, Lemma::excluding(core, lemma.origin));
             }
-            let (lifted, atoms) = self.predecessor(level, lemma.cube());
-            if !self.block_briefly(level, lifted.latches, atoms, &mut 1) {
-                return;
+            Answer::Sat => {
+                let solver = &self.solvers[level].as_ref().expect("it was asked").encoder;
+                self.context.meter.tick(self.obstacles.record(level, lemma, solver));
             }
+            Answer::Unknown => {}
         }
     }
 

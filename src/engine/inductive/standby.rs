@@ -60,8 +60,7 @@ impl Inductive<'_> {
                 .iter()
                 .filter(|nodes| nodes.iter().any(|&node| lifter.is_justified(node)))
                 .count();
-            touched == standby.operands.len()
-                || standby.is_proved && touched * super::knob("touch", 100) as usize >= standby.operands.len()
+            touched == standby.operands.len() || standby.is_proved && touched > 0
         };
         let touched: Vec<Signal> =
             self.standby.iter().filter(is_touched).map(|standby| !standby.signal).collect();
