@@ -61,7 +61,7 @@ pub trait Kind {
 }
 
 /// The search goes through this many stages, each with dearer kinds than the last.
-pub const STAGES: usize = 3;
+pub const STAGES: usize = 4;
 
 /// The kinds that `stage` adds, as far as they are `allowed` and fit the size of the vocabulary.
 pub fn kinds_for(
@@ -78,12 +78,12 @@ pub fn kinds_for(
             boxed(Some(equal::Equal::new(vocabulary, allowed.contains(&RelationKind::Lookahead))))
         }
         (0, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, false)),
-        (2, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
+        (3, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
         (1, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),
-        (2, RelationKind::Parity) => boxed(parity::Parity::new(vocabulary)),
+        (3, RelationKind::Parity) => boxed(parity::Parity::new(vocabulary)),
         (0, RelationKind::Implication) => boxed(decode::Decode::new(vocabulary)),
-        (2, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary)),
-        (1, RelationKind::Guarded) => boxed(guarded::Guarded::new(vocabulary)),
+        (3, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary)),
+        (2, RelationKind::Guarded) => boxed(guarded::Guarded::new(vocabulary)),
         _ => None,
     };
     allowed.iter().filter_map(make).collect()
