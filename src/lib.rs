@@ -14,7 +14,6 @@
 //! # Ok::<(), lor::Error>(())
 //! ```
 
-#![allow(dead_code)]
 #![warn(missing_docs)]
 
 // The stages, in order. None imports from a later one.

@@ -20,6 +20,7 @@ impl Rng {
         ((u128::from(self.word()) * bound as u128) >> 64) as usize
     }
 
+    #[cfg(test)]
     pub fn flip(&mut self) -> bool {
         self.word() & 1 == 1
     }

@@ -190,3 +190,40 @@ impl Lattice {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Rng;
+
+    /// The equations that start at the first column, after points of three words and the constant.
+    fn first_equation(point: impl Fn(u128, u128) -> [u128; 3]) -> Option<Equation> {
+        let (mut lattice, mut rng) = (Lattice::new(4), Rng::new(1));
+        for _ in 0..200 {
+            let [x, y, z] = point(rng.below(256) as u128, rng.below(256) as u128);
+            lattice.add(&[x, y, z, 1]);
+        }
+        lattice.equations(1, &[1, 1, 1, 0]).pop().map(|(_, equation)| equation)
+    }
+
+    #[test]
+    fn an_equation_has_the_width_at_which_it_wraps() {
+        let terms = vec![(0, 1), (1, -1), (2, -4), (3, -7)];
+        assert_eq!(
+            first_equation(|y, z| [y + 4 * z + 7, y, z]),
+            Some(Equation { terms: terms.clone(), width: 128 })
+        );
+        assert_eq!(first_equation(|y, z| [(y + 4 * z + 7) % 256, y, z]), Some(Equation { terms, width: 8 }));
+    }
+
+    #[test]
+    fn an_equation_is_scaled_to_small_factors() {
+        let equation = first_equation(|x, z| [x, 3 * x + z, z]);
+        assert_eq!(equation, Some(Equation { terms: vec![(0, 3), (1, -1), (2, 1)], width: 128 }));
+    }
+
+    #[test]
+    fn a_product_keeps_no_equation() {
+        assert_eq!(first_equation(|y, z| [y * z, y, z]), None);
+    }
+}

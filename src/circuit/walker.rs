@@ -271,3 +271,21 @@ impl Walker {
         self.meter.tick(5 * self.circuit.latches.len() as u64);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_meets_a_constraint_that_chance_never_would() {
+        let mut circuit = Circuit::default();
+        let inputs: Vec<Signal> = (0..40).map(|_| circuit.add_input()).collect();
+        let held: Vec<Signal> = (0..40).map(|_| circuit.add_latch(None)).collect();
+        let stable = crate::circuit::words::eq(&mut circuit.aig, &inputs, &held);
+        circuit.constraints.push(stable);
+        let mut walker = Walker::new(&circuit, 0, &Meter::default());
+        walker.restart(|_| None);
+        assert_eq!(walker.choose_inputs(), !0);
+        assert_eq!(stable.pattern(walker.values()), !0);
+    }
+}

@@ -19,7 +19,7 @@ pub struct Member {
 const FULL_WEIGHT: u64 = 12;
 
 impl Member {
-    const fn new(
+    pub(super) const fn new(
         name: &'static str,
         weight: u64,
         sprint_millis: u64,

@@ -132,3 +132,56 @@ fn work(member: &Member, context: Context<'_>) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::cnf::Mapping;
+    use crate::circuit::{BitTrace, Circuit};
+    use crate::engine::Settings;
+
+    /// The events of `members` with one job, up to the first conclusion.
+    fn events(members: &[Member]) -> Vec<String> {
+        let (circuit, mapping, settings) =
+            (&Circuit::default(), &Mapping::default(), &Settings { jobs: 1, ..Settings::default() });
+        let problem =
+            Problem { circuit, mapping, properties: &[], boundaries: &[], constants: &[], settings };
+        let mut log = Vec::new();
+        run(problem, &Board::default(), members, &Stop::default(), &mut |name, event| {
+            log.push(format!("{name} {event:?}"));
+            if matches!(event, Event::Concluded(_)) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        log
+    }
+
+    fn busy(context: Context<'_>) -> Conclusion {
+        for _ in 0..100 {
+            context.meter.tick(5 * MILLI);
+            context.detail(String::new());
+        }
+        Conclusion::Failed(BitTrace::default())
+    }
+
+    #[test]
+    fn turns_follow_the_weights_and_repeat() {
+        let members = [Member::new("light", 1, 0, busy), Member::new("heavy", 4, 0, busy)];
+        let log = events(&members);
+        assert!(log.last().unwrap().starts_with("heavy Concluded"));
+        assert!((20..32).contains(&log.iter().filter(|line| line.starts_with("light")).count()));
+        assert_eq!(events(&members), log);
+    }
+
+    #[test]
+    fn an_engine_that_panics_is_reported_and_the_others_go_on() {
+        let log = events(&[
+            Member::new("broken", 1, 0, |_| panic!("on purpose")),
+            Member::new("sound", 1, 0, busy),
+        ]);
+        assert_eq!(log[0], r#"broken Panicked("on purpose")"#);
+        assert!(log.last().unwrap().starts_with("sound Concluded"));
+    }
+}

@@ -75,14 +75,13 @@ impl<S: Solver + ?Sized> Gates<S> {
 pub struct Encoder<S: ?Sized = dyn Solver> {
     /// By node.
     lits: Vec<Option<Lit>>,
-    leaves: Vec<Signal>,
     gates: Gates<S>,
 }
 
 impl<S: Solver + ?Sized> Encoder<S> {
     pub fn new(solver: Box<S>) -> Self {
         let gates = Gates::new(solver, false);
-        Self { lits: vec![Some(!gates.truth)], leaves: Vec::new(), gates }
+        Self { lits: vec![Some(!gates.truth)], gates }
     }
 
     pub fn solver(&mut self) -> &mut S {
@@ -92,11 +91,6 @@ impl<S: Solver + ?Sized> Encoder<S> {
     /// The literal of `signal`, if its cone is loaded.
     pub fn loaded(&self, signal: Signal) -> Option<Lit> {
         Some((*self.lits.get(signal.node())?)? ^ signal.is_negated())
-    }
-
-    /// The leaves that are loaded.
-    pub fn leaves(&self) -> &[Signal] {
-        &self.leaves
     }
 
     /// The literal of `signal`. Loading its cone ends the solver's model.
@@ -109,7 +103,6 @@ impl<S: Solver + ?Sized> Encoder<S> {
         while let Some(&node) = pending.last() {
             let Some(cut) = mapping.cut(node) else {
                 self.lits[node] = Some(self.gates.solver.new_var().lit());
-                self.leaves.push(Signal::of_node(node));
                 pending.pop();
                 continue;
             };

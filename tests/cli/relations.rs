@@ -1,0 +1,139 @@
+//! Relations across a boundary: `lor-ic` finds each kind, and prints those that the proof needs.
+
+use crate::support::{Scratch, repository};
+use serde_json::Value;
+
+/// The report of a proof by `lor-ic`.
+fn prove(scratch: &Scratch, design: &str, more: &[&str]) -> Value {
+    let design = repository(design);
+    let args = ["check", &design, "--top", "top", "--engine", "lor-ic", "--jobs", "1", "--json", "r.json"];
+    scratch.lor(&[&args, more].concat()).exits(0);
+    scratch.json("r.json")
+}
+
+fn texts(report: &Value) -> Vec<&str> {
+    let mut texts: Vec<&str> = report["relations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|relation| relation["text"].as_str().unwrap())
+        .collect();
+    texts.sort_unstable();
+    texts
+}
+
+/// With no config, at a width that clauses over latches cannot reach.
+#[track_caller]
+fn needs(family: &str, width: usize, expected: &[&str]) {
+    let report =
+        prove(&Scratch::new(), &format!("tests/boundary/{family}.sv"), &["--param", &format!("W={width}")]);
+    assert_eq!(texts(&report), expected);
+}
+
+#[test]
+fn the_boundary_formula_of_the_twins_is_the_equality_of_their_states() {
+    let config = repository("examples/twins/lor.yaml");
+    let report =
+        prove(&Scratch::new(), "examples/twins/twins.sv", &["--config", &config, "--off", "simplify"]);
+    assert_eq!(texts(&report), ["k.mix == n.mix", "k.sum == n.sum", "k.ticks == n.ticks"]);
+    for relation in report["relations"].as_array().unwrap() {
+        assert_eq!((&relation["boundary"], &relation["crosses"]), (&"n <-> k".into(), &true.into()));
+    }
+    let frames = report["frames"].as_array().unwrap();
+    assert!((1..=3).contains(&frames.len()), "{frames:?}");
+    let last = frames.last().unwrap();
+    assert!(last["dropped"].as_u64() > Some(0) && last["from_guess"].as_u64() >= Some(3), "{last}");
+    assert_eq!(last["from_induction"], 0);
+}
+
+#[test]
+fn registers_that_simplification_merges_are_reported() {
+    let report = prove(&Scratch::new(), "examples/twins/twins.sv", &[]);
+    assert_eq!(texts(&report).len(), 3, "{report}");
+}
+
+#[test]
+fn a_sum_with_wrap_around() {
+    needs("timer", 24, &["up.limit == up.elapsed + down.left"]);
+}
+
+#[test]
+fn a_sum_of_bytes_and_words() {
+    needs("dma", 24, &["mon.stop[23:2] == dma.remaining[21:0] + dma.address[23:2]"]);
+}
+
+#[test]
+fn a_sum_of_counters_and_flags_with_no_wrap_around() {
+    needs(
+        "credit",
+        14,
+        &["rx.used + tx.credits + fwd.stage[0] + fwd.stage[1] + back.stage[0] + back.stage[1] == 16384"],
+    );
+}
+
+#[test]
+fn a_difference_of_pointers() {
+    needs("fifo_level", 14, &["fifo.wr == fifo.rd + watch.level"]);
+}
+
+#[test]
+fn a_retimed_adder() {
+    needs("retime", 24, &["moved.sum_q == golden.a_q + golden.b_q", "moved.total == golden.total"]);
+}
+
+#[test]
+fn a_gray_code() {
+    needs("gray", 24, &["b.count[22:0] == g.value[22:0]", "g.code[23] == b.count[23]"]);
+}
+
+#[test]
+fn a_one_hot_code() {
+    needs("onehot", 7, &["hot.token == (1 << bin.position)"]);
+}
+
+#[test]
+fn a_copy_that_runs_behind() {
+    needs("scrambler", 32, &["tx.lfsr == ahead(rx.lfsr, 3)"]);
+}
+
+#[test]
+fn equalities_under_guards_through_two_multipliers() {
+    let report = prove(&Scratch::new(), "tests/boundary/gated.sv", &["--param", "W=16"]);
+    let guarded = texts(&report).into_iter().filter(|text| text.starts_with("if (")).count();
+    assert!(guarded >= 4, "{report}");
+}
+
+#[test]
+fn parity_alone_closes_the_gray_code() {
+    let scratch = Scratch::new();
+    scratch.write("lor.yaml", "version: 1\nrelax:\n  - between: [b, g]\n    relations: [equal, parity]\n");
+    let report = prove(&scratch, "tests/boundary/gray.sv", &["--param", "W=20", "--config", "lor.yaml"]);
+    assert!(!texts(&report).is_empty());
+}
+
+/// The bound holds whatever the hash gives, so a proof need not look at it.
+const HASHED: &str = "
+module hash (input clk, input [31:0] seed, output go);
+    reg [31:0] state = 1;
+    always @(posedge clk) state <= state * state + seed;
+    assign go = ^state;
+endmodule
+module top #(parameter LIMIT = 9) (input clk, input [31:0] seed);
+    wire go;
+    hash h (clk, seed, go);
+    reg [3:0] count = 0;
+    always @(posedge clk) if (go) count <= count == 9 ? 0 : count + 1;
+    always @* bounded: assert (count <= LIMIT);
+endmodule
+";
+
+#[test]
+fn a_cut_as_abstraction_changes_no_verdict() {
+    let scratch = Scratch::new();
+    scratch.write("top.sv", HASHED);
+    scratch.write("lor.yaml", "version: 1\nrelax:\n  - instance: h\n    ports: outputs\n    effort: off\n");
+    let args =
+        ["check", "top.sv", "--top", "top", "--engine", "lor-ic", "--jobs", "1", "--config", "lor.yaml"];
+    scratch.lor(&args).exits(0);
+    scratch.lor(&[&args[..], &["--param", "LIMIT=2"]].concat()).exits(2);
+}
