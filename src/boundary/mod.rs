@@ -6,12 +6,15 @@
 mod groups;
 mod kinds;
 mod lattice;
+mod memory;
 mod relation;
+mod survey;
 mod text;
 mod vocabulary;
 
 pub use groups::groups;
 pub use kinds::{Kind, STAGES, States, kinds_for};
 pub use relation::{Relation, Token};
+pub use survey::Survey;
 pub use text::Names;
-pub use vocabulary::{Survey, Vocabulary};
+pub use vocabulary::Vocabulary;

@@ -7,6 +7,8 @@ pub enum Token {
     Text(&'static str),
     /// A word, from its lowest bit. It is named only when the relation is printed.
     Bits(Vec<Signal>),
+    /// A memory, as the index of the word of its first cell.
+    Memory(usize),
     Number {
         value: u128,
         width: usize,

@@ -72,9 +72,10 @@ impl<'a> Names<'a> {
     /// The text to show, and the same in Verilog if every part of it has a name.
     pub fn write(&self, relation: &Relation) -> (String, Option<Expression>) {
         let mut writer = Writer::default();
-        for &guard in &relation.guards {
+        let mut guards = &relation.guards[..];
+        while !guards.is_empty() {
             writer.apart(if writer.shown.is_empty() { "if (" } else { " && " }, "!(");
-            self.write_bits(&mut writer, &[guard]);
+            guards = &guards[self.write_guard(&mut writer, guards)..];
             writer.apart("", ") || ");
         }
         writer.apart(if relation.guards.is_empty() { "" } else { ") " }, "(");
@@ -82,6 +83,10 @@ impl<'a> Names<'a> {
             match token {
                 Token::Text(text) => writer.both(text),
                 Token::Bits(bits) => self.write_bits(&mut writer, bits),
+                Token::Memory(word) => {
+                    writer.shown += self.words[*word].element().map_or("(memory)", |(name, _)| name);
+                    writer.is_nameless = true;
+                }
                 Token::Number { value, width } => {
                     writer.apart(&value.to_string(), &format!("{width}'d{value}"))
                 }
@@ -90,6 +95,21 @@ impl<'a> Names<'a> {
         }
         writer.apart("", ")");
         (writer.shown, (!writer.is_nameless).then_some(Expression(writer.label)))
+    }
+
+    /// Writes the first of `guards`, or as many as give a register a value. Says how many.
+    fn write_guard(&self, writer: &mut Writer, guards: &[Signal]) -> usize {
+        let flags: Vec<Signal> = guards.iter().take(128).map(|guard| guard.positive()).collect();
+        let is_low_end = |run: &Run| run.low == 0 && run.length > 1 && !run.negated;
+        let Some(run) = self.run_at(&flags).filter(is_low_end) else {
+            self.write_bits(writer, &guards[..1]);
+            return 1;
+        };
+        let value =
+            guards[..run.length].iter().rfold(0, |value, bit| value << 1 | u128::from(!bit.is_negated()));
+        self.write_run(writer, &run);
+        writer.apart(&format!(" == {value}"), &format!(" == {}'d{value}", run.length));
+        run.length
     }
 
     /// The longest named run at the start of `bits`.

@@ -143,6 +143,15 @@ impl Aig {
         }
     }
 
+    /// `[select, then, otherwise]`, if `node` is the top gate of a multiplexer or an XOR.
+    pub fn as_mux(&self, node: usize) -> Option<[Signal; 3]> {
+        let under = |signal: Signal| self.operands(signal.node()).filter(|_| signal.is_negated());
+        let [a, b] = self.operands(node)?;
+        let (left, right) = (under(a)?, under(b)?);
+        let (i, j) = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(i, j)| left[i] == !right[j])?;
+        Some([left[i], !left[1 - i], !right[1 - j]])
+    }
+
     /// The conjunction, as a balanced tree.
     pub fn all(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {
         let mut layer: Vec<Signal> = signals.into_iter().collect();

@@ -1,6 +1,7 @@
 //! The bit level: and-inverter graphs, bit-blasting, simplification and its undoing, and CNF.
 
 mod aig;
+pub mod bdd;
 mod blast;
 pub mod cnf;
 pub mod congruence;

@@ -30,6 +30,14 @@ pub struct Word {
     pub bits: Vec<Option<Signal>>,
 }
 
+impl Word {
+    /// `("x", 3)` for a word named `x[3]`.
+    pub fn element(&self) -> Option<(&str, usize)> {
+        let (array, index) = self.name.as_deref()?.strip_suffix(']')?.rsplit_once('[')?;
+        Some((array, index.parse().ok()?))
+    }
+}
+
 /// Every leaf of `aig` is an input or a latch.
 #[derive(Clone, Debug, Default)]
 pub struct Circuit {

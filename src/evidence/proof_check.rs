@@ -1,16 +1,19 @@
 //! Checks a claimed invariant on the unsimplified circuit, before it may count as a PASS.
 //!
 //! It shares little with the engines: it unrolls the graph itself, has its own encoding, and asks a
-//! fresh CaDiCaL, or varisat, but never the built-in solver.
+//! fresh CaDiCaL, or varisat, but never the built-in solver. Where that is slow, decision diagrams
+//! take turns with it.
 
 use super::tseitin::Tseitin;
 use crate::base::meter::MILLI;
 use crate::base::{Error, Meter, Result};
-use crate::circuit::{Aig, Circuit, Invariant, Signal};
+use crate::circuit::{Aig, Circuit, Invariant, Signal, bdd};
 use crate::sat::{Answer, Backend, UNLIMITED};
 use rustc_hash::FxHashMap;
 
 const WHOLE_BUDGET: u64 = 3 * MILLI;
+/// The first turn of SAT, and then of the diagrams, on a hard clause.
+const FIRST_TURN: u64 = 40 * MILLI;
 /// With more clauses than this, a check of depth 1 is many short queries.
 const FEW_CLAUSES: usize = 100;
 
@@ -23,6 +26,11 @@ struct Unrolling<'a> {
     cone: Vec<usize>,
     graph: Aig,
     encoding: Tseitin,
+    /// The clauses that the solver has.
+    clauses: Vec<Vec<Signal>>,
+    /// The order of leaves in a diagram: by node of the circuit, and of the graph.
+    source_places: Vec<u32>,
+    places: Vec<u32>,
     /// The copies of the last step, by node. Empty before the first.
     copies: Vec<Signal>,
     initial: bool,
@@ -50,6 +58,9 @@ impl<'a> Unrolling<'a> {
             cone: (1..live.len()).filter(|&node| live[node]).collect(),
             graph: Aig::default(),
             encoding: Tseitin::new(checker.backend.foreign(is_deep, checker.meter)),
+            clauses: Vec::new(),
+            source_places: bdd::places(circuit),
+            places: Vec::new(),
             copies: Vec::new(),
             initial,
             meter: checker.meter,
@@ -71,6 +82,7 @@ impl<'a> Unrolling<'a> {
                     None => self.graph.leaf(),
                 },
             };
+            self.places.resize(self.graph.size(), self.source_places[node]);
             copy = merged.get(&copy.positive()).map_or(copy, |&other| other ^ copy.is_negated());
             if let Some(other) =
                 self.equal.get(&node).map(|older| older.through(&copies)).filter(|&other| other != copy)
@@ -94,6 +106,7 @@ impl<'a> Unrolling<'a> {
     fn add(&mut self, clause: &[Signal]) {
         let lits: Vec<_> = clause.iter().map(|&signal| self.encoding.lit(&self.graph, signal)).collect();
         self.encoding.solver.add_clause(&lits);
+        self.clauses.push(clause.to_vec());
     }
 
     fn assume(&mut self, clauses: &[Vec<Signal>]) {
@@ -115,12 +128,28 @@ impl<'a> Unrolling<'a> {
 
     /// Whether a clause over the graph of copies is implied. A hard one is taken bit by bit.
     fn prove(&mut self, clause: &[Signal]) -> bool {
-        match self.refute(clause, WHOLE_BUDGET) {
-            Answer::Unknown => {
-                self.graph.split(clause).iter().all(|part| self.refute(part, UNLIMITED) == Answer::Unsat)
+        let mut parts = match self.refute(clause, WHOLE_BUDGET) {
+            Answer::Unknown => self.graph.split(clause).into_iter().peekable(),
+            answer => return answer == Answer::Unsat,
+        };
+        let mut turn = FIRST_TURN;
+        let mut deadline = self.meter.work() + turn;
+        while let Some(part) = parts.peek() {
+            match self.refute(part, deadline.saturating_sub(self.meter.work())) {
+                Answer::Sat => return false,
+                Answer::Unsat => _ = parts.next(),
+                Answer::Unknown => {
+                    let premises = self.clauses.iter().map(Vec::as_slice);
+                    if bdd::implies(&self.graph, &self.places, premises, clause, turn, self.meter) {
+                        self.add(clause);
+                        break;
+                    }
+                    turn = if turn < bdd::MOST_BUDGET { 4 * turn } else { UNLIMITED };
+                    deadline = self.meter.work().saturating_add(turn);
+                }
             }
-            answer => answer == Answer::Unsat,
         }
+        true
     }
 
     fn prove_all(&mut self, clauses: &[Vec<Signal>]) -> bool {

@@ -10,8 +10,8 @@ const WIDEST_AND: usize = 8;
 
 enum Gate {
     Leaf,
-    /// The negation of `select ? a : b`, as `[select, a, b]`.
-    NotMux([Signal; 3]),
+    /// `select ? a : b`, as `[select, a, b]`.
+    Mux([Signal; 3]),
     And(Vec<Signal>),
 }
 
@@ -32,13 +32,8 @@ impl Tseitin {
 
     fn gate(&self, graph: &Aig, node: usize) -> Gate {
         let Some([a, b]) = graph.operands(node) else { return Gate::Leaf };
-        let under = |signal: Signal| graph.operands(signal.node()).filter(|_| signal.is_negated());
-        if let Some((left, right)) = under(a).zip(under(b)) {
-            for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                if left[i] == !right[j] {
-                    return Gate::NotMux([left[i], left[1 - i], right[1 - j]]);
-                }
-            }
+        if let Some(inputs) = graph.as_mux(node) {
+            return Gate::Mux(inputs);
         }
         let (mut inputs, mut pending) = (Vec::new(), vec![a, b]);
         while let Some(input) = pending.pop() {
@@ -75,7 +70,7 @@ impl Tseitin {
             let gate = self.gate(graph, node);
             let inputs = match &gate {
                 Gate::Leaf => &[][..],
-                Gate::NotMux(inputs) => inputs,
+                Gate::Mux(inputs) => inputs,
                 Gate::And(inputs) => inputs,
             };
             match inputs.iter().map(|&input| self.known(input)).collect::<Option<Vec<Lit>>>() {
@@ -89,8 +84,8 @@ impl Tseitin {
     fn define(&mut self, gate: &Gate, inputs: &[Lit]) -> Lit {
         let out = self.solver.new_var().lit();
         match (gate, inputs) {
-            (Gate::NotMux(_), &[select, a, b]) => {
-                for clause in [[!select, a, out], [!select, !a, !out], [select, b, out], [select, !b, !out]] {
+            (Gate::Mux(_), &[select, a, b]) => {
+                for clause in [[!select, !a, out], [!select, a, !out], [select, !b, out], [select, b, !out]] {
                     self.solver.add_clause(&clause);
                 }
             }

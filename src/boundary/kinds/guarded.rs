@@ -41,7 +41,8 @@ pub struct Guarded {
     cases: Vec<Case>,
 }
 
-fn guards(vocabulary: &Vocabulary) -> Vec<Vec<Signal>> {
+/// The conjunctions of flags to try, the likeliest first. The very first is empty.
+pub fn guards(vocabulary: &Vocabulary) -> Vec<Vec<Signal>> {
     let both =
         |flags: &[Signal]| flags.iter().flat_map(|&flag| [vec![flag], vec![!flag]]).collect::<Vec<_>>();
     let narrow = |rows: &[Vec<Signal>], widths: std::ops::RangeInclusive<usize>| {

@@ -5,8 +5,12 @@ mod decode;
 mod equal;
 mod guarded;
 mod implication;
+mod indexed;
 mod linear;
+mod order;
 mod parity;
+mod stepwise;
+mod wrapped;
 
 use super::{Relation, Vocabulary};
 use crate::base::Meter;
@@ -61,7 +65,7 @@ pub trait Kind {
 }
 
 /// The search goes through this many stages, each with dearer kinds than the last.
-pub const STAGES: usize = 4;
+pub const STAGES: usize = 5;
 
 /// The kinds that `stage` adds, as far as they are `allowed` and fit the size of the vocabulary.
 pub fn kinds_for(
@@ -84,6 +88,10 @@ pub fn kinds_for(
         (0, RelationKind::Implication) => boxed(decode::Decode::new(vocabulary)),
         (3, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary)),
         (2, RelationKind::Guarded) => boxed(guarded::Guarded::new(vocabulary)),
+        (4, RelationKind::Bound) => boxed(order::Orders::new(vocabulary)),
+        (4, RelationKind::Guarded) => boxed(indexed::Indexed::new(vocabulary)),
+        (4, RelationKind::Linear) => boxed(wrapped::Wrapped::new(vocabulary)),
+        (4, RelationKind::Equal) => boxed(stepwise::Stepwise::new(vocabulary)),
         _ => None,
     };
     allowed.iter().filter_map(make).collect()

@@ -47,8 +47,7 @@ fn split(name: &Option<String>, sort: Sort, kind: WordKind, bits: &[Signal]) -> 
 
 /// `("x", 3)` for a single bit named `x[3]`.
 fn bit_of(word: &Word) -> Option<(&str, usize)> {
-    let (vector, index) = word.name.as_deref()?.strip_suffix(']')?.rsplit_once('[')?;
-    (word.bits.len() == 1).then_some((vector, index.parse().ok()?))
+    word.element().filter(|_| word.bits.len() == 1)
 }
 
 /// Joins the bits `x[0]`, `x[1]`, … into one word `x`, in the place of the first of them.

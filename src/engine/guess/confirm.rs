@@ -7,7 +7,7 @@ use super::Search;
 use crate::base::meter::MILLI;
 use crate::boundary::{Relation, Token};
 use crate::circuit::cnf::Encoder;
-use crate::circuit::{Signal, congruence};
+use crate::circuit::{Signal, bdd, congruence};
 use crate::engine::context::Context;
 use crate::engine::frames::FOREVER;
 use crate::engine::inductive::{Inductive, System};
@@ -16,6 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A relation that takes longer waits until the easy ones have settled.
 const QUICK_BUDGET: u64 = 3 * MILLI;
+/// The work for SAT on a hard relation, before diagrams are tried.
+const FIRST_TURN: u64 = 15 * MILLI;
 /// A run from a step that broke a relation ends once so many steps have taught nothing.
 const QUIET_STEPS: usize = 3;
 
@@ -43,6 +45,9 @@ pub struct Confirmation<'a> {
     standings: FxHashMap<Signal, Standing>,
     /// The most work for one part of a hard relation.
     patience: u64,
+    /// The order of leaves in a diagram, and the relations that diagrams have failed to prove.
+    places: Vec<u32>,
+    beyond_diagrams: FxHashSet<Signal>,
     /// The tautologies that the hard relations needed.
     pub hints: Vec<Vec<Signal>>,
 }
@@ -61,6 +66,8 @@ impl<'a> Confirmation<'a> {
         Self {
             context,
             shared: system.circuit.aig.size(),
+            places: bdd::places(&system.circuit),
+            beyond_diagrams: FxHashSet::default(),
             system,
             search,
             given,
@@ -173,21 +180,54 @@ impl<'a> Confirmation<'a> {
                 break;
             }
             let patience = if relation.is_striking { self.patience } else { self.patience / 4 };
-            for part in self.system.circuit.aig.split(&[self.system.next(relation.signal)]) {
-                let broken: Vec<Signal> = part.iter().map(|&literal| !literal).collect();
-                let answer = encoder.query(mapping, &broken, &[], patience);
-                if answer == Answer::Sat {
-                    self.search.walk_from(|leaf| encoder.value(leaf), false, QUIET_STEPS);
-                }
-                if answer != Answer::Unsat {
-                    self.standings.insert(relation.signal, Standing::Dropped);
-                    holds = false;
-                    break;
-                }
-                encoder.add_clause(mapping, &part);
+            if !self.prove_hard(&mut encoder, relation.signal, relations, patience) {
+                self.standings.insert(relation.signal, Standing::Dropped);
+                holds = false;
             }
         }
         holds
+    }
+
+    /// Whether a step keeps `relation`. If SAT does not soon show it, diagrams have one try.
+    fn prove_hard(
+        &mut self,
+        encoder: &mut Encoder,
+        relation: Signal,
+        all: &[Relation],
+        patience: u64,
+    ) -> bool {
+        let (System { circuit, mapping, .. }, meter) = (&self.system, self.context.meter);
+        let goal = [self.system.next(relation)];
+        let deadline = meter.work() + FIRST_TURN;
+        for part in circuit.aig.split(&goal) {
+            let broken: Vec<Signal> = part.iter().map(|&literal| !literal).collect();
+            let mut answer = Answer::Unknown;
+            if !self.beyond_diagrams.contains(&relation) {
+                answer = encoder.query(mapping, &broken, &[], deadline.saturating_sub(meter.work()));
+                let assumed = all.iter().map(|relation| std::slice::from_ref(&relation.signal));
+                let premises = [std::slice::from_ref(&relation)].into_iter().chain(assumed);
+                let premises = premises.chain(self.given.iter().map(Vec::as_slice));
+                if answer == Answer::Unknown {
+                    if bdd::implies(&circuit.aig, &self.places, premises, &goal, 2 * patience, meter) {
+                        encoder.add_clause(mapping, &goal);
+                        return true;
+                    }
+                    self.beyond_diagrams.insert(relation);
+                }
+            }
+            if answer == Answer::Unknown {
+                answer = encoder.query(mapping, &broken, &[], patience);
+            }
+            match answer {
+                Answer::Unsat => encoder.add_clause(mapping, &part),
+                Answer::Unknown => return false,
+                Answer::Sat => {
+                    self.search.walk_from(|leaf| encoder.value(leaf), false, QUIET_STEPS);
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     /// Ties together the logic that equal registers feed.

@@ -30,8 +30,9 @@ use search::Search;
 use std::collections::VecDeque;
 
 /// For each stage: the lengths of its random runs, and the most work for them.
-const RUNS: [&[usize]; STAGES] = [&[8, 32, 96], &[32, 256], &[16, 16, 64, 64, 128, 256, 512], &[16, 64, 256]];
-const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 60 * MILLI, 400 * MILLI, 200 * MILLI];
+const RUNS: [&[usize]; STAGES] =
+    [&[8, 32, 96], &[32, 256], &[16, 16, 64, 64, 128, 256, 512], &[16, 64, 256], &[16, 64, 256]];
+const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 60 * MILLI, 400 * MILLI, 200 * MILLI, 100 * MILLI];
 /// An equation between words this wide is beyond inductive clauses.
 const WIDE: usize = 8;
 const FIRST_WISH_BUDGET: u64 = 8 * MILLI;

@@ -1,0 +1,184 @@
+//! Proves a clause with decision diagrams, where SAT is slow: on sums, differences and long XORs.
+//!
+//! With the bits of all words interleaved, such a function has a diagram that grows only with the
+//! width. Multipliers have none, so there is a budget, and the answer is "implied" or "not shown".
+
+mod diagram;
+
+use super::{Aig, Circuit, Signal, WordKind};
+use crate::base::Meter;
+use diagram::{Diagrams, Edge, FALSE, TRUE};
+use rustc_hash::FxHashMap;
+
+/// Units of work for a step on the diagrams.
+const STEP: u64 = 70;
+/// A step makes one node at most, so this budget keeps them under 500 MiB.
+pub const MOST_BUDGET: u64 = 10_000_000 * STEP;
+/// An operation recurses once for each variable.
+const MOST_LEAVES: usize = 1_500;
+/// A word that is no wider is control, and is decided before all data.
+const WIDEST_CONTROL: usize = 4;
+
+/// By node: how early a leaf is decided. The bits of words go from the highest down, after all else.
+pub fn places(circuit: &Circuit) -> Vec<u32> {
+    let mut places = vec![0; circuit.aig.size()];
+    let is_data = |kind: WordKind, width: usize| kind != WordKind::Wire && width > WIDEST_CONTROL;
+    for word in circuit.words.iter().filter(|word| is_data(word.kind, word.bits.len())) {
+        for (index, bit) in word.bits.iter().enumerate() {
+            bit.inspect(|bit| places[bit.node()] = u32::MAX - index as u32);
+        }
+    }
+    places
+}
+
+struct Prover<'a> {
+    aig: &'a Aig,
+    diagrams: Diagrams,
+    /// By level.
+    leaves: Vec<usize>,
+    /// By node.
+    edges: FxHashMap<usize, Edge>,
+    meter: &'a Meter,
+}
+
+impl Prover<'_> {
+    fn choose(&mut self, [select, then, otherwise]: [Edge; 3]) -> Option<Edge> {
+        let before = self.diagrams.steps_left;
+        let result = self.diagrams.choose(select, then, otherwise);
+        self.meter.tick(STEP * (1 + before - self.diagrams.steps_left));
+        result
+    }
+
+    fn known(&self, signal: Signal) -> Option<Edge> {
+        Some(self.edges.get(&signal.node())? ^ Edge::from(signal.is_negated()))
+    }
+
+    fn edge(&mut self, signal: Signal) -> Option<Edge> {
+        let mut pending = vec![signal.node()];
+        while let Some(node) = pending.pop() {
+            if self.edges.contains_key(&node) {
+                continue;
+            }
+            let [a, b] = self.aig.operands(node).expect("every leaf has a variable");
+            let operands = self.aig.as_mux(node).unwrap_or([a, b, Signal::FALSE]);
+            match operands.map(|operand| self.known(operand)) {
+                [Some(select), Some(then), Some(otherwise)] => {
+                    let edge = self.choose([select, then, otherwise])?;
+                    self.edges.insert(node, edge);
+                }
+                _ => pending.extend([node].into_iter().chain(operands.map(Signal::node))),
+            }
+        }
+        self.known(signal)
+    }
+
+    fn clause(&mut self, clause: &[Signal]) -> Option<Edge> {
+        clause.iter().try_fold(FALSE, |rest, &literal| {
+            let literal = self.edge(literal)?;
+            self.choose([literal, TRUE, rest])
+        })
+    }
+
+    /// Takes in a premise only when it rules out a counterexample, until none is left.
+    fn prove(&mut self, premises: &[&[Signal]], goal: &[Signal]) -> Option<()> {
+        let mut counterexamples = self.clause(goal)? ^ 1;
+        let mut values = vec![0; self.aig.size()];
+        while counterexamples != FALSE {
+            for (level, value) in self.diagrams.path(counterexamples) {
+                values[self.leaves[level as usize]] = u64::from(value);
+            }
+            self.aig.simulate(&mut values);
+            self.meter.tick(2 * values.len() as u64);
+            self.diagrams.steps_left =
+                self.diagrams.steps_left.checked_sub(2 * values.len() as u64 / STEP)?;
+            let is_false = |literal: &Signal| literal.pattern(&values) & 1 == 0;
+            let premise = self.clause(premises.iter().find(|premise| premise.iter().all(is_false))?)?;
+            counterexamples = self.choose([premise, counterexamples, FALSE])?;
+        }
+        Some(())
+    }
+}
+
+/// Whether `budget` is enough to show that `premises` imply the clause `goal`. A premise counts only
+/// if the goal reads all its leaves. `places` orders the leaves; one that it lacks comes first.
+pub fn implies<'a>(
+    aig: &Aig,
+    places: &[u32],
+    premises: impl Iterator<Item = &'a [Signal]>,
+    goal: &[Signal],
+    budget: u64,
+    meter: &Meter,
+) -> bool {
+    let mut leaves = aig.cone(goal.iter().copied());
+    leaves.retain(|&node| aig.operands(node).is_none());
+    if leaves.len() > MOST_LEAVES {
+        return false;
+    }
+    let mut is_inside = vec![true; aig.size()];
+    for node in 1..aig.size() {
+        is_inside[node] = match aig.operands(node) {
+            Some([a, b]) => is_inside[a.node()] && is_inside[b.node()],
+            None => leaves.binary_search(&node).is_ok(),
+        };
+    }
+    meter.tick(200_000 + 5 * aig.size() as u64);
+    let premises: Vec<&[Signal]> =
+        premises.filter(|premise| premise.iter().all(|literal| is_inside[literal.node()])).collect();
+    leaves.sort_by_key(|&leaf| places.get(leaf));
+    let mut diagrams = Diagrams::new(budget.min(MOST_BUDGET) / STEP);
+    let variables = leaves.iter().zip(0..).map(|(&leaf, level)| (leaf, diagrams.variable(level)));
+    let edges = variables.chain([(0, FALSE)]).collect();
+    Prover { aig, diagrams, leaves, edges, meter }.prove(&premises, goal).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Rng;
+    use crate::circuit::words;
+
+    #[test]
+    fn it_agrees_with_truth_tables() {
+        let mut implied = 0;
+        for seed in 0..3_000 {
+            let (rng, mut aig) = (&mut Rng::new(seed), Aig::default());
+            let mut signals: Vec<Signal> = (0..6).map(|_| aig.leaf()).collect();
+            let pick = |rng: &mut Rng, signals: &[Signal]| signals[rng.below(signals.len())] ^ rng.flip();
+            for _ in 0..40 {
+                let [a, b, c] = [(); 3].map(|()| pick(rng, &signals));
+                signals.push([aig.and(a, b), aig.xor(a, b), aig.mux(a, b, c)][rng.below(3)]);
+            }
+            let mut values = vec![0; aig.size()];
+            for leaf in 0..6 {
+                values[leaf + 1] = (0..64).fold(0, |table, row| table | (row >> leaf & 1) << row);
+            }
+            aig.simulate(&mut values);
+            let clauses: Vec<Vec<Signal>> =
+                (0..8).map(|_| (0..=rng.below(3)).map(|_| pick(rng, &signals)).collect()).collect();
+            let table = |clause: &Vec<Signal>| clause.iter().fold(0, |any, lit| any | lit.pattern(&values));
+            let (goal, premises) = clauses.split_first().unwrap();
+            let expected = premises.iter().map(table).fold(!table(goal), |all, one| all & one) == 0;
+            let places: Vec<u32> = (0..7).map(|_| rng.below(9) as u32).collect();
+            let premises = premises.iter().map(Vec::as_slice);
+            let shown = implies(&aig, &places, premises, goal, MOST_BUDGET, &Meter::default());
+            let reads_all = aig.cone(goal.iter().copied()).get(5) == Some(&6);
+            assert!(shown == expected || expected && !reads_all, "seed {seed}");
+            implied += usize::from(shown);
+        }
+        assert!((500..2_500).contains(&implied), "{implied}");
+    }
+
+    #[test]
+    fn a_wide_sum_is_associative_within_a_budget_but_not_within_none() {
+        let mut aig = Aig::default();
+        let [a, b, c] = [(); 3].map(|()| (0..64).map(|_| aig.leaf()).collect::<Vec<_>>());
+        let places: Vec<u32> = (0..=192).map(|leaf| 63 - (leaf + 63) % 64).collect();
+        let [left, right] = [[&a, &b, &c], [&b, &c, &a]].map(|[x, y, z]| {
+            let first = words::add(&mut aig, x, y);
+            words::add(&mut aig, &first, z)
+        });
+        let goal = [words::eq(&mut aig, &left, &right)];
+        let shows = |budget| implies(&aig, &places, std::iter::empty(), &goal, budget, &Meter::default());
+        assert!(shows(100_000 * STEP) && !shows(100 * STEP));
+    }
+}
