@@ -3,13 +3,13 @@
 //! Relaxation builds each new boundary formula: relations are guessed across the cuts, and budgeted
 //! PQE adds what else makes up for the dropped wires. Inductive clauses repair the earlier ones.
 
-use super::Technique;
 use super::bmc::Bmc;
 use super::context::{Claim, Conclusion, Context, Event};
 use super::frames::{FOREVER, Lemma};
 use super::guess::{Guess, MakeUp, explain, holding_back};
 use super::inductive::{Blocking, Inductive, Obligations, Style};
 use super::shares::Shares;
+use super::{Engine, Technique};
 use crate::base::meter::MILLI;
 use crate::circuit::{BitTrace, Invariant};
 use crate::sat::Answer;
@@ -36,8 +36,8 @@ struct LorIc<'a> {
     shares: Shares,
     /// The number of facts that the other engines have been given.
     shared: usize,
-    /// The number of lemmas taken from them.
-    taken: usize,
+    /// The number of lemmas offered to them, or taken from them.
+    traded: usize,
     stall_named_at: u64,
     /// How many properties were last claimed short of all, and at what work.
     claimed: (usize, u64),
@@ -59,7 +59,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         make_up: MakeUp::default(),
         shares: Shares::default(),
         shared: 0,
-        taken: 0,
+        traded: 0,
         stall_named_at: 0,
         claimed: (0, 0),
     };
@@ -71,7 +71,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         engine.educated_guess();
         engine.fin_rlx();
         let invariant = engine.fin_touch_ic();
-        if !style.localise || invariant.is_some() {
+        if relaxes || context.problem.settings.engine == Engine::Ic3 || invariant.is_some() {
             (context.report)(Event::Frames(engine.inductive.frames.stats()));
         }
         if let Some(level) = invariant {
@@ -184,15 +184,15 @@ impl LorIc<'_> {
         is_safe.then_some(FOREVER)
     }
 
-    /// The localised run offers what it has found to hold for ever, and the one with relations takes it.
+    /// The runs without relations offer what they have found to hold for ever, and the one with them takes it.
     fn trade_lemmas(&mut self) {
-        if self.inductive.style.localise {
-            let mut offered = self.context.board.lemmas();
-            let new = self.inductive.frames.at(FOREVER).get(offered.len()..).unwrap_or_default();
-            offered.extend_from_slice(new);
+        if !self.inductive.style.assume_properties {
+            let fresh = self.inductive.frames.at(FOREVER);
+            self.context.board.lemmas().extend_from_slice(&fresh[self.traded..]);
+            self.traded = fresh.len();
         } else if self.relaxes {
-            let new = self.context.board.lemmas()[self.taken..].to_vec();
-            self.taken += new.len();
+            let new = self.context.board.lemmas()[self.traded..].to_vec();
+            self.traded += new.len();
             new.into_iter().for_each(|lemma| self.inductive.add_lemma(FOREVER, lemma));
         }
     }

@@ -32,10 +32,20 @@ impl Member {
         Self { weight, sprint: sprint_millis * MILLI, ..self }
     }
 
+    const fn briefly(self) -> Self {
+        self.with_share(1, 300)
+    }
+
+    const fn giving_way(self) -> Self {
+        Self { gives_way: true, ..self }
+    }
+
     /// `work`, in the units in which all members get equal shares.
     pub fn weighted(&self, work: u64, is_promising: bool) -> u64 {
-        let Self { weight, sprint, .. } =
-            if is_promising && self.gives_way { self.with_share(self.weight.min(2), 200) } else { *self };
+        let Self { mut weight, mut sprint, .. } = *self;
+        if is_promising && self.gives_way {
+            (weight, sprint) = (weight.min(FULL_WEIGHT / 2), sprint.min(200 * MILLI));
+        }
         work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
     }
 }
@@ -45,14 +55,14 @@ const RELATIONAL: Style = Style { assume_properties: true, look_ahead: true, loc
 const PLAIN: Style = Style { assume_properties: false, look_ahead: false, localise: false };
 const LOCALISED: Style = Style { localise: true, ..PLAIN };
 
-const LOR_IC: Member = Member::new("lor-ic", 6, 1_000, |context| lor_ic::run(context, RELATIONAL, true));
-const LOR_IC_LOCALISED: Member = Member {
-    gives_way: true,
-    ..Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false))
-};
+const LOR_IC: Member =
+    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, RELATIONAL, true));
+const LOR_IC_LOCALISED: Member =
+    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false)).giving_way();
 const LOR_IC_BLACK_BOX: Member =
     Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL));
-const IC3: Member = Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false));
+const IC3: Member =
+    Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false)).giving_way();
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
 const BMC: Member = Member::new("bmc", 1, 120, bmc::run);
 const KIND: Member = Member::new("kind", 1, 200, kind::run);
@@ -63,19 +73,24 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
     // Many properties, or a depth, mean a task that was written to be proved by induction, with
     // relations between the design and its checker.
     let is_task = problem.properties.len() > 3 || settings.depth.is_some();
-    let (kind, localised) = if is_task {
-        (KIND.with_share(2, 1_000), LOR_IC_LOCALISED.with_share(1, 600))
+    let (relational, localised, plain, kind) = if is_task {
+        (LOR_IC.with_share(6, 1_000), LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
+    } else if settings.engine == Engine::Auto {
+        // Where localisation wins, it wins at once.
+        (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3, KIND)
     } else {
-        (KIND, LOR_IC_LOCALISED)
+        (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };
     let abstracts = settings.uses(Technique::Abstraction);
     let has_named_cut = !black_box::boundaries(problem).is_empty();
-    let relaxing = [(LOR_IC, true), (localised, abstracts), (LOR_IC_BLACK_BOX, abstracts && has_named_cut)];
+    let relaxing =
+        [(relational, true), (localised, abstracts), (LOR_IC_BLACK_BOX, abstracts && has_named_cut)];
     let helping = [(kind, Technique::Kind), (BMC, Technique::Bmc), (SIMULATION, Technique::Simulation)];
     let chosen = match settings.engine {
         Engine::Auto if settings.bounded => vec![(BMC, true)],
         Engine::Auto => {
-            [relaxing, helping.map(|(member, technique)| (member, settings.uses(technique)))].concat()
+            let helping = helping.map(|(member, technique)| (member, settings.uses(technique)));
+            [&relaxing[..], &[(plain, true)], &helping].concat()
         }
         Engine::LorIc => relaxing.to_vec(),
         Engine::PcLor => vec![(PC_LOR, true)],

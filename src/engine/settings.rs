@@ -30,6 +30,7 @@ pub enum Technique {
     Pqe,
     Abstraction,
     Ctg,
+    Siblings,
     Simulation,
     Bmc,
     Kind,

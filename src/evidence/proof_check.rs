@@ -155,6 +155,20 @@ impl<'a> Unrolling<'a> {
     fn prove_all(&mut self, clauses: &[Vec<Signal>]) -> bool {
         clauses.iter().all(|clause| self.prove(&self.in_last_step(clause)))
     }
+
+    /// `clauses`, those with shallow logic first: a solver propagates through all that it has loaded.
+    fn by_depth(&self, clauses: &[Vec<Signal>]) -> Vec<Vec<Signal>> {
+        let mut depths = vec![0u32; self.graph.size()];
+        for node in 0..depths.len() {
+            let operands = self.graph.operands(node).into_iter().flatten();
+            depths[node] = operands.map(|operand| depths[operand.node()] + 1).max().unwrap_or(0);
+        }
+        let mut sorted = clauses.to_vec();
+        sorted.sort_by_cached_key(|clause| {
+            self.in_last_step(clause).iter().map(|copy| depths[copy.node()]).max()
+        });
+        sorted
+    }
 }
 
 /// Checks the equalities that simplification used, and then invariants that rest on them.
@@ -235,6 +249,7 @@ impl<'a> ProofChecker<'a> {
         }
         induction.step();
         induction.assume(&given);
+        let claimed = if is_deep { claimed } else { induction.by_depth(&claimed) };
         if induction.prove_all(&claimed) { Ok(()) } else { Err(refuted("the invariant is not inductive")) }
     }
 }

@@ -11,6 +11,8 @@ use crate::engine::frames::{Lemma, Origin};
 use crate::sat::Answer;
 
 const LEAST_PATIENCE: u64 = 20_000_000;
+/// The search for siblings goes past this many in a row that do not hold, once one has held.
+const MOST_MISSES: usize = 2;
 const ACTIVITY_DECAY: f32 = 0.99;
 
 /// How hard to work on the states that stand in the way of a generalisation.
@@ -62,11 +64,43 @@ impl Inductive<'_> {
         }
         let is_relation =
             matches!(cube[..], [broken] if self.standby.iter().any(|standby| standby.signal == !broken));
-        self.add_lemma(
-            level,
-            Lemma::excluding(cube, if is_relation { Origin::Guess } else { Origin::Induction }),
-        );
+        let lemma = Lemma::excluding(cube, if is_relation { Origin::Guess } else { Origin::Induction });
+        self.add_lemma(level, lemma.clone());
+        if self.context.problem.settings.uses(Technique::Siblings) {
+            self.context.meter.tick(3_000);
+            self.siblings
+                .of(lemma.cube())
+                .into_iter()
+                .for_each(|cubes| self.learn_siblings(level, &lemma, cubes));
+        }
         level
+    }
+
+    fn learn_siblings(&mut self, level: usize, lemma: &Lemma, cubes: Vec<Vec<Signal>>) {
+        let mut misses = MOST_MISSES;
+        for cube in cubes {
+            let sibling = Lemma::excluding(cube, Origin::Induction);
+            let is_hidden = |literal: &Signal| self.system.role(literal.node()) == Role::Hidden;
+            if sibling.cube().iter().any(is_hidden)
+                || !self.system.excludes_initial(sibling.cube())
+                || self.frames.level_of(&sibling, level).is_some()
+            {
+                continue;
+            }
+            // One that holds without its own bits does so by accident.
+            let mut own = sibling.cube().iter().filter(|literal| !lemma.cube().contains(literal));
+            if self.try_block(level, sibling.cube()) == Answer::Unsat
+                && own.all(|&literal| self.solver(level - 1).failed(self.system.next(literal)))
+            {
+                self.bump_activity(sibling.cube());
+                self.add_lemma(level, sibling);
+                misses = 0;
+            } else if misses == MOST_MISSES {
+                break;
+            } else {
+                misses += 1;
+            }
+        }
     }
 
     /// `Unsat` if `cube` is blocked at `level`. A lemma need not be the shortest, so a hard query is

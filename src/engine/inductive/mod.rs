@@ -5,6 +5,7 @@ mod generalise;
 mod lift;
 mod obstacles;
 mod push;
+mod siblings;
 mod standby;
 mod system;
 
@@ -19,6 +20,7 @@ use crate::circuit::cnf::Encoder;
 use crate::sat::Answer;
 use lift::{Lifted, Lifter};
 use obstacles::Obstacles;
+use siblings::Siblings;
 use standby::Standby;
 
 /// The ways in which two runs of the machinery may differ.
@@ -61,6 +63,7 @@ pub struct Inductive<'a> {
     bump: f32,
     lifter: Lifter,
     obstacles: Obstacles,
+    siblings: Siblings,
     /// The constraints that the frames keep so far. A false trace adds those that it breaks.
     enforced: Vec<Signal>,
     /// Whether generalisation has met a hard query for the present obligation.
@@ -110,6 +113,7 @@ impl<'a> Inductive<'a> {
             queries: 0,
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
+            siblings: Siblings::new(problem.circuit),
             enforced: if style.localise { Vec::new() } else { problem.circuit.constraints.clone() },
             rng: Rng::new(problem.settings.seed),
         }
