@@ -37,6 +37,8 @@ struct Round<'a> {
     problem: Problem<'a>,
     panics: Vec<String>,
     has_failure: bool,
+    /// A claim of all that is open. It is checked once the engines have left the cores.
+    last_claim: Option<(&'static str, Claim)>,
 }
 
 impl Session<'_> {
@@ -104,17 +106,20 @@ impl Session<'_> {
             settings: &self.job.settings,
         };
         let board = Board::new(self.safe_steps().map(|steps| *steps).min().unwrap_or(0));
-        let mut round = Round { prepared, problem, panics: Vec::new(), has_failure: false };
+        let mut round = Round { prepared, problem, panics: Vec::new(), has_failure: false, last_claim: None };
         let mut result = Ok(());
         engine::solve(problem, &board, &self.meter.stop().clone(), &mut |engine, event| {
             result = self.handle(&mut round, engine, event);
-            if result.is_err() || round.has_failure || self.open().is_empty() {
+            if result.is_err() || round.has_failure || round.last_claim.is_some() {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             }
         });
         result?;
+        if let Some((engine, claim)) = round.last_claim.take() {
+            self.accept_proof(prepared, engine, claim, self.job.settings.threads() > 1)?;
+        }
         self.meter.tick(0);
         match round.panics.pop() {
             Some(panic) if !round.has_failure && !self.open().is_empty() => Err(Error::bug(panic)),
@@ -125,7 +130,11 @@ impl Session<'_> {
     fn handle(&mut self, round: &mut Round<'_>, engine: &'static str, event: Event) -> Result<()> {
         match event {
             Event::Concluded(Conclusion::Proved(claim)) => {
-                self.accept_proof(round.prepared, engine, *claim)?
+                if self.open().iter().all(|property| claim.invariant.properties.contains(property)) {
+                    round.last_claim = Some((engine, *claim));
+                } else {
+                    self.accept_proof(round.prepared, engine, *claim, false)?;
+                }
             }
             Event::Concluded(Conclusion::Failed(trace)) => {
                 self.accept_trace(round, engine, trace)?;
@@ -175,7 +184,13 @@ impl Session<'_> {
     }
 
     /// Checks `claim` on the unsimplified circuit, and adds it to the proof.
-    fn accept_proof(&mut self, prepared: &Prepared, engine: &'static str, claim: Claim) -> Result<()> {
+    fn accept_proof(
+        &mut self,
+        prepared: &Prepared,
+        engine: &'static str,
+        claim: Claim,
+        two_threads: bool,
+    ) -> Result<()> {
         let Prepared { blasted, reduction, .. } = prepared;
         let Claim { circuit: extended, invariant: claimed, findings } = claim;
         (self.observe)(Progress::Detail(format!(
@@ -194,7 +209,7 @@ impl Session<'_> {
             }
         };
         let invariant = reduction.restore_invariant(&extended.aig, &claimed, &mut proof.circuit.aig);
-        checker.check(&proof.circuit, &invariant, &proof.invariant)?;
+        checker.check(&proof.circuit, &invariant, &proof.invariant, two_threads)?;
 
         self.settle(&invariant.properties, &Status::Proved { engine });
         proof.invariant.absorb(invariant);

@@ -72,12 +72,20 @@ pub enum Event {
     Panicked(String),
 }
 
+/// What moves the engines' shares of the work.
+#[derive(Default)]
+pub struct Outlook {
+    /// Whether the search for relations has found what looks like the key to the proof.
+    pub is_promising: AtomicBool,
+    /// Whether k-induction has failed at every depth up to the task's.
+    pub is_past_depth: AtomicBool,
+}
+
 /// What the engines on one problem share.
 #[derive(Default)]
 pub struct Board {
     safe_steps: AtomicUsize,
-    /// Whether the search for relations has found what looks like the key to the proof.
-    pub(super) promising: Arc<AtomicBool>,
+    pub(super) outlook: Arc<Outlook>,
     /// Clauses that hold in every step before a property fails, as a claim about no property.
     facts: Mutex<Option<Arc<Claim>>>,
     /// Clauses over latches that are inductive together, whatever the properties do.
@@ -94,11 +102,15 @@ impl Board {
     }
 
     pub fn is_promising(&self) -> bool {
-        self.promising.load(Relaxed)
+        self.outlook.is_promising.load(Relaxed)
     }
 
     pub fn set_promising(&self, promising: bool) {
-        self.promising.store(promising, Relaxed);
+        self.outlook.is_promising.store(promising, Relaxed);
+    }
+
+    pub fn pass_depth(&self) {
+        self.outlook.is_past_depth.store(true, Relaxed);
     }
 
     pub fn facts(&self) -> Option<Arc<Claim>> {

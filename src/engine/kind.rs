@@ -100,6 +100,7 @@ pub fn run(context: Context<'_>) -> Conclusion {
         Claim { circuit: problem.circuit.clone(), invariant: Invariant::default(), findings: Vec::new() };
     let mut facts = Arc::new(nothing);
     let (mut reached, mut proved) = (1, 0);
+    let expected = problem.settings.depth.unwrap_or(0);
     loop {
         let mut mapping = problem.mapping.clone();
         mapping.extend(&facts.circuit.aig, [], context.meter);
@@ -114,8 +115,8 @@ pub fn run(context: Context<'_>) -> Conclusion {
                 step.deepen();
             }
             // The facts rest on all the properties, so a proof of only some cannot use them.
-            let properties =
-                step.inductive_properties(depth.is_power_of_two() && facts.invariant.clauses.is_empty());
+            let is_milestone = depth == expected || depth > expected && depth.is_power_of_two();
+            let properties = step.inductive_properties(is_milestone && facts.invariant.clauses.is_empty());
             let is_news = properties.len() > proved;
             let used = facts
                 .findings
@@ -144,6 +145,10 @@ pub fn run(context: Context<'_>) -> Conclusion {
             // With new facts a small depth may do, so the depths that were tried are gone over in strides.
             depth = (depth * 2).min(reached).max(depth + 1);
             reached = reached.max(depth);
+            if reached <= expected {
+                continue;
+            }
+            context.board.pass_depth();
             // Starting again on newer facts may take no more than half of the work.
             let newer = context.board.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
             if let Some(newer) = newer.filter(|_| context.meter.work() > 2 * started) {

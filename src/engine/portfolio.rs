@@ -1,9 +1,10 @@
 //! Which engines run for each choice of `--engine`, and their shares of the work.
 
-use super::context::{Conclusion, Context, Problem};
+use super::context::{Conclusion, Context, Outlook, Problem};
 use super::inductive::Style;
 use super::{Engine, Technique, black_box, bmc, kind, lor_ic, pc_lor, simulation};
 use crate::base::meter::MILLI;
+use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Clone, Copy)]
 pub struct Member {
@@ -14,6 +15,8 @@ pub struct Member {
     sprint: u64,
     /// Whether it makes do with less while the search for relations is promising.
     gives_way: bool,
+    /// Its least weight until k-induction has been tried up to the task's depth.
+    early_weight: u64,
 }
 
 const FULL_WEIGHT: u64 = 12;
@@ -25,7 +28,7 @@ impl Member {
         sprint_millis: u64,
         run: fn(Context<'_>) -> Conclusion,
     ) -> Self {
-        Self { name, run, weight, sprint: sprint_millis * MILLI, gives_way: false }
+        Self { name, run, weight, sprint: sprint_millis * MILLI, gives_way: false, early_weight: 0 }
     }
 
     const fn with_share(self, weight: u64, sprint_millis: u64) -> Self {
@@ -41,9 +44,12 @@ impl Member {
     }
 
     /// `work`, in the units in which all members get equal shares.
-    pub fn weighted(&self, work: u64, is_promising: bool) -> u64 {
+    pub fn weighted(&self, work: u64, outlook: &Outlook) -> u64 {
         let Self { mut weight, mut sprint, .. } = *self;
-        if is_promising && self.gives_way {
+        if !outlook.is_past_depth.load(Relaxed) {
+            weight = weight.max(self.early_weight);
+        }
+        if outlook.is_promising.load(Relaxed) && self.gives_way {
             (weight, sprint) = (weight.min(FULL_WEIGHT / 2), sprint.min(200 * MILLI));
         }
         work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
@@ -81,11 +87,15 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
     } else {
         (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };
+    // A task's depth is what its author needed. With a second core, the base case runs beside the step.
+    let early_weight = if settings.depth.is_some() { 2 * FULL_WEIGHT } else { 0 };
+    let kind = Member { early_weight, ..kind };
+    let bmc = Member { early_weight: if settings.threads() > 1 { early_weight / 2 } else { 0 }, ..BMC };
     let abstracts = settings.uses(Technique::Abstraction);
     let has_named_cut = !black_box::boundaries(problem).is_empty();
     let relaxing =
         [(relational, true), (localised, abstracts), (LOR_IC_BLACK_BOX, abstracts && has_named_cut)];
-    let helping = [(kind, Technique::Kind), (BMC, Technique::Bmc), (SIMULATION, Technique::Simulation)];
+    let helping = [(kind, Technique::Kind), (bmc, Technique::Bmc), (SIMULATION, Technique::Simulation)];
     let chosen = match settings.engine {
         Engine::Auto if settings.bounded => vec![(BMC, true)],
         Engine::Auto => {

@@ -9,7 +9,6 @@ use crate::base::Meter;
 use crate::base::meter::{MILLI, Stop, until_stopped};
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 
 /// Turns grow with the run, up to this much work, since each change of engine empties the caches.
@@ -91,9 +90,9 @@ pub fn run(
                     let _ = sender.send((member.name, event, handled));
                     let _ = done.recv();
                 };
-                let (shared, own, promising) = (turns.clone(), *member, board.promising.clone());
+                let (shared, own, outlook) = (turns.clone(), *member, board.outlook.clone());
                 let meter = Meter::with_pause(stop, move |work| {
-                    shared.pause(index, work, |work| own.weighted(work, promising.load(Relaxed)))
+                    shared.pause(index, work, |work| own.weighted(work, &outlook))
                 });
                 turns.wait(turns.lock(), index);
                 work(member, Context { problem, board, meter: &meter, report: &report });

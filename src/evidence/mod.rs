@@ -5,7 +5,6 @@ pub mod certify;
 pub mod outcome;
 pub mod proof_check;
 pub mod report;
-mod tseitin;
 pub mod verilog;
 pub mod waveform;
 pub mod witness;
