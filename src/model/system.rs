@@ -1,5 +1,6 @@
 //! The types of a word-level transition system.
 
+use crate::base::Error;
 use num_bigint::BigUint;
 
 /// An index into [`Model::nodes`]. Operands come before the nodes that read them.
@@ -169,6 +170,8 @@ pub struct Model {
     /// The top module's name, if known.
     pub top: Option<String>,
     pub nodes: Vec<Node>,
+    /// For messages, by node: its line of BTOR2.
+    pub lines: Vec<u32>,
     pub inputs: Vec<Input>,
     pub states: Vec<State>,
     pub wires: Vec<Wire>,
@@ -176,4 +179,14 @@ pub struct Model {
     pub properties: Vec<Property>,
     /// These hold at every step up to and including the failing one.
     pub constraints: Vec<NodeId>,
+}
+
+impl Model {
+    /// Names the line of `node` in `error`, if the user's file has one for it.
+    pub fn blame(&self, node: NodeId, error: Error) -> Error {
+        match self.lines.get(node.index()).filter(|_| self.file.is_some()) {
+            Some(&line) => error.at_line(line as usize),
+            None => error,
+        }
+    }
 }

@@ -117,7 +117,7 @@ fn input_past_a_limit_is_refused() {
     for op in ["mul", "udiv", "rol"] {
         check(&scratch, "wide.btor2", wide(op))
             .exits(ERROR)
-            .complains("wide.btor2: the design is too large")
+            .complains("wide.btor2:5: the design is too large")
             .complains(&format!("20000000 gates, at a `{op}` of 100001 bits"));
     }
     let lines: String = (1..=4_000_001).map(|id| format!("{id} x\n")).collect();
@@ -126,7 +126,10 @@ fn input_past_a_limit_is_refused() {
         .complains("long.btor2:4000001: the model is past the limit");
     let states: String = (2..8).map(|id| format!("{id} state 1\n")).collect();
     let registers = format!("1 sort bitvec 1000000\n{states}");
-    check(&scratch, "states.btor2", registers).exits(ERROR).complains("past the limit of 5000000 bits");
+    check(&scratch, "states.btor2", registers)
+        .exits(ERROR)
+        .complains("states.btor2:7: ")
+        .complains("past the limit of 5000000 bits");
 }
 
 #[test]

@@ -111,6 +111,39 @@ fn parity_alone_closes_the_gray_code() {
     assert!(!texts(&report).is_empty());
 }
 
+/// A design of `benches/designs`, whose proof must have a relation with `expected` in it.
+#[track_caller]
+fn uses(family: &str, width: usize, expected: &str) {
+    let more = [&repository("benches/designs/clutter.sv"), "--param", &format!("W={width}")];
+    let report = prove(&Scratch::new(), &format!("benches/designs/{family}.sv"), &more);
+    assert!(texts(&report).iter().any(|text| text.contains(expected)), "{:?}", texts(&report));
+}
+
+#[test]
+fn a_sum_that_is_too_hard_for_sat() {
+    uses("stack", 32, "12 * depth.frames");
+}
+
+#[test]
+fn a_ring_whose_size_is_no_power_of_two() {
+    uses("ring", 12, "ring.head + 12287 == ");
+}
+
+#[test]
+fn a_cell_at_a_moving_address() {
+    uses("scoreboard", 4, "if (board.watching) queue.memory[");
+}
+
+#[test]
+fn an_order_under_a_guard() {
+    uses("burst", 24, "if (master.busy) ");
+}
+
+#[test]
+fn a_word_between_two_shift_registers() {
+    uses("serial", 24, " == 9) ");
+}
+
 /// The bound holds whatever the hash gives, so a proof need not look at it.
 const HASHED: &str = "
 module hash (input clk, input [31:0] seed, output go);

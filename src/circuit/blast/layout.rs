@@ -127,21 +127,24 @@ fn check_size(model: &Model) -> Result<()> {
     let inputs = model.inputs.iter().map(|input| (input.node, &input.name));
     let leaves: Vec<(NodeId, _)> =
         inputs.chain(model.states.iter().map(|state| (state.node, &state.name))).collect();
+    let mut total = 0u64;
     for &(node, name) in &leaves {
         if let sort @ Sort::Array { index, element } = model.sort(node)
             && sort.bits() > MAX_MEMORY_BITS
         {
             let memory = name.as_ref().map_or("a memory".to_string(), |name| format!("memory `{name}`"));
-            return Err(Error::new(format!(
+            return Err(model.blame(node, Error::new(format!(
                 "{memory} has 2^{index} words of {element} bits, past the limit of {MAX_MEMORY_BITS} bits \
                  for one that is turned into gates whole"
-            )));
+            ))));
         }
-    }
-    if leaves.iter().map(|leaf| model.sort(leaf.0).bits()).sum::<u64>() > MAX_LEAVES {
-        let cause =
-            format!("the design is too large: its inputs and states are past the limit of {MAX_LEAVES} bits");
-        return Err(Error::new(cause));
+        total += model.sort(node).bits();
+        if total > MAX_LEAVES {
+            let cause = format!(
+                "the design is too large: its inputs and states are past the limit of {MAX_LEAVES} bits"
+            );
+            return Err(model.blame(node, Error::new(cause)));
+        }
     }
     Ok(())
 }

@@ -47,9 +47,10 @@ impl<'a> Nodes<'a> {
             .chain(model.wires.iter().map(|wire| wire.node));
         let needed = model.cone(roots);
         for node in model.ids().filter(|node| needed[node.index()]) {
-            let blame = |error| Error::new(format!("{error}, at {}", describe(model, node)));
+            let blame =
+                |error| model.blame(node, Error::new(format!("{error}, at {}", describe(model, node))));
             self.blasts[node.index()] = self.blast(node).map_err(blame)?;
-            self.gates.tick(8 + model.width(node) as usize)?;
+            self.gates.tick(8 + model.width(node) as usize).map_err(blame)?;
         }
         Ok(())
     }

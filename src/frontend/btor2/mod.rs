@@ -27,6 +27,7 @@ fn read(text: &str) -> Result<Model> {
             None => builder.add_init(statement),
         };
         added.map_err(|cause| statement.blame(cause))?;
+        builder.model.lines.resize(builder.model.nodes.len(), statement.line as u32);
     }
     check_whole(text)?;
     let Builder { mut model, init_lines, .. } = builder;
