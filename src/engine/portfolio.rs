@@ -78,7 +78,8 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
     // Many properties, or a depth, mean a task that was written to be proved by induction, with
     // relations between the design and its checker.
-    let is_task = problem.properties.len() > 3 || settings.depth.is_some();
+    let has_many = problem.properties.len() > 3;
+    let is_task = has_many || settings.depth.is_some();
     let (relational, localised, plain, kind) = if is_task {
         (LOR_IC.with_share(6, 1_000), LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
     } else if settings.engine == Engine::Auto {
@@ -87,8 +88,8 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
     } else {
         (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };
-    // A task's depth is what its author needed. With a second core, the base case runs beside the step.
-    let early_weight = if settings.depth.is_some() { 2 * FULL_WEIGHT } else { 0 };
+    // With both, the depth is what induction needs. On a second core the base case runs beside the step.
+    let early_weight = if has_many && settings.depth.is_some() { 2 * FULL_WEIGHT } else { 0 };
     let kind = Member { early_weight, ..kind };
     let bmc = Member { early_weight: if settings.threads() > 1 { early_weight / 2 } else { 0 }, ..BMC };
     let abstracts = settings.uses(Technique::Abstraction);
