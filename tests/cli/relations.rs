@@ -7,7 +7,8 @@ use serde_json::Value;
 fn prove(scratch: &Scratch, design: &str, more: &[&str]) -> Value {
     let design = repository(design);
     let args = ["check", &design, "--top", "top", "--engine", "lor-ic", "--jobs", "1", "--json", "r.json"];
-    scratch.lor(&[&args, more].concat()).exits(0);
+    let run = scratch.lor(&[&args, more].concat()).exits(0);
+    assert!(!run.stderr.contains("warning"), "{}", run.stderr);
     scratch.json("r.json")
 }
 

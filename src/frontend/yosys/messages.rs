@@ -6,8 +6,10 @@ use crate::base::{Error, Result};
 
 const MAX_WARNINGS: usize = 10;
 
-/// Warnings about Yosys's own choices, which say nothing of the design's meaning.
-const ROUTINE: [&str; 2] = ["with list of registers", "limited support for tri-state logic"];
+/// Warnings about Yosys's own choices, which say nothing of the design's meaning. The last is about
+/// bits whose driver was removed because nothing reads them; a wire that is read has a warning of its own.
+const ROUTINE: [&str; 3] =
+    ["with list of registers", "limited support for tri-state logic", "No driver for signal"];
 
 /// What to do about errors whose words do not say.
 const ADVICE: [(&str, &str); 4] = [
