@@ -166,6 +166,14 @@ fn several_clocks_get_a_warning_unless_they_are_modelled() {
 }
 
 #[test]
+fn a_wire_that_is_read_but_not_driven_gets_a_warning() {
+    let design = "module top(input a); wire loose; always @* assert (a || loose); endmodule";
+    with_each_yosys(design, |_, check| {
+        drop(check(&[]).exits(FAIL).complains("loose is used but has no driver"))
+    });
+}
+
+#[test]
 fn a_word_that_feeds_its_own_bits_is_no_loop() {
     let design = "module top(input a, input [2:0] b);
         wire [3:0] chain = {chain[2:0] & b, a};
