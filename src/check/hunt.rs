@@ -6,7 +6,7 @@ use crate::base::meter::Stop;
 use crate::circuit::MemoryAbstraction;
 use crate::engine::{Engine, Settings, Technique};
 use crate::evidence::outcome::{Outcome, Status};
-use crate::model::search::first_failures;
+use crate::model::search::{deciding_depth, first_failures};
 use crate::model::{Model, random, replay, write_btor2};
 use crate::sat::Backend;
 use clap::ValueEnum;
@@ -16,6 +16,9 @@ use std::time::Duration;
 
 /// A run on a model of a few bits that takes longer than this hangs.
 const PATIENCE: Duration = Duration::from_secs(120);
+
+/// PC_LoR may need a frame for each step to the farthest state, and each frame costs more than the last.
+const PC_LOR_DEPTH: usize = 30;
 
 /// What a hunt has seen, to show that it could have found something.
 #[derive(Debug, Default)]
@@ -29,14 +32,15 @@ fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.below(items.len())]
 }
 
-fn random_settings(engine: Engine, rng: &mut Rng) -> Settings {
+fn random_settings(model: &Model, engine: Engine, rng: &mut Rng) -> Settings {
     let unrolls = matches!(engine, Engine::Bmc | Engine::Kind);
     let bounded = engine == Engine::Bmc || rng.below(8) == 0;
     let rarity = pick(rng, &[2, 6, 100]);
+    let is_too_deep = engine == Engine::PcLor && deciding_depth(model) > PC_LOR_DEPTH;
     Settings {
         engine,
         backend: if rng.flip() { Backend::Builtin } else { pick(rng, Backend::value_variants()) },
-        depth: (unrolls || bounded).then(|| 1 + rng.below(20)),
+        depth: (unrolls || bounded).then(|| 1 + rng.below(20)).or(is_too_deep.then_some(PC_LOR_DEPTH)),
         bounded,
         keep_going: rng.below(4) != 0,
         jobs: if rng.below(6) == 0 { 2 } else { 1 },
@@ -137,7 +141,7 @@ fn check_seed(seed: u64, engine: Engine, tally: &mut Tally) -> Result<(), String
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, config.as_deref().unwrap_or_default()).unwrap();
     let job = Job {
-        settings: random_settings(engine, rng),
+        settings: random_settings(&model, engine, rng),
         config: config.is_some().then(|| file.path().into()),
         properties: (0..model.properties.len())
             .filter(|&property| property == 0 || rng.below(8) != 0)
@@ -189,6 +193,15 @@ fn lor_ic_agrees_with_search() {
 #[test]
 fn pc_lor_agrees_with_search() {
     hunt_briefly(Engine::PcLor);
+}
+
+#[test]
+fn pc_lor_stops_at_its_depth_on_a_deep_model() {
+    let seed = 45_374;
+    assert!(deciding_depth(&random::model(seed)) > PC_LOR_DEPTH);
+    let tally = &mut Tally::default();
+    check_seed(seed, Engine::PcLor, tally).unwrap();
+    assert_eq!((tally.proved, tally.failed, tally.open), (0, 1, 1));
 }
 
 #[test]

@@ -7,6 +7,15 @@ use rustc_hash::FxHashSet;
 
 /// For each property, the first step at which it can fail, or `None` if it holds.
 pub fn first_failures(model: &Model) -> Vec<Option<usize>> {
+    explore(model).0
+}
+
+/// The steps after which every property has failed, or no state is new.
+pub fn deciding_depth(model: &Model) -> usize {
+    explore(model).1
+}
+
+fn explore(model: &Model) -> (Vec<Option<usize>>, usize) {
     let mut search = Search {
         model,
         failures: vec![None; model.properties.len()],
@@ -38,7 +47,7 @@ pub fn first_failures(model: &Model) -> Vec<Option<usize>> {
             }
         }
     }
-    search.failures
+    (search.failures, step)
 }
 
 struct Search<'a> {
