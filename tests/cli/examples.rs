@@ -80,7 +80,7 @@ fn smtbmc_proves_the_timers_only_with_the_exported_invariant() {
     let scratch = checkout();
     shell(&scratch, "cp examples/timers/timers.sv design.sv && lor check design.sv --invariant invariant.sv")
         .exits(PASS);
-    let alone = task("mode prove\ndepth 3\nvcd off", "smtbmc yices");
+    let alone = task("mode prove\ndepth 3\nvcd off", "smtbmc z3");
     scratch
         .write("alone.sby", &alone)
         .sby(&["alone.sby"])

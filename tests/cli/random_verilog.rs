@@ -115,9 +115,8 @@ fn each_assertion_first_fails_where_smtbmc_says() {
     for seed in 0..seeds {
         let (scratch, design) = (Scratch::new(), Writer(seed as u64).design());
         let options = format!("mode bmc\ndepth {DEPTH}\nvcd off\nexpect pass,fail");
-        let expected = smtbmc_failures(
-            &scratch.run_task(&options, "smtbmc --keep-going yices", &design).exits(0).stdout,
-        );
+        let expected =
+            smtbmc_failures(&scratch.run_task(&options, "smtbmc --keep-going z3", &design).exits(0).stdout);
         let flags = format!(
             "design.sv --top top --mode bmc --engine bmc --depth {DEPTH} --keep-going --json report.json"
         );

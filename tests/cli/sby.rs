@@ -133,7 +133,7 @@ fn multiclock_lets_clocks_tick_apart() {
 #[test]
 fn inout_ports_and_z_mean_what_they_do_to_smtbmc() {
     let scratch = Scratch::new();
-    for engine in ["lor --keep-going", "smtbmc --keep-going yices"] {
+    for engine in ["lor --keep-going", "smtbmc --keep-going z3"] {
         scratch.run_task("mode bmc\ndepth 1", engine, crate::verilog::INOUTS).exits(FAIL);
         assert_eq!(
             statuses(&scratch, &["driven", "outside", "released"]),
@@ -152,12 +152,12 @@ fn a_timeout_is_the_tasks_status() {
 #[test]
 fn lor_races_other_engines_and_wait_hears_them_all() {
     let scratch = Scratch::new();
-    let engines = "lor --engine bmc --depth 2\nsmtbmc yices\nlor";
+    let engines = "lor --engine bmc --depth 2\nsmtbmc z3\nlor";
     scratch
         .run_task("mode prove\nwait on", engines, SAFE)
         .exits(PASS)
         .prints("engine_0 (lor --engine bmc --depth 2) returned UNKNOWN")
-        .prints("engine_1 (smtbmc yices) returned pass for induction")
+        .prints("engine_1 (smtbmc z3) returned pass for induction")
         .prints("engine_2 (lor) returned pass");
     let design = HARD.replace("endmodule", "always @* easy: assert (a != b); endmodule");
     let engines = "lor --property easy\nlor --property prime";

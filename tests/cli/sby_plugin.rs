@@ -107,7 +107,7 @@ fn an_sby_that_does_not_fit_keeps_its_other_engines() {
     plugin(&scratch, "install").exits(PASS);
     let core = "my tools/share/yosys/python3/sby_core.py";
     scratch.write(core, scratch.read(core).replace("handle_non_engine_options", "read_options"));
-    run_installed(&scratch, PLAIN, "smtbmc yices").exits(PASS).complains("cannot run the lor engine");
+    run_installed(&scratch, PLAIN, "smtbmc z3").exits(PASS).complains("cannot run the lor engine");
     plugin(&scratch, "uninstall").exits(PASS);
     plugin(&scratch, "install").exits(ERROR).complains("has no SbyTask.handle_non_engine_options");
     plugin(&scratch, "status").exits(PASS).prints("not installed");
@@ -121,7 +121,7 @@ fn a_damaged_plugin_is_reported_and_a_strangers_folder_is_left_alone() {
     let folder = "my tools/share/yosys/python3/sby_core";
     scratch.write(&format!("{folder}/lor_sby/hook.py"), "(");
     plugin(&scratch, "status").prints("out of date");
-    run_installed(&scratch, PLAIN, "smtbmc yices").exits(PASS).complains("the plugin is damaged");
+    run_installed(&scratch, PLAIN, "smtbmc z3").exits(PASS).complains("the plugin is damaged");
     plugin(&scratch, "uninstall").exits(PASS);
 
     scratch.write(&format!("{folder}/notes.txt"), "mine");
