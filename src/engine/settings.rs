@@ -29,7 +29,6 @@ pub enum Technique {
     Relations,
     Pqe,
     Abstraction,
-    Ctg,
     Siblings,
     Simulation,
     Bmc,

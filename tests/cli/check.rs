@@ -79,7 +79,10 @@ fn one_job_prints_the_same_with_every_solver_and_verbosity_adds_only_progress() 
         assert_eq!(scratch.line(&line).stdout, verbose.stdout);
         assert_eq!(scratch.line(&format!("{line} -q")).stdout, "FAIL: 2 failed, 1 proved\n");
     }
-    scratch.line("check counter.btor2 -v --engine ic3 --off simplify,ctg").exits(FAIL).complains("frame 1: ");
+    scratch
+        .line("check counter.btor2 -v --engine ic3 --off simplify,siblings")
+        .exits(FAIL)
+        .complains("frame 1: ");
 }
 
 #[test]

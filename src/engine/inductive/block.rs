@@ -1,6 +1,5 @@
 //! Proof obligations: states that must be shown unreachable, traced back frame by frame.
 
-use super::generalise::Zeal;
 use super::lift::Lifted;
 use super::{Inductive, Role};
 use crate::circuit::{BitTrace, Signal};
@@ -150,9 +149,7 @@ impl Inductive<'_> {
                         continue;
                     }
                     self.is_weary = false;
-                    let tries =
-                        obligation.chain().skip(1).take(2).map(|later| later.tries.get()).fold(0.0, f32::max);
-                    self.learn(level, cube, Zeal::after(tries))
+                    self.learn(level, cube)
                 }
             };
             if may_run_deep && blocked_up_to <= top {

@@ -1,8 +1,7 @@
 //! Generalisation: drops literals from a blocked cube while it stays blocked.
 //!
-//! It removes counterexamples to generalisation (Hassan, Bradley and Somenzi, FMCAD 2013), harder
-//! where an obligation has proved stubborn (Su et al., arXiv:2501.02480), and keeps the literals of
-//! a lemma from the frame before (Xia et al., CAV 2023).
+//! It keeps the literals of a lemma from the frame before (Xia et al., CAV 2023). It does not block
+//! counterexamples to generalisation (Hassan et al., FMCAD 2013), which wins no case in the benchmarks.
 
 use super::{Inductive, Role};
 use crate::circuit::Signal;
@@ -14,26 +13,6 @@ const LEAST_PATIENCE: u64 = 20_000_000;
 /// The search for siblings goes past this many in a row that do not hold, once one has held.
 const MOST_MISSES: usize = 2;
 const ACTIVITY_DECAY: f32 = 0.99;
-
-/// How hard to work on the states that stand in the way of a generalisation.
-#[derive(Clone, Copy, Default)]
-pub struct Zeal {
-    /// How many of them to block in a row.
-    in_a_row: usize,
-    /// How many queries may go into each one and its predecessors.
-    reach: usize,
-}
-
-impl Zeal {
-    /// The zeal for an obligation whose successors have been tried `tries` times.
-    pub fn after(tries: f32) -> Self {
-        match tries {
-            ..10.0 => Self::default(),
-            ..40.0 => Self { in_a_row: (tries as usize - 10) / 10 + 2, reach: 1 },
-            _ => Self { in_a_row: 5, reach: ((tries - 40.0).powf(0.3) * 2.0) as usize + 5 },
-        }
-    }
-}
 
 impl Inductive<'_> {
     /// How much we would like to keep `signal` in a lemma. A relation is worth more than any latch.
@@ -53,10 +32,9 @@ impl Inductive<'_> {
     }
 
     /// After `cube` was found blocked from `level - 1`: learns a lemma, and gives the level that it reaches.
-    pub(super) fn learn(&mut self, level: usize, cube: &[Signal], zeal: Zeal) -> usize {
-        let zeal = if self.context.problem.settings.uses(Technique::Ctg) { zeal } else { Zeal::default() };
+    pub(super) fn learn(&mut self, level: usize, cube: &[Signal]) -> usize {
         let core = self.core(level - 1, cube);
-        let mut cube = self.generalise(level, core, zeal);
+        let mut cube = self.generalise(level, core);
         let mut level = level;
         while level < self.frames.top() && self.try_block(level + 1, &cube) == Answer::Unsat {
             cube = self.core(level, &cube);
@@ -115,7 +93,7 @@ impl Inductive<'_> {
         answer
     }
 
-    fn generalise(&mut self, level: usize, mut cube: Vec<Signal>, zeal: Zeal) -> Vec<Signal> {
+    fn generalise(&mut self, level: usize, mut cube: Vec<Signal>) -> Vec<Signal> {
         self.rng.shuffle(&mut cube);
         cube.sort_by(|&a, &b| self.rank(a).total_cmp(&self.rank(b)));
         let whole = Lemma::excluding(cube.clone(), Origin::Induction);
@@ -125,7 +103,7 @@ impl Inductive<'_> {
         let mut kept = Vec::new();
         while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
             let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
-            match self.shrink_until_blocked(level, smaller, &kept, &cube, zeal) {
+            match self.shrink_until_blocked(level, smaller, &kept) {
                 Some(blocked) => cube = blocked,
                 None => kept.push(dropped),
             }
@@ -140,10 +118,7 @@ impl Inductive<'_> {
         level: usize,
         mut cube: Vec<Signal>,
         kept: &[Signal],
-        whole: &[Signal],
-        zeal: Zeal,
     ) -> Option<Vec<Signal>> {
-        let mut in_a_row = 0;
         while self.system.excludes_initial(&cube) {
             match self.try_block(level, &cube) {
                 Answer::Unsat => return Some(self.core(level - 1, &cube)),
@@ -153,50 +128,11 @@ impl Inductive<'_> {
             let solver = self.solver(level - 1);
             let (agreeing, differing): (Vec<Signal>, Vec<Signal>) =
                 cube.iter().partition(|&&signal| solver.value(signal) != Some(false));
-            if in_a_row < zeal.in_a_row && level > 1 {
-                let (lifted, broken_relations) = self.predecessor(level - 1, &cube);
-                let is_in_whole = whole.iter().all(|signal| lifted.latches.contains(signal));
-                if !is_in_whole
-                    && self.block_briefly(level - 1, lifted.latches, broken_relations, &mut { zeal.reach })
-                {
-                    in_a_row += 1;
-                    continue;
-                }
-            }
             if differing.iter().any(|signal| kept.contains(signal)) {
                 break;
             }
-            (cube, in_a_row) = (agreeing, 0);
+            cube = agreeing;
         }
         None
-    }
-
-    /// Tries to block `cube` at `level`, going back through predecessors while `reach` lasts.
-    fn block_briefly(
-        &mut self,
-        level: usize,
-        mut cube: Vec<Signal>,
-        broken_relations: Vec<Signal>,
-        reach: &mut usize,
-    ) -> bool {
-        if level == 0 || *reach == 0 || !self.system.excludes_initial(&cube) {
-            return false;
-        }
-        *reach -= 1;
-        self.call_up(|relation| broken_relations.contains(&!relation));
-        cube.extend(broken_relations);
-        loop {
-            match self.try_block(level, &cube) {
-                Answer::Unsat => break,
-                Answer::Sat if *reach > 0 => {}
-                _ => return false,
-            }
-            let (lifted, broken_relations) = self.predecessor(level - 1, &cube);
-            if !self.block_briefly(level - 1, lifted.latches, broken_relations, reach) {
-                return false;
-            }
-        }
-        self.learn(level, &cube, Zeal::default());
-        true
     }
 }
