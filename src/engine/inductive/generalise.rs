@@ -1,7 +1,7 @@
 //! Generalisation: drops literals from a blocked cube while it stays blocked.
 //!
 //! It keeps the literals of a lemma from the frame before (Xia et al., CAV 2023). It does not block
-//! counterexamples to generalisation (Hassan et al., FMCAD 2013), which wins no case in the benchmarks.
+//! counterexamples to generalisation (Hassan et al., FMCAD 2013): see docs/benchmarks.md.
 
 use super::{Inductive, Role};
 use crate::circuit::Signal;
