@@ -23,6 +23,19 @@ pub struct SourceArgs {
     /// Let each clock tick at its own pace, and not all at every step
     #[arg(long, help_heading = "Verilog")]
     multiclock: bool,
+    /// Hold an input, or !input, active at first and inactive afterwards; may be repeated
+    #[arg(long, value_name = "EXPR", help_heading = "Verilog")]
+    reset: Vec<String>,
+    /// How many steps the reset lasts; no property counts meanwhile
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "reset", help_heading = "Verilog")]
+    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1 << 30))]
+    reset_steps: usize,
+    /// Let the reset come back later
+    #[arg(long, requires = "reset", help_heading = "Verilog")]
+    reset_again: bool,
+    /// Leave the outputs of a module free; it need not be defined. May be repeated
+    #[arg(long, value_name = "MODULE", help_heading = "Verilog")]
+    blackbox: Vec<String>,
     /// Take the names of registers from the output of `write_btor -ywmap`
     #[arg(long, value_name = "FILE", help_heading = "BTOR2 from Yosys")]
     names: Option<PathBuf>,
@@ -46,6 +59,10 @@ impl SourceArgs {
             include_dirs: self.include.clone(),
             cover,
             multiclock: self.multiclock,
+            resets: self.reset.clone(),
+            reset_steps: self.reset_steps,
+            reset_again: self.reset_again,
+            blackboxes: self.blackbox.clone(),
             names: self.names.clone(),
             hierarchy: self.hierarchy.clone(),
         }

@@ -21,6 +21,13 @@ pub struct Source {
     pub cover: bool,
     /// Whether each clock ticks at its own pace, and not all at every step.
     pub multiclock: bool,
+    /// Each is `input` or `!input`: active in the first `reset_steps` steps, or the first if that is 0.
+    pub resets: Vec<String>,
+    pub reset_steps: usize,
+    /// Whether a reset is free afterwards, and not inactive.
+    pub reset_again: bool,
+    /// Modules whose outputs are free.
+    pub blackboxes: Vec<String>,
     /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
     pub names: Option<PathBuf>,
     pub hierarchy: Option<PathBuf>,

@@ -133,6 +133,14 @@ pub struct Wire {
     pub name: String,
 }
 
+/// A port of the top module.
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub node: NodeId,
+    pub name: String,
+    pub direction: Direction,
+}
+
 /// A module instance, where the front end knows the hierarchy.
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -176,6 +184,10 @@ pub struct Model {
     pub states: Vec<State>,
     pub wires: Vec<Wire>,
     pub instances: Vec<Instance>,
+    /// In the order of their declaration, where the front end knows them.
+    pub ports: Vec<Port>,
+    /// The inputs that stand for an `x`, a `z` or an undriven wire, and not for a port or an `$anyseq`.
+    pub undefined: Vec<NodeId>,
     pub properties: Vec<Property>,
     /// These hold at every step up to and including the failing one.
     pub constraints: Vec<NodeId>,
