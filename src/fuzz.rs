@@ -3,11 +3,11 @@
 use crate::base::{Meter, text};
 use crate::circuit::write::{self, Encoding, Symbols};
 use crate::circuit::{BitTrace, blast};
+use crate::cuts::{Config, Plan};
 use crate::evidence::certify::certify;
 use crate::frontend;
 use crate::model::{Model, replay, write_btor2};
 use crate::pqe::Problem;
-use crate::relax::{Config, Plan};
 
 /// Larger models are only read, so that the fuzzer keeps its pace.
 const SMALL_NODE_BITS: u64 = 48;

@@ -29,11 +29,13 @@ mod circuit;
 
 mod pqe;
 
-mod relax;
+mod cuts;
 
-mod boundary;
+mod relations;
 
 mod engine;
+
+mod schedule;
 
 mod evidence;
 

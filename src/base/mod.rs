@@ -6,6 +6,7 @@ pub mod output;
 pub mod program;
 pub mod rng;
 pub mod text;
+pub mod tuning;
 
 pub use error::{Error, Result};
 pub use meter::Meter;

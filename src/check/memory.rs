@@ -2,14 +2,12 @@
 
 use super::{Job, run_session};
 use crate::base::meter::Stop;
+use crate::base::tuning::evidence::memory::*;
 use crate::base::{Error, Result};
 use crate::circuit::{Concretized, MemoryAbstraction, leaves_fit};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::model::{Model, Trace, replay};
 use std::sync::Arc;
-
-/// Each refinement starts the engines again. After this many, memories that fit are blasted whole.
-const REFINEMENTS_BEFORE_BLASTING: usize = 16;
 
 struct Refinement<'a> {
     model: &'a Model,

@@ -1,8 +1,8 @@
 //! The relations that simplification finds: registers on two sides of a boundary that are one.
 
 use crate::circuit::{Circuit, Signal};
+use crate::cuts::Boundary;
 use crate::engine::Finding;
-use crate::relax::Boundary;
 use rustc_hash::FxHashMap;
 
 /// `simplified` has the words of `source`. Single flags are left out: every design has copies of some.

@@ -22,6 +22,8 @@ pub struct Job {
     pub settings: Settings,
     /// The path of `lor.yaml`.
     pub config: Option<PathBuf>,
+    /// A folder that keeps lemmas and traces from one run for the next.
+    pub cache: Option<PathBuf>,
     /// The properties to check, by index.
     pub properties: Vec<usize>,
     /// Whether the proof must be over the circuit that `lor convert` writes, memories included.

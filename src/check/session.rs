@@ -4,11 +4,12 @@ use super::{Job, merged, vacuity};
 use crate::base::{Error, Meter, Result};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, blast};
-use crate::engine::{self, Board, Claim, Conclusion, Event, Finding, Problem, Technique};
+use crate::cuts::Plan;
+use crate::engine::{Claim, Conclusion, Event, Exchange, Finding, Problem, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Proof, Status};
 use crate::evidence::proof_check::ProofChecker;
 use crate::model::{Model, Node, Op, replay};
-use crate::relax::Plan;
+use crate::schedule;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -105,10 +106,10 @@ impl Session<'_> {
             constants: &prepared.constants,
             settings: &self.job.settings,
         };
-        let board = Board::new(self.safe_steps().map(|steps| *steps).min().unwrap_or(0));
+        let exchange = Exchange::new(self.safe_steps().map(|steps| *steps).min().unwrap_or(0));
         let mut round = Round { prepared, problem, panics: Vec::new(), has_failure: false, last_claim: None };
         let mut result = Ok(());
-        engine::solve(problem, &board, &self.meter.stop().clone(), &mut |engine, event| {
+        schedule::solve(problem, &exchange, &self.meter.stop().clone(), &mut |engine, event| {
             result = self.handle(&mut round, engine, event);
             if result.is_err() || round.has_failure || round.last_claim.is_some() {
                 ControlFlow::Break(())

@@ -4,11 +4,8 @@
 //! guard, the copies cannot be merged either. These clauses tie them together, gate by gate.
 
 use super::{Aig, Signal};
+use crate::base::tuning::circuit::congruence::*;
 use rustc_hash::FxHashMap;
-
-/// With fewer twin gates than this for each pair of bits, a solver needs no help.
-const FEWEST_GATES_FOR_A_PAIR: usize = 4;
-const FEWEST_GATES: usize = 200;
 
 /// A signal, and the set of equations under which a node equals it.
 type Twin = (Signal, u64);

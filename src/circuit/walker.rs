@@ -5,12 +5,8 @@
 //! back through the graph, in all lanes at once.
 
 use super::{Circuit, Signal, WordKind};
+use crate::base::tuning::circuit::walker::*;
 use crate::base::{Meter, Rng};
-
-const REPAIRS: usize = 10;
-/// The first repairs leave resets alone: asserting one mends nearly anything, and gets nowhere.
-const REPAIRS_WITHOUT_RESET: usize = 6;
-const MOST_RESET_CANDIDATES: usize = 128;
 
 /// How one input is drawn, as sets of lanes.
 #[derive(Clone, Copy, Default)]

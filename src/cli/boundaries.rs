@@ -4,9 +4,9 @@ use super::source::SourceArgs;
 use super::{Exit, console};
 use crate::base::{Meter, Result};
 use crate::circuit::blast;
+use crate::cuts::{Boundary, BoundarySummary, Overview};
 use crate::frontend::{self, Loaded};
 use crate::model::Model;
-use crate::relax::{Boundary, BoundarySummary, Survey};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -54,15 +54,15 @@ pub fn run(args: Args) -> Result<Exit> {
     let meter = Meter::default();
     let Loaded { model, warnings } = frontend::load(&args.source.source(false), meter.stop())?;
     warnings.iter().for_each(console::warn);
-    let survey = Survey::new(&model, &blast(&model, &meter)?.circuit);
-    console::print(if args.yaml { starter(&survey, &model) } else { listing(&survey, &model) })?;
+    let overview = Overview::new(&model, &blast(&model, &meter)?.circuit);
+    console::print(if args.yaml { starter(&overview, &model) } else { listing(&overview, &model) })?;
     Ok(Exit::PASS)
 }
 
-fn listing(survey: &Survey, model: &Model) -> String {
+fn listing(overview: &Overview, model: &Model) -> String {
     let mut rows =
         vec![["Instance", "Module", "Register bits", "Properties that depend on it"].map(String::from)];
-    rows.extend(survey.instances.iter().map(|instance| {
+    rows.extend(overview.instances.iter().map(|instance| {
         let module = printable(instance.module.as_deref().unwrap_or("-"));
         let properties = property_list(&instance.properties, model);
         [printable(&instance.path), module, instance.register_bits.to_string(), properties]
@@ -73,21 +73,21 @@ fn listing(survey: &Survey, model: &Model) -> String {
         .iter()
         .map(|[path, module, bits, rest]| format!("{path:a$}  {module:b$}  {bits:>c$}  {rest}\n"))
         .collect();
-    text += match survey.boundaries.first() {
+    text += match overview.boundaries.first() {
         None => "\nNo boundary: the properties do not depend on two parts with registers.\n",
         Some(first) if first.has_instances => "\nBoundaries, best first:\n",
         Some(_) => "\nBoundaries, from the circuit's structure, best first:\n",
     };
-    for boundary in &survey.boundaries {
+    for boundary in &overview.boundaries {
         text += &format!("\n{}\n", printable(&Boundary::name_of(&boundary.sides)));
         text.extend(details(boundary, model).iter().map(|line| format!("  {line}\n")));
     }
     text
 }
 
-fn starter(survey: &Survey, model: &Model) -> String {
+fn starter(overview: &Overview, model: &Model) -> String {
     let mut text = STARTER.to_owned();
-    let named = survey.boundaries.iter().filter(|boundary| boundary.has_instances);
+    let named = overview.boundaries.iter().filter(|boundary| boundary.has_instances);
     for (index, boundary) in named.enumerate() {
         text += if index == 0 { "" } else { "\n" };
         text.extend(details(boundary, model).iter().map(|line| format!("  # {line}\n")));

@@ -1,12 +1,12 @@
 //! The cut as abstraction: if the relaxed system is safe already, the boundary formula is empty and
 //! the logic behind the cut is never loaded. A false trace connects the wires that refute it.
 
-use super::context::{Board, Conclusion, Context, Event, Problem};
-use super::inductive::Style;
+use super::context::{Conclusion, Context, Event, Exchange, Problem};
+use super::ic3::Style;
 use super::lor_ic;
 use crate::circuit::cnf::{Mapping, Unroller};
 use crate::circuit::{BitTrace, Reduction, Signal};
-use crate::relax::{self, Boundary, Relaxed};
+use crate::cuts::{self, Boundary, Relaxed};
 use crate::sat::{Answer, Lit, UNLIMITED};
 
 /// The cuts that the user has named for these properties.
@@ -19,7 +19,7 @@ pub fn boundaries(problem: Problem<'_>) -> Vec<&Boundary> {
 }
 
 pub fn run(context: Context<'_>, style: Style) -> Conclusion {
-    let mut relaxed = relax::cut(context.problem.circuit, &boundaries(context.problem));
+    let mut relaxed = cuts::cut(context.problem.circuit, &boundaries(context.problem));
     while !relaxed.wires.is_empty() {
         context.detail(format!("trying with {} wires cut", relaxed.wires.len()));
         match check_relaxed(context, &relaxed, style) {
@@ -46,7 +46,11 @@ fn check_relaxed(context: Context<'_>, relaxed: &Relaxed, style: Style) -> Concl
             context.report_safe(steps);
         }
     };
-    match lor_ic::run(Context { problem, board: &Board::new(0), report: &report, ..context }, style, true) {
+    match lor_ic::run(
+        Context { problem, exchange: &Exchange::new(0), report: &report, ..context },
+        style,
+        true,
+    ) {
         Conclusion::Proved(mut claim) => {
             let mut circuit = relaxed.circuit.clone();
             claim.invariant = cone.restore_invariant(&claim.circuit.aig, &claim.invariant, &mut circuit.aig);

@@ -1,6 +1,7 @@
 //! Bounded model checking, one step at a time, so that its traces are the shortest.
 
 use super::context::{Conclusion, Context};
+use crate::base::tuning::engine::bmc::*;
 use crate::circuit::BitTrace;
 use crate::circuit::cnf::Unroller;
 use crate::sat::Lit;
@@ -25,13 +26,13 @@ impl<'a> Bmc<'a> {
 
     /// Looks for a failure in the first `steps` steps, but for those that any engine has shown safe.
     pub fn search(&mut self, steps: usize) -> Option<BitTrace> {
-        while self.context.board.safe_steps() < steps {
+        while self.context.exchange.safe_steps() < steps {
             let step = self.steps;
             self.unroller.constrain(step);
             let bads: Vec<Lit> =
                 self.context.problem.bads().map(|bad| self.unroller.lit(step, bad)).collect();
             self.steps += 1;
-            if self.context.board.safe_steps() <= step && self.unroller.can_meet_any(&bads) {
+            if self.context.exchange.safe_steps() <= step && self.unroller.can_meet_any(&bads) {
                 return Some(self.unroller.trace(self.steps));
             }
             bads.iter().for_each(|&bad| self.unroller.solver().add_clause(&[!bad]));
@@ -40,9 +41,6 @@ impl<'a> Bmc<'a> {
         None
     }
 }
-
-/// An unrolling that is never hard would fill the memory. It ends at this many nodes.
-const MOST_NODES: usize = 40_000_000;
 
 /// The depth at which an engine that unrolls gives up.
 pub fn depth_limit(context: Context<'_>) -> usize {

@@ -5,7 +5,7 @@ use super::{Finding, FrameStats, Settings};
 use crate::base::Meter;
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit, Invariant, Signal};
-use crate::relax::Boundary;
+use crate::cuts::Boundary;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -74,7 +74,7 @@ pub enum Event {
 
 /// What moves the engines' shares of the work.
 #[derive(Default)]
-pub struct Outlook {
+pub struct Priorities {
     /// Whether the search for relations has found what looks like the key to the proof.
     pub is_promising: AtomicBool,
     /// Whether k-induction has failed at every depth up to the task's.
@@ -83,16 +83,16 @@ pub struct Outlook {
 
 /// What the engines on one problem share.
 #[derive(Default)]
-pub struct Board {
+pub struct Exchange {
     safe_steps: AtomicUsize,
-    pub(super) outlook: Arc<Outlook>,
+    pub priorities: Arc<Priorities>,
     /// Clauses that hold in every step before a property fails, as a claim about no property.
     facts: Mutex<Option<Arc<Claim>>>,
     /// Clauses over latches that are inductive together, whatever the properties do.
     lemmas: Mutex<Vec<Lemma>>,
 }
 
-impl Board {
+impl Exchange {
     pub fn new(safe_steps: usize) -> Self {
         Self { safe_steps: AtomicUsize::new(safe_steps), ..Self::default() }
     }
@@ -102,15 +102,15 @@ impl Board {
     }
 
     pub fn is_promising(&self) -> bool {
-        self.outlook.is_promising.load(Relaxed)
+        self.priorities.is_promising.load(Relaxed)
     }
 
     pub fn set_promising(&self, promising: bool) {
-        self.outlook.is_promising.store(promising, Relaxed);
+        self.priorities.is_promising.store(promising, Relaxed);
     }
 
     pub fn pass_depth(&self) {
-        self.outlook.is_past_depth.store(true, Relaxed);
+        self.priorities.is_past_depth.store(true, Relaxed);
     }
 
     pub fn facts(&self) -> Option<Arc<Claim>> {
@@ -130,14 +130,14 @@ impl Board {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub problem: Problem<'a>,
-    pub board: &'a Board,
+    pub exchange: &'a Exchange,
     pub meter: &'a Meter,
     pub report: &'a dyn Fn(Event),
 }
 
 impl Context<'_> {
     pub fn report_safe(&self, steps: usize) {
-        if self.board.safe_steps.fetch_max(steps, Relaxed) < steps {
+        if self.exchange.safe_steps.fetch_max(steps, Relaxed) < steps {
             (self.report)(Event::Safe(steps));
         }
     }

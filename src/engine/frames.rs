@@ -6,8 +6,7 @@
 use super::FrameStats;
 use crate::circuit::Signal;
 
-/// The level of the clauses that hold at every step.
-pub const FOREVER: usize = usize::MAX;
+pub use crate::base::tuning::engine::frames::FOREVER;
 
 /// How a clause was first derived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

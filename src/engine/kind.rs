@@ -8,7 +8,7 @@ use crate::sat::{Answer, Lit, UNLIMITED};
 use std::sync::Arc;
 
 /// The induction step, on a circuit and its facts.
-struct Step<'a> {
+struct Induction<'a> {
     context: Context<'a>,
     facts: &'a Claim,
     unroller: Unroller<'a>,
@@ -20,7 +20,7 @@ struct Step<'a> {
     depth: usize,
 }
 
-impl<'a> Step<'a> {
+impl<'a> Induction<'a> {
     fn new(context: Context<'a>, facts: &'a Claim, mapping: &'a Mapping) -> Self {
         let solver = context.problem.settings.backend.long(context.meter);
         let mut unroller = Unroller::new(&facts.circuit, mapping, false, solver, context.meter);
@@ -104,7 +104,7 @@ pub fn run(context: Context<'_>) -> Conclusion {
     loop {
         let mut mapping = problem.mapping.clone();
         mapping.extend(&facts.circuit.aig, [], context.meter);
-        let mut step = Step::new(context, &facts, &mapping);
+        let mut step = Induction::new(context, &facts, &mapping);
         let started = context.meter.work();
         let mut depth = 1;
         facts = loop {
@@ -148,9 +148,9 @@ pub fn run(context: Context<'_>) -> Conclusion {
             if reached <= expected {
                 continue;
             }
-            context.board.pass_depth();
+            context.exchange.pass_depth();
             // Starting again on newer facts may take no more than half of the work.
-            let newer = context.board.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
+            let newer = context.exchange.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
             if let Some(newer) = newer.filter(|_| context.meter.work() > 2 * started) {
                 break newer;
             }

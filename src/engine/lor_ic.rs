@@ -6,27 +6,17 @@
 use super::bmc::Bmc;
 use super::context::{Claim, Conclusion, Context, Event};
 use super::frames::{FOREVER, Lemma};
-use super::guess::{Guess, MakeUp, explain, holding_back};
-use super::inductive::{Blocking, Inductive, Obligations, Style};
-use super::shares::Shares;
+use super::guess::{Guess, MakeUp, Shares, explain, holding_back};
+use super::ic3::{Blocking, Ic3, Obligations, Style};
 use super::{Engine, Technique};
 use crate::base::meter::MILLI;
+use crate::base::tuning::engine::lor_ic::*;
 use crate::circuit::{BitTrace, Invariant};
 use crate::sat::Answer;
 
-/// Blocking stops this often, at least, to give the guess its turn.
-const SHORTEST_SLICE: u64 = 10 * MILLI;
-const LONGEST_SLICE: u64 = 200 * MILLI;
-/// A model that takes less than this is solved before the search for relations is set up.
-const TRIVIAL: u64 = 2 * MILLI;
-const FIRST_PARTIAL_CLAIM: u64 = 300 * MILLI;
-/// With nothing left to guess, a run that is stuck in single queries is charged this many times its work.
-const STUCK_CHARGE: u64 = 6;
-const FEW_QUERIES: usize = 8;
-
 struct LorIc<'a> {
     context: Context<'a>,
-    inductive: Inductive<'a>,
+    ic3: Ic3<'a>,
     obligations: Obligations,
     relaxes: bool,
     guess: Option<Guess<'a>>,
@@ -51,7 +41,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
     }
     let mut engine = LorIc {
         context,
-        inductive: Inductive::new(context, style),
+        ic3: Ic3::new(context, style),
         obligations: Obligations::default(),
         relaxes: relaxes && context.problem.settings.uses(Technique::Relations),
         guess: None,
@@ -63,16 +53,16 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         stall_named_at: 0,
         claimed: (0, 0),
     };
-    while !context.is_deep_enough(context.board.safe_steps()) {
+    while !context.is_deep_enough(context.exchange.safe_steps()) {
         if let Some(trace) = engine.rem_bad_st_ic() {
             return Conclusion::Failed(trace);
         }
-        engine.inductive.open_frame();
+        engine.ic3.open_frame();
         engine.educated_guess();
         engine.fin_rlx();
         let invariant = engine.fin_touch_ic();
         if relaxes || context.problem.settings.engine == Engine::Ic3 || invariant.is_some() {
-            (context.report)(Event::Frames(engine.inductive.frames.stats()));
+            (context.report)(Event::Frames(engine.ic3.frames.stats()));
         }
         if let Some(level) = invariant {
             return Conclusion::Proved(Box::new(engine.claim(level)));
@@ -85,21 +75,21 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
 impl LorIc<'_> {
     /// Removes the states of the last frame from which a property fails, or finds a run to one.
     fn rem_bad_st_ic(&mut self) -> Option<BitTrace> {
-        let top = self.inductive.frames.top();
+        let top = self.ic3.frames.top();
         while !self.is_closed {
-            let (work, queries) = (self.context.meter.work(), self.inductive.queries);
+            let (work, queries) = (self.context.meter.work(), self.ic3.queries);
             let deadline =
                 if self.relaxes { work + (work / 16).clamp(SHORTEST_SLICE, LONGEST_SLICE) } else { u64::MAX };
-            match self.inductive.block_failures(&mut self.obligations, deadline) {
+            match self.ic3.block_failures(&mut self.obligations, deadline) {
                 Blocking::Reached(trace) => return Some(trace),
                 Blocking::Done => break,
                 Blocking::OutOfBudget => {
                     // Assuming the properties doubles the depth of their logic. Where that is too
                     // much, the search should have the machine, and after it the other engines.
-                    if self.inductive.queries < queries + FEW_QUERIES {
+                    if self.ic3.queries < queries + FEW_QUERIES {
                         let wasted = STUCK_CHARGE * (self.context.meter.work() - work);
                         match &self.guess {
-                            Some(guess) if !guess.is_hopeful() => self.context.meter.tick(wasted),
+                            Some(guess) if !guess.may_yet_help() => self.context.meter.tick(wasted),
                             _ => self.shares.bonus += wasted,
                         }
                     }
@@ -108,12 +98,12 @@ impl LorIc<'_> {
                 }
             }
         }
-        self.context.report_safe(top + 1 + usize::from(self.inductive.style.assume_properties));
+        self.context.report_safe(top + 1 + usize::from(self.ic3.style.assume_properties));
         None
     }
 
     fn allowance(&self, spent: u64) -> u64 {
-        self.shares.left(spent, self.context.meter.work(), self.context.board.is_promising())
+        self.shares.left(spent, self.context.meter.work(), self.context.exchange.is_promising())
     }
 
     /// Goes on with the search for relations. Those that it proves hold in every frame.
@@ -124,23 +114,23 @@ impl LorIc<'_> {
             return;
         }
         let (start, allowance) = (context.meter.work(), self.allowance(self.shares.search));
-        let guess = self.guess.get_or_insert_with(|| Guess::new(&mut self.inductive));
+        let guess = self.guess.get_or_insert_with(|| Guess::new(&mut self.ic3));
         while guess.is_searching() && (context.meter.work() < start + allowance || guess.is_asked_for()) {
             let is_asked_for = guess.is_asked_for();
-            if guess.search(&mut self.inductive) {
-                self.is_closed = guess.excludes_failure(&self.inductive);
-                self.inductive.call_up(|_| is_asked_for || self.is_closed);
+            if guess.search(&mut self.ic3) {
+                self.is_closed = guess.excludes_failure(&self.ic3);
+                self.ic3.activate(|_| is_asked_for || self.is_closed);
                 self.obligations = Obligations::default();
                 break;
             }
         }
-        context.board.set_promising(guess.is_promising());
+        context.exchange.set_promising(guess.is_promising());
         if !self.is_closed {
             self.share();
         }
         if start > 2 * self.stall_named_at + SHORTEST_SLICE {
             self.stall_named_at = start;
-            holding_back(&self.inductive)
+            holding_back(&self.ic3)
                 .inspect(|boundary| (context.report)(Event::HeldBack(boundary.name.clone())));
         }
         self.shares.search += context.meter.work() - start;
@@ -151,71 +141,69 @@ impl LorIc<'_> {
         if let Some(guess) =
             self.guess.as_ref().filter(|_| self.context.problem.settings.uses(Technique::Pqe))
         {
-            self.make_up.extend_last_frame(&mut self.inductive, guess);
+            self.make_up.extend_last_frame(&mut self.ic3, guess);
         }
     }
 
     fn third_co_cond_ic(&mut self) {
         let (start, allowance) = (self.context.meter.work(), self.allowance(self.shares.repair));
         if let Some(guess) = self.guess.as_mut().filter(|_| !self.is_closed) {
-            guess.third_co_cond_ic(&mut self.inductive, start + allowance);
+            guess.third_co_cond_ic(&mut self.ic3, start + allowance);
         }
         self.shares.repair += self.context.meter.work() - start;
     }
 
     /// Pushes the lemmas on. Gives the level of an inductive invariant that excludes every failure.
     fn fin_touch_ic(&mut self) -> Option<usize> {
-        if let Some(level) = self.is_closed.then_some(FOREVER).or_else(|| self.inductive.push_lemmas()) {
+        if let Some(level) = self.is_closed.then_some(FOREVER).or_else(|| self.ic3.push_lemmas()) {
             return Some(level);
         }
         let start = self.context.meter.work();
-        if !self.shares.may_harvest(start) {
+        if !self.shares.may_promote(start) {
             return None;
         }
-        self.inductive.harvest();
+        self.ic3.promote_inductive();
         self.trade_lemmas();
-        let is_safe =
-            self.inductive.query(FOREVER, &[self.inductive.failure], &[], SHORTEST_SLICE) == Answer::Unsat;
+        let is_safe = self.ic3.query(FOREVER, &[self.ic3.failure], &[], SHORTEST_SLICE) == Answer::Unsat;
         if !is_safe {
             self.share();
             self.claim_some();
         }
-        self.shares.harvest += self.context.meter.work() - start;
+        self.shares.promotion += self.context.meter.work() - start;
         is_safe.then_some(FOREVER)
     }
 
     /// The runs without relations offer what they have found to hold for ever, and the one with them takes it.
     fn trade_lemmas(&mut self) {
-        if !self.inductive.style.assume_properties {
-            let fresh = self.inductive.frames.at(FOREVER);
-            self.context.board.lemmas().extend_from_slice(&fresh[self.traded..]);
+        if !self.ic3.style.assume_properties {
+            let fresh = self.ic3.frames.at(FOREVER);
+            self.context.exchange.lemmas().extend_from_slice(&fresh[self.traded..]);
             self.traded = fresh.len();
         } else if self.relaxes {
-            let new = self.context.board.lemmas()[self.traded..].to_vec();
+            let new = self.context.exchange.lemmas()[self.traded..].to_vec();
             self.traded += new.len();
-            new.into_iter().for_each(|lemma| self.inductive.add_lemma(FOREVER, lemma));
+            new.into_iter().for_each(|lemma| self.ic3.add_lemma(FOREVER, lemma));
         }
     }
 
     /// Gives the other engines and the user what holds for ever, once there is enough that is new.
     fn share(&mut self) {
         let Some(guess) = &self.guess else { return };
-        let count = guess.facts.len() + self.inductive.frames.at(FOREVER).len();
+        let count = guess.facts.len() + self.ic3.frames.at(FOREVER).len();
         if count > self.shared + self.shared / 4 {
             self.shared = count;
-            let facts =
-                explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, FOREVER), false);
+            let facts = explain(&self.ic3, guess, guess.invariant_clauses(&self.ic3, FOREVER), false);
             (self.context.report)(Event::Learnt(
                 facts.findings.iter().map(|(_, finding)| finding.clone()).collect(),
             ));
-            self.context.board.share_facts(facts);
+            self.context.exchange.share_facts(facts);
         }
     }
 
     /// Claims the properties that hold already, so that a hard one does not leave them all open.
     fn claim_some(&mut self) {
         let problem = self.context.problem;
-        if self.inductive.style.assume_properties
+        if self.ic3.style.assume_properties
             || problem.properties.len() < 2
             || self.context.meter.work() < 2 * self.claimed.1 + FIRST_PARTIAL_CLAIM
         {
@@ -223,7 +211,7 @@ impl LorIc<'_> {
         }
         let mut properties = problem.properties.to_vec();
         properties.retain(|&property| {
-            self.inductive.query(FOREVER, &[problem.circuit.bads[property]], &[], MILLI) == Answer::Unsat
+            self.ic3.query(FOREVER, &[problem.circuit.bads[property]], &[], MILLI) == Answer::Unsat
         });
         if properties.len() > self.claimed.0 {
             self.claimed = (properties.len(), self.context.meter.work());
@@ -235,14 +223,14 @@ impl LorIc<'_> {
 
     fn claim(&self, level: usize) -> Claim {
         if let Some(guess) = &self.guess {
-            return explain(&self.inductive, guess, guess.invariant_clauses(&self.inductive, level), true);
+            return explain(&self.ic3, guess, guess.invariant_clauses(&self.ic3, level), true);
         }
-        let clauses = self.inductive.frames.formula(level).map(Lemma::clause).collect();
+        let clauses = self.ic3.frames.formula(level).map(Lemma::clause).collect();
         let invariant = Invariant {
             properties: self.context.problem.properties.to_vec(),
             clauses,
             ..Invariant::default()
         };
-        Claim { circuit: self.inductive.system.circuit.clone(), invariant, findings: Vec::new() }
+        Claim { circuit: self.ic3.system.circuit.clone(), invariant, findings: Vec::new() }
     }
 }

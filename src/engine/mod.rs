@@ -1,32 +1,17 @@
-//! The engines, and the scheduler that shares the machine among them.
+//! The engines. Each works on one problem, and knows nothing of the others' shares of the machine.
 
-mod black_box;
-mod bmc;
+pub mod black_box;
+pub mod bmc;
 mod context;
 mod frames;
 mod guess;
-mod inductive;
-mod kind;
-mod lor_ic;
-mod pc_lor;
-mod portfolio;
-mod scheduler;
+mod ic3;
+pub mod kind;
+pub mod lor_ic;
+pub mod pc_lor;
 mod settings;
-mod shares;
-mod simulation;
+pub mod simulation;
 
-pub use context::{Board, Claim, Conclusion, Event, Problem};
+pub use context::{Claim, Conclusion, Context, Event, Exchange, Priorities, Problem};
+pub use ic3::Style;
 pub use settings::*;
-
-use crate::base::meter::Stop;
-use std::ops::ControlFlow;
-
-/// Runs the engines that the settings choose, and passes each event to `handle` with its engine's name.
-pub fn solve(
-    problem: Problem<'_>,
-    board: &Board,
-    stop: &Stop,
-    handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>,
-) {
-    scheduler::run(problem, board, &portfolio::members(problem), stop, handle);
-}

@@ -1,15 +1,8 @@
 //! Bug hunting by random simulation. It finds deep failures that need no luck, and proves nothing.
 
 use super::context::{Conclusion, Context};
-use crate::base::meter::MILLI;
+use crate::base::tuning::engine::simulation::*;
 use crate::circuit::{BitTrace, Signal, Walker};
-
-const FIRST_RUN: usize = 32;
-const LONGEST_RUN: usize = 16_384;
-/// The most input bits to record in one run, for each lane.
-const MOST_RECORDED: usize = 4_000_000;
-/// What simulation finds, it finds early.
-const BUDGET: u64 = 1_000 * MILLI;
 
 pub fn run(context: Context<'_>) -> Conclusion {
     let circuit = context.problem.circuit;

@@ -6,12 +6,9 @@
 use super::formula::{ClauseId, Formula, Standing};
 use super::repair::Assignment;
 use crate::base::Meter;
+use crate::base::tuning::pqe::oracle::*;
 use crate::sat::{Answer, Backend, Lit, Solver, Var};
 use std::collections::BTreeMap;
-
-/// Units of work for loading a literal, and for reading a value.
-const LOAD: u64 = 60;
-const READ: u64 = 8;
 
 pub struct Oracle {
     sat: Box<dyn Solver>,

@@ -7,11 +7,9 @@
 
 use super::formula::{ClauseId, Formula};
 use crate::base::Meter;
+use crate::base::tuning::pqe::repair::*;
 use crate::sat::Lit;
 use rustc_hash::FxHashSet;
-
-/// Units of work for a literal of a disturbed clause.
-const LITERAL: u64 = 15;
 
 /// Values by variable.
 pub struct Assignment(pub Vec<bool>);

@@ -6,16 +6,8 @@
 use super::Clause;
 use super::formula::{ClauseId, Formula};
 use crate::base::Meter;
+use crate::base::tuning::pqe::resolve::*;
 use crate::sat::Lit;
-
-/// The limits of one attempt, which keep its cost independent of the formula's size.
-const STEPS: usize = 16;
-const RESOLVENTS: usize = 3;
-const NEIGHBOURS: usize = 32;
-const LENGTH: usize = 64;
-
-/// Units of work for looking at one neighbour.
-const VISIT: u64 = 60;
 
 /// Clauses over the free variables that can replace `target`, if a few resolution steps find them.
 pub fn replacement(formula: &Formula, target: ClauseId, meter: &Meter) -> Option<Vec<Clause>> {

@@ -13,14 +13,8 @@ use super::oracle::Oracle;
 use super::repair::mendable_cube;
 use super::{Clause, Solution, resolve};
 use crate::base::Meter;
+use crate::base::tuning::pqe::solver::*;
 use crate::sat::{Answer, Backend, Lit, Var};
-
-/// Units of work for storing a literal, and for indexing it.
-const STORE: u64 = 10;
-const INDEX: u64 = 25;
-
-/// No single guess, and not resolution as a whole, may take more than this fraction of a budget.
-const SHARE: u64 = 4;
 
 /// A formula ∃W[F], from which clauses are taken out. Clauses may be added between calls.
 pub struct Pqe {

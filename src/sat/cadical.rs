@@ -2,6 +2,7 @@
 
 use super::{Answer, Lit, Solver, Var};
 use crate::base::Meter;
+use crate::base::tuning::sat::cadical::*;
 use rustsat::solvers::{
     ControlSignal, GetInternalStats, LimitConflicts, Solve, SolveIncremental, SolverResult, Terminate,
 };
@@ -10,17 +11,6 @@ use rustsat_cadical::CaDiCaL;
 
 /// The wrapper reports only misuse and a lack of memory.
 const API: &str = "CaDiCaL accepts the call";
-
-/// Units of work for a propagation, a conflict and an added literal, fitted to measured times.
-const PROPAGATION: u64 = 150;
-const CONFLICT: u64 = 12_000;
-const LITERAL: u64 = 250;
-/// Simplification is not in its counters. It costs each conflict one unit for so many literals.
-const LITERALS_PER_UNIT: u64 = 6;
-
-/// CaDiCaL shows its counters only between calls, so a long query is solved in slices of conflicts.
-const FIRST_SLICE: u64 = 200;
-const LONGEST_SLICE: u64 = 5_000;
 
 pub struct Cadical {
     inner: CaDiCaL<'static, 'static>,

@@ -5,14 +5,11 @@
 
 use super::{Answer, Lit, Solver, Var};
 use crate::base::Meter;
+use crate::base::tuning::sat::varisat::*;
 use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use varisat::{ExtendFormula, ProofFormat};
-
-/// Units of work for a byte of proof, and for each variable in a query.
-const PROOF_BYTE: u64 = 600;
-const VARIABLE: u64 = 40;
 
 pub struct Varisat {
     inner: Movable,

@@ -1,5 +1,6 @@
 //! Reduced ordered binary decision diagrams with negated edges (Brace, Rudell and Bryant, DAC 1990).
 
+use crate::base::tuning::circuit::diagram::*;
 use rustc_hash::FxHashMap;
 
 /// A node's index times two, plus one if it is negated. Node 0 is false.
@@ -7,7 +8,6 @@ pub type Edge = u32;
 
 pub const FALSE: Edge = 0;
 pub const TRUE: Edge = 1;
-const CACHE_BITS: u32 = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Node {

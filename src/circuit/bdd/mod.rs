@@ -7,17 +7,11 @@ mod diagram;
 
 use super::{Aig, Circuit, Signal, WordKind};
 use crate::base::Meter;
+use crate::base::tuning::circuit::bdd::*;
 use diagram::{Diagrams, Edge, FALSE, TRUE};
 use rustc_hash::FxHashMap;
 
-/// Units of work for a step on the diagrams.
-const STEP: u64 = 70;
-/// A step makes one node at most, so this budget keeps them under 500 MiB.
-pub const MOST_BUDGET: u64 = 10_000_000 * STEP;
-/// An operation recurses once for each variable.
-const MOST_LEAVES: usize = 1_500;
-/// A word that is no wider is control, and is decided before all data.
-const WIDEST_CONTROL: usize = 4;
+pub use crate::base::tuning::circuit::bdd::MOST_BUDGET;
 
 /// By node: how early a leaf is decided. The bits of words go from the highest down, after all else.
 pub fn places(circuit: &Circuit) -> Vec<u32> {

@@ -6,12 +6,10 @@
 
 use super::table::{self, Covers, VARIABLES};
 use crate::base::Meter;
+use crate::base::tuning::circuit::mapping::*;
 use crate::circuit::{Aig, Circuit, Signal};
 
 pub const MAX_LEAVES: usize = 5;
-const CUTS_KEPT: usize = 4;
-/// What a table costs beside its clauses: a variable to assign.
-const VARIABLE_COST: f32 = 2.0;
 
 /// A node as a function of a few older nodes.
 #[derive(Clone, Copy, Default)]

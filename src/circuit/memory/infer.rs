@@ -4,13 +4,11 @@
 use super::rebuild::{Abstract, Access};
 use super::record::{Accessed, Record};
 use crate::base::Result;
+use crate::base::tuning::circuit::infer::*;
 use crate::model::{Binary, Model, NodeId, Op, Simulator, Step, Trace, Value};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use std::collections::btree_map::Entry;
-
-/// A word that is filled in can change the addresses of later reads, so the guess is repeated.
-const MAX_PASSES: usize = 16;
 
 /// The input or state, and the step, at which the trace chose what an array has where it is not written.
 type Origin = (usize, NodeId);

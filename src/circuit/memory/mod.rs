@@ -16,13 +16,11 @@ mod tests;
 mod tracking;
 
 use crate::base::Result;
+use crate::base::tuning::circuit::memory::*;
 use crate::model::{Model, Trace};
 use rebuild::Abstract;
 use record::Record;
 use tracking::Tracking;
-
-/// A memory of more bits than this is abstracted.
-const LARGE_MEMORY_BITS: u64 = 4096;
 
 pub struct MemoryAbstraction {
     tracking: Tracking,

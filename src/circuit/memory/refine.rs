@@ -4,11 +4,9 @@ use super::rebuild::Abstract;
 use super::record::{Causes, Event, Record};
 use super::tracking::Watch;
 use crate::base::Result;
+use crate::base::tuning::circuit::refine::*;
 use crate::model::{Model, NodeId, Op, Simulator, Trace};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Each refinement starts the engines again, so one takes several reads.
-const WATCHES_AT_ONCE: usize = 2;
 
 pub enum Comparison {
     /// The property fails in the real run too, at this step.

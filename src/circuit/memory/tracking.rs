@@ -1,10 +1,7 @@
 //! Which addresses are tracked, in terms of the real model.
 
+use crate::base::tuning::circuit::tracking::*;
 use crate::model::{Binary, Model, NodeId, Op, Sort};
-
-/// Past these, a proof over the tracked cells is unlikely.
-const MAX_FIXED: usize = 32;
-const MAX_WATCHES: usize = 8;
 
 /// Names one access before a failure, by the way that its value took to get there.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -1,29 +1,21 @@
 //! Finds the relations that are inductive together, by Houdini's method.
 //!
-//! A step that leaves the proposed relations is shown to every kind, with random runs from there.
-//! The kinds weaken, and propose again. This ends at an invariant however deep the design is.
+//! A step that leaves the proposed relations is shown to every family, with random runs from there.
+//! The families weaken, and propose again. This ends at an invariant however deep the design is.
 
-use super::Search;
-use crate::base::meter::MILLI;
-use crate::boundary::{Relation, Token};
+use crate::base::tuning::engine::confirm::*;
 use crate::circuit::cnf::Encoder;
 use crate::circuit::{Signal, bdd, congruence};
 use crate::engine::context::Context;
 use crate::engine::frames::FOREVER;
-use crate::engine::inductive::{Inductive, System};
+use crate::engine::ic3::{Ic3, System};
+use crate::relations::{Relation, Sampler, Token};
 use crate::sat::Answer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A relation that takes longer waits until the easy ones have settled.
-const QUICK_BUDGET: u64 = 3 * MILLI;
-/// The work for SAT on a hard relation, before diagrams are tried.
-const FIRST_TURN: u64 = 15 * MILLI;
-/// A run from a step that broke a relation ends once so many steps have taught nothing.
-const QUIET_STEPS: usize = 3;
-
 /// What is known of a relation, in the order in which relations are tried.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Standing {
+enum Stage {
     New,
     Passed,
     Hard,
@@ -37,12 +29,12 @@ pub struct Confirmation<'a> {
     pub system: System,
     /// The size of the graph when it was copied.
     pub shared: usize,
-    search: Search,
+    search: Sampler,
     /// The clauses that every step keeps.
     given: Vec<Vec<Signal>>,
     initial: Encoder,
     quick: Encoder,
-    standings: FxHashMap<Signal, Standing>,
+    stages: FxHashMap<Signal, Stage>,
     /// The most work for one part of a hard relation.
     patience: u64,
     /// The order of leaves in a diagram, and the relations that diagrams have failed to prove.
@@ -53,16 +45,16 @@ pub struct Confirmation<'a> {
 }
 
 impl<'a> Confirmation<'a> {
-    pub fn new(inductive: &Inductive<'a>, search: Search, facts: &[Relation], patience: u64) -> Self {
-        let context = inductive.context;
-        let system = inductive.system.clone();
+    pub fn new(ic3: &Ic3<'a>, search: Sampler, facts: &[Relation], patience: u64) -> Self {
+        let context = ic3.context;
+        let system = ic3.system.clone();
         let new_encoder = || Encoder::new(context.problem.settings.backend.short(context.meter));
-        let mut given = inductive.clauses(FOREVER);
-        given.extend(facts.iter().map(|fact| fact.signal).chain([inductive.step]).map(|signal| vec![signal]));
+        let mut given = ic3.clauses(FOREVER);
+        given.extend(facts.iter().map(|fact| fact.signal).chain([ic3.step]).map(|signal| vec![signal]));
         let mut quick = new_encoder();
         given.iter().for_each(|clause| quick.add_clause(&system.mapping, clause));
         context.meter.tick(60 * system.circuit.aig.size() as u64);
-        let initial = inductive.load(new_encoder(), 0);
+        let initial = ic3.load(new_encoder(), 0);
         Self {
             context,
             shared: system.circuit.aig.size(),
@@ -73,7 +65,7 @@ impl<'a> Confirmation<'a> {
             given,
             initial,
             quick,
-            standings: FxHashMap::default(),
+            stages: FxHashMap::default(),
             patience,
             hints: Vec::new(),
         }
@@ -85,20 +77,19 @@ impl<'a> Confirmation<'a> {
         let mut seen: FxHashSet<Signal> =
             facts.iter().map(|fact| fact.signal).chain([Signal::TRUE]).collect();
         let mut relations = self.search.proposals(&mut self.system.circuit.aig);
-        relations
-            .retain(|relation| seen.insert(relation.signal) && self.standing(relation) != Standing::Dropped);
+        relations.retain(|relation| seen.insert(relation.signal) && self.stage(relation) != Stage::Dropped);
         // What a counter has not reached yet is the likeliest to fall, and the cheapest to refute.
         let is_frontier = |relation: &Relation| {
             relation.formula.iter().any(Token::is_number) && relation.operands().count() == 1
         };
-        relations.sort_by_key(|relation| (self.standing(relation), !is_frontier(relation)));
-        let frontier = relations
-            .partition_point(|relation| self.standing(relation) == Standing::New && is_frontier(relation));
+        relations.sort_by_key(|relation| (self.stage(relation), !is_frontier(relation)));
+        let frontier =
+            relations.partition_point(|relation| self.stage(relation) == Stage::New && is_frontier(relation));
         let signals: Vec<Signal> = relations.iter().map(|relation| relation.signal).collect();
         self.system.prime(&signals);
         let deadline = 2 * self.context.meter.work() - start;
-        let new = relations.partition_point(|relation| self.standing(relation) == Standing::New);
-        let easy = relations.partition_point(|relation| self.standing(relation) != Standing::Hard);
+        let new = relations.partition_point(|relation| self.stage(relation) == Stage::New);
+        let easy = relations.partition_point(|relation| self.stage(relation) != Stage::Hard);
         let is_inductive = self.hold_initially(&signals[..new])
             && self.try_quickly(&signals[..frontier], &signals, deadline)
             && self.try_quickly(&signals[frontier..new], &signals, deadline)
@@ -107,8 +98,8 @@ impl<'a> Confirmation<'a> {
         is_inductive.then_some(relations)
     }
 
-    fn standing(&self, relation: &Relation) -> Standing {
-        self.standings.get(&relation.signal).copied().unwrap_or(Standing::New)
+    fn stage(&self, relation: &Relation) -> Stage {
+        self.stages.get(&relation.signal).copied().unwrap_or(Stage::New)
     }
 
     fn hold_initially(&mut self, signals: &[Signal]) -> bool {
@@ -120,7 +111,7 @@ impl<'a> Confirmation<'a> {
                     true,
                     QUIET_STEPS,
                 ),
-                Answer::Unknown => _ = self.standings.insert(signal, Standing::Dropped),
+                Answer::Unknown => _ = self.stages.insert(signal, Stage::Dropped),
             }
             return false;
         }
@@ -141,16 +132,14 @@ impl<'a> Confirmation<'a> {
                 self.quick.query(&self.system.mapping, all, &broken, budget)
             };
             match answer {
-                Answer::Unsat => {
-                    self.standings.extend(batch.iter().map(|&signal| (signal, Standing::Passed)))
-                }
-                Answer::Unknown if batch.len() == 1 => _ = self.standings.insert(batch[0], Standing::Hard),
+                Answer::Unsat => self.stages.extend(batch.iter().map(|&signal| (signal, Stage::Passed))),
+                Answer::Unknown if batch.len() == 1 => _ = self.stages.insert(batch[0], Stage::Hard),
                 Answer::Unknown => pending.extend(batch.chunks(batch.len().div_ceil(4)).map(<[_]>::to_vec)),
                 Answer::Sat => {
                     self.search.walk_from(|leaf| self.quick.value(leaf), false, QUIET_STEPS);
                     let refuted = batch
                         .extract_if(.., |signal| self.quick.value(self.system.next(*signal)) == Some(false));
-                    self.standings.extend(refuted.map(|signal| (signal, Standing::Dropped)));
+                    self.stages.extend(refuted.map(|signal| (signal, Stage::Dropped)));
                     pending.push(batch);
                     holds = false;
                 }
@@ -162,8 +151,8 @@ impl<'a> Confirmation<'a> {
     /// Proves the hard ones among `relations` bit by bit, on a solver for long queries.
     fn try_patiently(&mut self, relations: &[Relation], facts: &[Relation]) -> bool {
         let mut hard: Vec<&Relation> =
-            relations.iter().filter(|relation| self.standing(relation) == Standing::Hard).collect();
-        hard.sort_by_key(|relation| relation.is_striking);
+            relations.iter().filter(|relation| self.stage(relation) == Stage::Hard).collect();
+        hard.sort_by_key(|relation| relation.is_likely);
         self.hints.clear();
         if hard.is_empty() {
             return true;
@@ -176,12 +165,12 @@ impl<'a> Confirmation<'a> {
         let mut holds = true;
         for relation in hard {
             // Those that are likeliest to be true are dear to prove, and would be proved again.
-            if !holds && relation.is_striking {
+            if !holds && relation.is_likely {
                 break;
             }
-            let patience = if relation.is_striking { self.patience } else { self.patience / 4 };
+            let patience = if relation.is_likely { self.patience } else { self.patience / 4 };
             if !self.prove_hard(&mut encoder, relation.signal, relations, patience) {
-                self.standings.insert(relation.signal, Standing::Dropped);
+                self.stages.insert(relation.signal, Stage::Dropped);
                 holds = false;
             }
         }

@@ -1,24 +1,19 @@
 //! Says what a proof rests on: trims it to the relations that it needs, and names their boundaries.
 
 use super::Guess;
-use crate::base::meter::MILLI;
-use crate::boundary::{Names, Relation};
+use crate::base::tuning::engine::explain::*;
 use crate::circuit::cnf::Encoder;
 use crate::circuit::{Invariant, Signal};
+use crate::cuts::{self, Boundary};
 use crate::engine::Finding;
 use crate::engine::context::Claim;
-use crate::engine::inductive::Inductive;
-use crate::relax::{self, Boundary};
+use crate::engine::ic3::Ic3;
+use crate::relations::{Names, Relation};
 use crate::sat::{Answer, Lit};
-
-/// With more clauses than this, those that mention no relation are all kept.
-const MOST_SWITCHED: usize = 600;
-const LEAST_BUDGET: u64 = 300 * MILLI;
-const CROSSING_BUDGET: u64 = 10 * MILLI;
 
 /// An invariant with a switch on each clause.
 struct Trimmer<'a, 'b> {
-    inductive: &'b Inductive<'a>,
+    ic3: &'b Ic3<'a>,
     clauses: &'b [Vec<Signal>],
     relations: &'b [usize],
     encoder: Encoder,
@@ -36,16 +31,16 @@ impl Trimmer<'_, '_> {
         {
             return Some(known.clone());
         }
-        let (system, meter) = (&self.inductive.system, self.inductive.context.meter);
+        let (system, meter) = (&self.ic3.system, self.ic3.context.meter);
         let (parts, step) = match self.clauses.get(goal) {
             Some(clause) => (
                 system
                     .circuit
                     .aig
                     .split(&clause.iter().map(|&signal| system.next(signal)).collect::<Vec<_>>()),
-                self.inductive.step,
+                self.ic3.step,
             ),
-            None => (vec![vec![!self.inductive.failure]], Signal::TRUE),
+            None => (vec![vec![!self.ic3.failure]], Signal::TRUE),
         };
         let mut switched: Vec<(usize, Lit)> = self
             .switches
@@ -53,7 +48,7 @@ impl Trimmer<'_, '_> {
             .enumerate()
             .filter_map(|(index, &switch)| Some((index, switch.filter(|_| allowed[index])?)))
             .collect();
-        if goal == self.clauses.len() && self.inductive.style.assume_properties {
+        if goal == self.clauses.len() && self.ic3.style.assume_properties {
             // The relations hold in the step that fails, too.
             for &index in
                 self.relations.iter().filter(|&&index| allowed[index] && self.clauses[index].len() == 1)
@@ -103,15 +98,10 @@ impl Trimmer<'_, '_> {
 
 /// By clause: whether to keep it. No clause of `relations` is kept that the rest can do without,
 /// unless the budget runs out first.
-fn trim(
-    inductive: &Inductive<'_>,
-    clauses: &[Vec<Signal>],
-    relations: &[usize],
-    hints: &[Vec<Signal>],
-) -> Vec<bool> {
-    let (context, mapping) = (inductive.context, &inductive.system.mapping);
+fn trim(ic3: &Ic3<'_>, clauses: &[Vec<Signal>], relations: &[usize], hints: &[Vec<Signal>]) -> Vec<bool> {
+    let (context, mapping) = (ic3.context, &ic3.system.mapping);
     let mut encoder = Encoder::new(context.problem.settings.backend.short(context.meter));
-    inductive.axioms().chain(hints.iter().cloned()).for_each(|clause| encoder.add_clause(mapping, &clause));
+    ic3.axioms().chain(hints.iter().cloned()).for_each(|clause| encoder.add_clause(mapping, &clause));
     let mut switches = Vec::new();
     for (index, clause) in clauses.iter().enumerate() {
         let switch = (clauses.len() <= MOST_SWITCHED || relations.contains(&index))
@@ -123,7 +113,7 @@ fn trim(
     }
     let deadline = context.meter.work() + LEAST_BUDGET.max(context.meter.work() / 4);
     let mut trimmer = Trimmer {
-        inductive,
+        ic3,
         clauses,
         relations,
         encoder,
@@ -143,8 +133,8 @@ fn trim(
 }
 
 /// The smallest boundary that has all the latches of `relation`, and whether they are on several sides.
-fn home<'a>(inductive: &Inductive<'a>, relation: &Relation) -> Option<(&'a Boundary, bool)> {
-    let (problem, aig) = (inductive.context.problem, &inductive.system.circuit.aig);
+fn home<'a>(ic3: &Ic3<'a>, relation: &Relation) -> Option<(&'a Boundary, bool)> {
+    let (problem, aig) = (ic3.context.problem, &ic3.system.circuit.aig);
     let mut latches = aig.cone(relation.operands().flatten().copied());
     latches.retain(|&node| aig.operands(node).is_none());
     let side_of = |boundary: &Boundary, latch: usize| {
@@ -163,13 +153,13 @@ fn home<'a>(inductive: &Inductive<'a>, relation: &Relation) -> Option<(&'a Bound
 /// Whether one step of the system relaxed at `boundary` can break each of `relations`, from a state
 /// that keeps `clauses`. If so it is part of the boundary formula; if not, it is a local fact.
 fn crossing(
-    inductive: &Inductive<'_>,
+    ic3: &Ic3<'_>,
     boundary: &Boundary,
     relations: &[Signal],
     clauses: &[Vec<Signal>],
 ) -> Vec<Option<bool>> {
-    let (context, mut mapping) = (inductive.context, inductive.system.mapping.clone());
-    let mut relaxed = relax::cut(&inductive.system.circuit, &[boundary]).circuit;
+    let (context, mut mapping) = (ic3.context, ic3.system.mapping.clone());
+    let mut relaxed = cuts::cut(&ic3.system.circuit, &[boundary]).circuit;
     let next: rustc_hash::FxHashMap<Signal, Signal> =
         relaxed.latches.iter().map(|latch| (latch.signal, latch.next)).collect();
     let after = relaxed.aig.substitute(relations, |latch| next[&latch]);
@@ -187,21 +177,16 @@ fn crossing(
 
 /// `clauses`, an inductive invariant, as a claim. With `is_proof` it claims the properties, and is
 /// trimmed to what they need.
-pub fn explain(
-    inductive: &Inductive<'_>,
-    guess: &Guess<'_>,
-    mut clauses: Vec<Vec<Signal>>,
-    is_proof: bool,
-) -> Claim {
-    let problem = inductive.context.problem;
+pub fn explain(ic3: &Ic3<'_>, guess: &Guess<'_>, mut clauses: Vec<Vec<Signal>>, is_proof: bool) -> Claim {
+    let problem = ic3.context.problem;
     let relation_in = |clause: &[Signal]| clause.iter().find_map(|signal| guess.known.get(signal));
     let relations: Vec<usize> =
         (0..clauses.len()).filter(|&index| relation_in(&clauses[index]).is_some()).collect();
     if is_proof && !relations.is_empty() {
-        let mut needed = trim(inductive, &clauses, &relations, &guess.hints).into_iter();
+        let mut needed = trim(ic3, &clauses, &relations, &guess.hints).into_iter();
         clauses.retain(|_| needed.next() == Some(true));
     }
-    let names = Names::new(problem.circuit, &guess.survey.ahead);
+    let names = Names::new(problem.circuit, &guess.structure.ahead);
     let mut invariant = Invariant { hints: guess.hints.clone(), ..Invariant::default() };
     let mut found = Vec::new();
     for clause in &clauses {
@@ -215,7 +200,7 @@ pub fn explain(
         // Short of a proof, the many small facts about flags would bury the rest.
         let is_telling = is_proof || relation.operands().any(|bits| bits.len() > 1);
         if is_telling && !found.iter().any(|(_, known, _)| *known == text) {
-            found.push((relation.signal, text, home(inductive, relation)));
+            found.push((relation.signal, text, home(ic3, relation)));
         }
     }
     let mut findings = Vec::new();
@@ -228,7 +213,7 @@ pub fn explain(
         let signals: Vec<Signal> = own.iter().map(|&(signal, ..)| signal).collect();
         let crosses = boundary
             .filter(|_| is_proof)
-            .map(|boundary| crossing(inductive, boundary, &signals, &clauses))
+            .map(|boundary| crossing(ic3, boundary, &signals, &clauses))
             .unwrap_or_default();
         for (index, (signal, text, home)) in own.into_iter().enumerate() {
             let crosses =
@@ -238,5 +223,5 @@ pub fn explain(
     }
     invariant.clauses = clauses;
     invariant.properties = if is_proof { problem.properties.to_vec() } else { Vec::new() };
-    Claim { circuit: inductive.system.circuit.clone(), invariant, findings }
+    Claim { circuit: ic3.system.circuit.clone(), invariant, findings }
 }

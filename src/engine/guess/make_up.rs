@@ -5,23 +5,15 @@
 //! solution is as safe to use as an exact one.
 
 use super::Guess;
-use crate::base::meter::MILLI;
+use crate::base::tuning::engine::make_up::*;
 use crate::circuit::Signal;
 use crate::circuit::cnf::{Encoder, Recorder};
+use crate::cuts::{self, Boundary};
 use crate::engine::frames::{Lemma, Origin};
-use crate::engine::inductive::Inductive;
+use crate::engine::ic3::Ic3;
 use crate::pqe::{Clause, Pqe};
-use crate::relax::{self, Boundary};
 use crate::sat::{Lit, Solver, Var};
 use rustc_hash::FxHashMap;
-
-const BUDGET: u64 = 2 * MILLI;
-/// Beyond its first call for each named cut, PQE gets one part in this many of the engine's work.
-const SHARE: u64 = 40;
-/// What setting a call up costs for each node of the graph.
-const SET_UP: u64 = 1_500;
-/// A longer clause speaks of a few states of this frame, and only slows the next ones.
-const LONGEST_KEPT: usize = 3;
 
 #[derive(Default)]
 pub struct MakeUp {
@@ -31,27 +23,27 @@ pub struct MakeUp {
 
 impl MakeUp {
     /// Relaxes the last step at the next boundary in turn, if PQE is within its share of the work.
-    pub fn extend_last_frame(&mut self, inductive: &mut Inductive<'_>, guess: &Guess<'_>) {
-        let (boundaries, meter) = (inductive.context.problem.boundaries, inductive.context.meter);
+    pub fn extend_last_frame(&mut self, ic3: &mut Ic3<'_>, guess: &Guess<'_>) {
+        let (boundaries, meter) = (ic3.context.problem.boundaries, ic3.context.meter);
         let start = meter.work();
         let is_affordable =
-            self.work + SET_UP * inductive.system.circuit.aig.size() as u64 <= start / SHARE + BUDGET;
+            self.work + SET_UP * ic3.system.circuit.aig.size() as u64 <= start / SHARE + BUDGET;
         let boundary = boundaries.get(self.calls % boundaries.len().max(1));
         if let Some(boundary) =
             boundary.filter(|boundary| is_affordable || boundary.configured && self.calls < boundaries.len())
         {
-            take_out_wires(inductive, guess, boundary);
+            take_out_wires(ic3, guess, boundary);
             self.calls += 1;
             self.work += meter.work() - start;
         }
     }
 }
 
-fn take_out_wires(inductive: &mut Inductive<'_>, guess: &Guess<'_>, boundary: &Boundary) {
-    let (context, top) = (inductive.context, inductive.frames.top());
-    let relaxed = relax::cut(&inductive.system.circuit, &[boundary]);
+fn take_out_wires(ic3: &mut Ic3<'_>, guess: &Guess<'_>, boundary: &Boundary) {
+    let (context, top) = (ic3.context, ic3.frames.top());
+    let relaxed = cuts::cut(&ic3.system.circuit, &[boundary]);
     context.meter.tick(300 * relaxed.circuit.aig.size() as u64);
-    let mut mapping = inductive.system.mapping.clone();
+    let mut mapping = ic3.system.mapping.clone();
     mapping.extend(
         &relaxed.circuit.aig,
         relaxed.circuit.latches.iter().map(|latch| latch.next),
@@ -59,7 +51,7 @@ fn take_out_wires(inductive: &mut Inductive<'_>, guess: &Guess<'_>, boundary: &B
     );
 
     let mut encoder = Encoder::new(Box::<Recorder>::default());
-    inductive.clauses(top - 1).iter().for_each(|clause| encoder.add_clause(&mapping, clause));
+    ic3.clauses(top - 1).iter().for_each(|clause| encoder.add_clause(&mapping, clause));
     let words = boundary.registers().into_iter().flat_map(|word| &relaxed.circuit.words[word].bits);
     let latches = relaxed.circuit.latch_table();
     let mut next: FxHashMap<Signal, Lit> = FxHashMap::default();
@@ -89,7 +81,7 @@ fn take_out_wires(inductive: &mut Inductive<'_>, guess: &Guess<'_>, boundary: &B
     pqe.propose(&guessed, BUDGET);
     let solution = pqe.take_out(&dropped, BUDGET);
 
-    let effort = inductive.frames.effort(top);
+    let effort = ic3.frames.effort(top);
     effort.dropped += dropped.len();
     *if solution.is_exact() { &mut effort.pqe_exact } else { &mut effort.pqe_partial } += 1;
     for clause in
@@ -100,9 +92,8 @@ fn take_out_wires(inductive: &mut Inductive<'_>, guess: &Guess<'_>, boundary: &B
             Origin::Pqe,
         );
         // With no stuttering, a clause that holds after a step may still exclude an initial state.
-        if inductive.system.excludes_initial(lemma.cube()) && inductive.frames.level_of(&lemma, top).is_none()
-        {
-            inductive.add_lemma(top, lemma);
+        if ic3.system.excludes_initial(lemma.cube()) && ic3.frames.level_of(&lemma, top).is_none() {
+            ic3.add_lemma(top, lemma);
         }
     }
 }

@@ -1,17 +1,15 @@
 //! Names the boundary that holds a proof back.
 
+use crate::base::tuning::engine::stall::*;
+use crate::cuts::Boundary;
 use crate::engine::frames::FOREVER;
-use crate::engine::inductive::Inductive;
-use crate::relax::Boundary;
+use crate::engine::ic3::Ic3;
 use rustc_hash::FxHashMap;
-
-/// The most lemmas to look at, from the last frames.
-const MOST_LEMMAS: usize = 2_000;
 
 /// The boundary that most of the recent clauses reach across: there induction is spelling out, bit by
 /// bit, a relation that was not guessed. Of equals, the one with the fewest sides.
-pub fn holding_back<'a>(inductive: &Inductive<'a>) -> Option<&'a Boundary> {
-    let (problem, frames) = (inductive.context.problem, &inductive.frames);
+pub fn holding_back<'a>(ic3: &Ic3<'a>) -> Option<&'a Boundary> {
+    let (problem, frames) = (ic3.context.problem, &ic3.frames);
     let levels = (1..=frames.top()).rev().chain([FOREVER]);
     let lemmas: Vec<_> = levels.flat_map(|level| frames.at(level)).take(MOST_LEMMAS).collect();
     let crossing = |boundary: &Boundary| {
@@ -20,7 +18,7 @@ pub fn holding_back<'a>(inductive: &Inductive<'a>) -> Option<&'a Boundary> {
             let bits = words.iter().flat_map(|&word| problem.circuit.words[word].bits.iter().flatten());
             side_of.extend(bits.map(|bit| (bit.node(), side)));
         }
-        inductive.context.meter.tick(20 * side_of.len() as u64 + 100 * lemmas.len() as u64);
+        ic3.context.meter.tick(20 * side_of.len() as u64 + 100 * lemmas.len() as u64);
         let crosses = |cube: &[crate::circuit::Signal]| {
             let mut sides = cube.iter().filter_map(|signal| side_of.get(&signal.node()));
             sides.next().is_some_and(|first| sides.any(|side| side != first))

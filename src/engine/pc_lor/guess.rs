@@ -1,12 +1,11 @@
 //! What the educated guess cuts, and which clauses it proposes to make up for that.
 
 use super::transition::Transition;
+use crate::base::tuning::engine::pc_lor::*;
 use crate::circuit::{Signal, Word};
+use crate::cuts::{Boundary, Effort, RelationKind};
 use crate::engine::context::Problem;
-use crate::relax::{Boundary, Effort, RelationKind};
 use rustc_hash::FxHashSet;
-
-const MAX_CANDIDATES: usize = 100_000;
 
 /// The cuts of the config. With none, PC_LoR is the plain algorithm of Figure 2.
 pub fn boundaries<'a>(problem: Problem<'a>) -> Vec<&'a Boundary> {

@@ -5,9 +5,9 @@
 use super::guess;
 use crate::circuit::cnf::{Encoder, Mapping, Recorder};
 use crate::circuit::{Circuit, Signal};
+use crate::cuts;
 use crate::engine::context::Context;
 use crate::pqe::Clause;
-use crate::relax;
 use crate::sat::{Lit, Solver, Var};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -52,7 +52,7 @@ pub struct Transition {
 impl Transition {
     pub fn new(context: Context<'_>) -> Self {
         let (problem, circuit) = (context.problem, context.problem.circuit);
-        let relaxed = relax::cut(circuit, &guess::boundaries(problem));
+        let relaxed = cuts::cut(circuit, &guess::boundaries(problem));
         let ends = relaxed.wires.iter().flat_map(|wire| [wire.free, wire.driver]);
         let roots = relaxed.circuit.latches.iter().map(|latch| latch.next).chain(ends);
         let mut mapping = Mapping::new(false);

@@ -9,13 +9,11 @@ mod tests;
 mod tseitin;
 mod unrolling;
 
+use crate::base::tuning::evidence::proof_check::*;
 use crate::base::{Error, Meter, Result};
 use crate::circuit::{Circuit, Invariant, Signal};
 use crate::sat::Backend;
 use unrolling::Unrolling;
-
-/// With more clauses than this, a check of depth 1 is many short queries.
-const FEW_CLAUSES: usize = 100;
 
 /// Checks the equalities that simplification used, and then invariants that rest on them.
 pub struct ProofChecker<'a> {

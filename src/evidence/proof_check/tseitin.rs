@@ -2,11 +2,9 @@
 //!
 //! It is Tseitin's, with one variable for a multiplexer and one for a tree of AND gates.
 
+use crate::base::tuning::evidence::tseitin::*;
 use crate::circuit::{Aig, Signal};
 use crate::sat::{Lit, Solver};
-
-/// Below this many inputs, a tree of AND gates takes in the gates under it that have no variable yet.
-const WIDEST_AND: usize = 8;
 
 enum Gate {
     Leaf,

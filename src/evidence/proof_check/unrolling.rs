@@ -3,15 +3,10 @@
 use super::ProofChecker;
 use super::tseitin::Tseitin;
 use crate::base::Meter;
-use crate::base::meter::MILLI;
+use crate::base::tuning::evidence::unrolling::*;
 use crate::circuit::{Aig, Circuit, Signal, bdd};
 use crate::sat::{Answer, UNLIMITED};
 use rustc_hash::FxHashMap;
-
-const WHOLE_BUDGET: u64 = 3 * MILLI;
-/// The first turn of SAT, and then of the diagrams, on a hard clause.
-const FIRST_TURN: u64 = 40 * MILLI;
-const FEW_PROPERTIES: usize = 3;
 
 /// Copies of a circuit in one graph, with equal signals sharing one copy.
 pub struct Unrolling<'a> {

@@ -13,6 +13,7 @@ mod reduce;
 
 use super::{Answer, Lit, Solver, Var};
 use crate::base::Meter;
+use crate::base::tuning::sat::builtin::*;
 use clauses::{Arena, ClauseRef, Watch};
 use domain::Domain;
 use order::Order;
@@ -26,8 +27,6 @@ const OUTSIDE: u8 = 3;
 
 /// The switch of the temporary clause. The caller's variables start after it.
 const SWITCH: Var = Var(0);
-
-const RESTART_UNIT: u64 = 100;
 
 #[derive(Clone, Copy)]
 struct Assignment {

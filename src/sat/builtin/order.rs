@@ -5,8 +5,8 @@
 //! within a factor of two.
 
 use super::Var;
+use crate::base::tuning::sat::order::*;
 
-const DECAY: f64 = 0.95;
 const RESCALE_AT: f64 = 1e60;
 /// Activities from 2^-311 to 2^200 have buckets of their own; smaller ones share the lowest.
 const BUCKETS: usize = 512;

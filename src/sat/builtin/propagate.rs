@@ -1,11 +1,7 @@
 //! Unit propagation with two watched literals. Most of a run's time is spent here.
 
 use super::{Assignment, Builtin, ClauseRef, FALSE, Lit, TRUE};
-
-/// Units of work for a propagated literal, a watch and a visited clause, fitted to measured times.
-const LITERAL: u64 = 32;
-const WATCH: u64 = 3;
-const VISIT: u64 = 11;
+use crate::base::tuning::sat::propagate::*;
 
 impl Builtin {
     pub(super) fn assign(&mut self, lit: Lit, reason: ClauseRef) {

@@ -1,9 +1,9 @@
 //! Forgetting: drops the less active half of the learnt clauses, and compacts the arena.
 
 use super::{Builtin, ClauseRef, FALSE, SWITCH, TRUE};
+use crate::base::tuning::sat::reduce::*;
 
-pub const FIRST_LIMIT: usize = 2_000;
-const DECAY: f32 = 0.999;
+pub use crate::base::tuning::sat::reduce::FIRST_LIMIT;
 const RESCALE_AT: f32 = 1e20;
 
 impl Builtin {

@@ -7,8 +7,8 @@ use super::*;
 use crate::base::{Meter, Rng};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit};
-use crate::engine::{Board, Problem, Settings};
-use crate::relax::tests::Sketch;
+use crate::cuts::tests::Sketch;
+use crate::engine::{Exchange, Problem, Settings};
 use std::collections::BTreeSet;
 
 /// States as numbers, with a bit for each latch.
@@ -33,7 +33,7 @@ fn with_context<T>(sketch: &Sketch, entries: &[&str], job: impl FnOnce(Context<'
         constants: &[],
         settings: &Settings::default(),
     };
-    job(Context { problem, board: &Board::default(), meter, report: &|_| {} })
+    job(Context { problem, exchange: &Exchange::default(), meter, report: &|_| {} })
 }
 
 /// Two instances of random logic, with some unknown initial values, and at times a constraint and a cut.

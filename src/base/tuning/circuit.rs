@@ -1,0 +1,62 @@
+//! The tuning values of the bit level.
+
+pub mod bdd {
+    /// Units of work for a step on the diagrams.
+    pub const STEP: u64 = 70;
+    /// A step makes one node at most, so this budget keeps them under 500 MiB.
+    pub const MOST_BUDGET: u64 = 10_000_000 * STEP;
+    /// An operation recurses once for each variable.
+    pub const MOST_LEAVES: usize = 1_500;
+    /// A word that is no wider is control, and is decided before all data.
+    pub const WIDEST_CONTROL: usize = 4;
+}
+
+pub mod diagram {
+    /// The cache of operations fits in that of the processor.
+    pub const CACHE_BITS: u32 = 16;
+}
+
+pub mod mapping {
+    /// More cuts for each gate cost time and save few clauses.
+    pub const CUTS_KEPT: usize = 4;
+    /// What a table costs beside its clauses: a variable to assign.
+    pub const VARIABLE_COST: f32 = 2.0;
+}
+
+pub mod congruence {
+    /// With fewer twin gates than this for each pair of bits, a solver needs no help.
+    pub const FEWEST_GATES_FOR_A_PAIR: usize = 4;
+    /// Nor does it need help with fewer twin gates than this in all.
+    pub const FEWEST_GATES: usize = 200;
+}
+
+pub mod walker {
+    /// A lane whose constraints so many repairs have not met waits for the next step.
+    pub const REPAIRS: usize = 10;
+    /// The first repairs leave resets alone: asserting one mends nearly anything, and gets nowhere.
+    pub const REPAIRS_WITHOUT_RESET: usize = 6;
+    /// Each 32 candidates cost a pass over the graph.
+    pub const MOST_RESET_CANDIDATES: usize = 128;
+}
+
+pub mod memory {
+    /// A memory of more bits than this is abstracted.
+    pub const LARGE_MEMORY_BITS: u64 = 4096;
+}
+
+pub mod infer {
+    /// A word that is filled in can change the addresses of later reads, so the guess is repeated.
+    pub const MAX_PASSES: usize = 16;
+}
+
+pub mod refine {
+    /// Each refinement starts the engines again, so one takes several reads.
+    pub const WATCHES_AT_ONCE: usize = 2;
+}
+
+pub mod tracking {
+    /// Past these, a proof over the tracked cells is unlikely.
+    pub const MAX_FIXED: usize = 32;
+    /// The same, for addresses that a register holds.
+    pub const MAX_WATCHES: usize = 8;
+}

@@ -1,0 +1,153 @@
+//! The tuning values of the engines.
+
+pub mod bmc {
+    /// An unrolling that is never hard would fill the memory. It ends at this many nodes.
+    pub const MOST_NODES: usize = 40_000_000;
+}
+
+pub mod frames {
+    /// The level of the clauses that hold at every step.
+    pub const FOREVER: usize = usize::MAX;
+}
+
+pub mod confirm {
+    use crate::base::meter::MILLI;
+
+    /// A relation that takes longer waits until the easy ones have settled.
+    pub const QUICK_BUDGET: u64 = 3 * MILLI;
+    /// The work for SAT on a hard relation, before diagrams are tried.
+    pub const FIRST_TURN: u64 = 15 * MILLI;
+    /// A run from a step that broke a relation ends once so many steps have taught nothing.
+    pub const QUIET_STEPS: usize = 3;
+}
+
+pub mod explain {
+    use crate::base::meter::MILLI;
+
+    /// With more clauses than this, those that mention no relation are all kept.
+    pub const MOST_SWITCHED: usize = 600;
+    /// Trimming only shortens what is printed, so it gets this or a quarter of the work so far.
+    pub const LEAST_BUDGET: u64 = 300 * MILLI;
+    /// Telling a boundary formula from a local fact only sorts what is printed.
+    pub const CROSSING_BUDGET: u64 = 10 * MILLI;
+}
+
+pub mod make_up {
+    use crate::base::meter::MILLI;
+
+    /// The work for one call. The short clauses come first.
+    pub const BUDGET: u64 = 2 * MILLI;
+    /// Beyond its first call for each named cut, PQE gets one part in this many of the engine's work.
+    pub const SHARE: u64 = 40;
+    /// What setting a call up costs for each node of the graph.
+    pub const SET_UP: u64 = 1_500;
+    /// A longer clause speaks of a few states of this frame, and only slows the next ones.
+    pub const LONGEST_KEPT: usize = 3;
+}
+
+pub mod guess {
+    use super::super::relations::families::STAGES;
+    use crate::base::meter::MILLI;
+
+    /// For each stage: the lengths of its random runs, and the most work for them.
+    pub const RUNS: [&[usize]; STAGES] =
+        [&[8, 32, 96], &[32, 256], &[16, 16, 64, 64, 128, 256, 512], &[16, 64, 256], &[16, 64, 256]];
+    /// The most work for the runs of each stage. Guarded equations need the most states.
+    pub const RUN_BUDGETS: [u64; STAGES] = [40 * MILLI, 60 * MILLI, 400 * MILLI, 200 * MILLI, 100 * MILLI];
+    /// An equation between words this wide is beyond inductive clauses.
+    pub const WIDE: usize = 8;
+    /// The work to make a candidate hold in a frame. It doubles each time that it runs out.
+    pub const FIRST_CANDIDATE_BUDGET: u64 = 8 * MILLI;
+    /// Asking whether the relations are a proof is worth this much, since a yes ends the run.
+    pub const LEAST_CLOSING_BUDGET: u64 = 150 * MILLI;
+    /// The most work for one bit of a relation.
+    pub const PATIENCE: u64 = 200 * MILLI;
+    /// A side question, such as whether a relation is new, is not worth more.
+    pub const CHECK_BUDGET: u64 = 5 * MILLI;
+}
+
+pub mod shares {
+    use crate::base::meter::MILLI;
+
+    /// Each part of the guess gets as much as blocking until it has had this, and a third from then on.
+    pub const EQUAL_UP_TO: u64 = 1_000 * MILLI;
+    /// Looking for an invariant inside the last frame gets one part in this many.
+    pub const PROMOTION_SHARE: u64 = 10;
+}
+
+pub mod stall {
+    /// The most lemmas to look at, from the last frames.
+    pub const MOST_LEMMAS: usize = 2_000;
+}
+
+pub mod block {
+    /// An obligation that has been tried this often is dropped. It comes back if it still matters.
+    pub const MOST_TRIES: f32 = 20.0;
+    /// A query that is cut shorter than this is mostly repeated.
+    pub const LEAST_BUDGET: u64 = 5_000_000;
+    /// An obligation that is blocked for a frame is forgiven this much of its tries.
+    pub const TRIES_DECAY: f32 = 0.6;
+}
+
+pub mod generalise {
+    /// A query of generalisation is hard once it takes this, and a sixteenth of the work so far.
+    pub const LEAST_PATIENCE: u64 = 20_000_000;
+    /// The search for siblings goes past this many in a row that do not hold, once one has held.
+    pub const MOST_MISSES: usize = 2;
+    /// The last hundred lemmas or so decide which literals are kept.
+    pub const ACTIVITY_DECAY: f32 = 0.99;
+}
+
+pub mod obstacles {
+    /// Past this many lemmas, everything is forgotten.
+    pub const LONGEST_LOG: usize = 200_000;
+}
+
+pub mod push {
+    /// A lemma that is this hard to push stays where it is.
+    pub const PUSH_BUDGET: u64 = 200_000_000;
+}
+
+pub mod siblings {
+    /// In a narrower word, a clause is rarely true of the other bits.
+    pub const NARROWEST: usize = 6;
+    /// Each shift is a query.
+    pub const MOST_SHIFTS: usize = 256;
+    /// Each new lemma is compared with so many recent ones.
+    pub const REMEMBERED: usize = 256;
+}
+
+pub mod lor_ic {
+    use crate::base::meter::MILLI;
+
+    /// Blocking stops this often, at least, to give the guess its turn.
+    pub const SHORTEST_SLICE: u64 = 10 * MILLI;
+    /// And this often at the most, since each stop costs the queue its momentum.
+    pub const LONGEST_SLICE: u64 = 200 * MILLI;
+    /// A model that takes less than this is solved before the search for relations is set up.
+    pub const TRIVIAL: u64 = 2 * MILLI;
+    /// A run that ends sooner gains nothing from proving some properties early.
+    pub const FIRST_PARTIAL_CLAIM: u64 = 300 * MILLI;
+    /// With nothing left to guess, a run that is stuck in single queries is charged this many times its work.
+    pub const STUCK_CHARGE: u64 = 6;
+    /// A slice with fewer queries was spent on hard ones.
+    pub const FEW_QUERIES: usize = 8;
+}
+
+pub mod pc_lor {
+    /// Each candidate is a query.
+    pub const MAX_CANDIDATES: usize = 100_000;
+}
+
+pub mod simulation {
+    use crate::base::meter::MILLI;
+
+    /// Runs start this short and double, so that shallow failures give short traces.
+    pub const FIRST_RUN: usize = 32;
+    /// Nobody reads a longer trace.
+    pub const LONGEST_RUN: usize = 16_384;
+    /// The most input bits to record in one run, for each lane.
+    pub const MOST_RECORDED: usize = 4_000_000;
+    /// What simulation finds, it finds early.
+    pub const BUDGET: u64 = 1_000 * MILLI;
+}

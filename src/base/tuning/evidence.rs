@@ -1,0 +1,27 @@
+//! The tuning values of the checks behind a verdict.
+
+pub mod proof_check {
+    /// With more clauses than this, a check of depth 1 is many short queries.
+    pub const FEW_CLAUSES: usize = 100;
+}
+
+pub mod tseitin {
+    /// Below this many inputs, a tree of AND gates takes in the gates under it that have no variable yet.
+    pub const WIDEST_AND: usize = 8;
+}
+
+pub mod unrolling {
+    use crate::base::meter::MILLI;
+
+    /// A clause that takes longer is taken bit by bit.
+    pub const WHOLE_BUDGET: u64 = 3 * MILLI;
+    /// The first turn of SAT, and then of the diagrams, on a hard clause.
+    pub const FIRST_TURN: u64 = 40 * MILLI;
+    /// Up to this many properties are asked about one by one.
+    pub const FEW_PROPERTIES: usize = 3;
+}
+
+pub mod memory {
+    /// Each refinement starts the engines again. After this many, memories that fit are blasted whole.
+    pub const REFINEMENTS_BEFORE_BLASTING: usize = 16;
+}

@@ -1,0 +1,19 @@
+//! The table of tuning values: a file for each stage, and in it a module for each file that has some.
+//!
+//! None of them can change a verdict. An amount of work is in the units of [`Meter`](super::Meter).
+
+pub mod circuit;
+
+pub mod cuts;
+
+pub mod engine;
+
+pub mod evidence;
+
+pub mod pqe;
+
+pub mod relations;
+
+pub mod sat;
+
+pub mod schedule;

@@ -1,0 +1,22 @@
+//! Where to cut: `lor.yaml`, the design's boundaries, and the split of T into T^rlx and R.
+
+mod auto;
+mod clusters;
+mod config;
+mod design;
+mod hierarchy;
+mod overview;
+mod ownership;
+mod plan;
+mod relaxed;
+mod resolve;
+mod support;
+#[cfg(test)]
+pub mod tests;
+mod yaml;
+
+#[cfg(any(fuzzing, test))]
+pub use config::Config;
+pub use overview::{BoundarySummary, Overview};
+pub use plan::*;
+pub use relaxed::*;

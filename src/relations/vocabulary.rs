@@ -1,0 +1,113 @@
+//! What relations may speak of: the registers beside a cut, sorted by the part that they play.
+
+use super::memory::Memory;
+use super::structure::{Structure, live_bits};
+use crate::base::tuning::relations::vocabulary::*;
+use crate::circuit::{Circuit, Signal, WordKind};
+use rustc_hash::FxHashSet;
+
+/// Sums are computed in 128 bits. A wider word takes part with its low bits.
+pub const WIDEST: usize = 128;
+
+/// The signals that one search ranges over. Words go from their lowest bit.
+#[derive(Clone, Default)]
+pub struct Vocabulary {
+    /// Registers and memory cells.
+    pub registers: Vec<Vec<Signal>>,
+    /// Registers with a carry chain, and other words that may be numbers.
+    pub counters: Vec<Vec<Signal>>,
+    pub numbers: Vec<Vec<Signal>>,
+    /// Named wires that read these registers alone.
+    pub wires: Vec<Vec<Signal>>,
+    /// Rows of flags, and single ones: those that steer a counter, and the rest.
+    pub steering: Vec<Vec<Signal>>,
+    pub flags: Vec<Vec<Signal>>,
+    /// Counters, each with a register that the design compares it with or subtracts from it.
+    pub compared: Vec<[Vec<Signal>; 2]>,
+    /// The gates of the design that read one or two of these registers alone.
+    pub gates: Vec<Signal>,
+    pub ahead: Vec<Vec<Signal>>,
+    pub memories: Vec<Memory>,
+    /// Shift registers.
+    pub shifting: Vec<Vec<Signal>>,
+    pub thresholds: Vec<u128>,
+}
+
+impl Vocabulary {
+    /// `registers` are word indices, in ascending order.
+    pub fn new(circuit: &Circuit, structure: &Structure, registers: &[usize]) -> Self {
+        let mut vocabulary = Self { thresholds: structure.thresholds.clone(), ..Self::default() };
+        let mut known = FxHashSet::default();
+        for &index in registers {
+            let word = &circuit.words[index];
+            let bits = live_bits(&word.bits);
+            if bits.is_empty()
+                || bits.iter().any(|bit| structure.reads_input[bit.node()])
+                || !known.insert(bits.clone())
+            {
+                continue;
+            }
+            vocabulary
+                .registers
+                .push(word.bits.iter().flatten().copied().filter(|bit| !bit.is_constant()).collect());
+            vocabulary.shifting.extend(structure.shifts[index].then(|| bits.clone()));
+            let list = match bits.len() {
+                _ if word.kind == WordKind::Cell => continue,
+                _ if structure.counts[index] => &mut vocabulary.counters,
+                width if width > WIDEST_FLAGS => &mut vocabulary.numbers,
+                _ if bits.iter().any(|bit| structure.steers[bit.node()]) => &mut vocabulary.steering,
+                _ => &mut vocabulary.flags,
+            };
+            list.push(bits[..bits.len().min(WIDEST)].to_vec());
+        }
+        let is_ours = |word: &usize| registers.binary_search(word).is_ok();
+        let gates = (1..structure.sources.len()).filter(|&node| !structure.is_latch[node]);
+        let gates: Vec<(usize, [usize; 2])> = gates
+            .filter_map(|node| Some((node, structure.sources[node].filter(|pair| pair.iter().all(is_ours))?)))
+            .collect();
+        let mut pairs: Vec<[usize; 2]> = gates
+            .iter()
+            .map(|&(_, pair)| pair)
+            .filter(|&[a, b]| a != b && (structure.counts[a] || structure.counts[b]))
+            .collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        vocabulary.compared =
+            pairs.into_iter().map(|pair| pair.map(|word| live_bits(&circuit.words[word].bits))).collect();
+        vocabulary.gates = gates.into_iter().map(|(node, _)| Signal::of_node(node)).collect();
+        for word in circuit.words.iter().filter(|word| word.kind == WordKind::Wire) {
+            let bits = live_bits(&word.bits);
+            let is_ours = |bit: &Signal| {
+                bit.is_constant()
+                    || structure.sources[bit.node()].is_some_and(|pair| pair.iter().all(is_ours))
+            };
+            let has_logic = bits.iter().any(|bit| circuit.aig.operands(bit.node()).is_some());
+            if (2..=WIDEST).contains(&bits.len())
+                && has_logic
+                && bits.iter().all(is_ours)
+                && known.insert(bits.clone())
+            {
+                vocabulary.wires.push(bits);
+            }
+        }
+        vocabulary.ahead = structure
+            .ahead
+            .iter()
+            .filter(|(word, ..)| is_ours(word))
+            .map(|(.., bits)| bits.iter().flatten().copied().collect())
+            .collect();
+        vocabulary.memories = Memory::all_among(circuit, registers);
+        vocabulary
+    }
+
+    /// Every latch once, in the order of the registers.
+    pub fn latches(&self) -> Vec<Signal> {
+        distinct_bits(&self.registers)
+    }
+}
+
+/// The bits of `words` that are not constant, each node once.
+pub fn distinct_bits<'a>(words: impl IntoIterator<Item = &'a Vec<Signal>>) -> Vec<Signal> {
+    let mut seen = FxHashSet::default();
+    words.into_iter().flatten().copied().filter(|bit| !bit.is_constant() && seen.insert(bit.node())).collect()
+}

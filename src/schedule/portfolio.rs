@@ -1,0 +1,112 @@
+//! Which engines run for each choice of `--engine`, and their shares of the work.
+
+use crate::base::meter::MILLI;
+use crate::base::tuning::schedule::portfolio::*;
+use crate::engine::Style;
+use crate::engine::{Conclusion, Context, Priorities, Problem};
+use crate::engine::{Engine, Technique, black_box, bmc, kind, lor_ic, pc_lor, simulation};
+use std::sync::atomic::Ordering::Relaxed;
+
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub name: &'static str,
+    pub run: fn(Context<'_>) -> Conclusion,
+    /// For its first `sprint` of work it has the full weight, and from then on this one.
+    weight: u64,
+    sprint: u64,
+    /// Whether it makes do with less while the search for relations is promising.
+    gives_way: bool,
+    /// Its least weight until k-induction has been tried up to the task's depth.
+    early_weight: u64,
+}
+
+impl Member {
+    pub(super) const fn new(
+        name: &'static str,
+        weight: u64,
+        sprint_millis: u64,
+        run: fn(Context<'_>) -> Conclusion,
+    ) -> Self {
+        Self { name, run, weight, sprint: sprint_millis * MILLI, gives_way: false, early_weight: 0 }
+    }
+
+    const fn with_share(self, weight: u64, sprint_millis: u64) -> Self {
+        Self { weight, sprint: sprint_millis * MILLI, ..self }
+    }
+
+    const fn briefly(self) -> Self {
+        self.with_share(1, 300)
+    }
+
+    const fn giving_way(self) -> Self {
+        Self { gives_way: true, ..self }
+    }
+
+    /// `work`, in the units in which all members get equal shares.
+    pub fn weighted(&self, work: u64, priorities: &Priorities) -> u64 {
+        let Self { mut weight, mut sprint, .. } = *self;
+        if !priorities.is_past_depth.load(Relaxed) {
+            weight = weight.max(self.early_weight);
+        }
+        if priorities.is_promising.load(Relaxed) && self.gives_way {
+            (weight, sprint) = (weight.min(FULL_WEIGHT / 2), sprint.min(200 * MILLI));
+        }
+        work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
+    }
+}
+
+/// Relations need the properties as assumptions, and a protocol's rules in the step after.
+const RELATIONAL: Style = Style { assume_properties: true, look_ahead: true, localise: false };
+const PLAIN: Style = Style { assume_properties: false, look_ahead: false, localise: false };
+const LOCALISED: Style = Style { localise: true, ..PLAIN };
+
+const LOR_IC: Member =
+    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, RELATIONAL, true));
+const LOR_IC_LOCALISED: Member =
+    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false)).giving_way();
+const LOR_IC_BLACK_BOX: Member =
+    Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL));
+const IC3: Member =
+    Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false)).giving_way();
+const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
+const BMC: Member = Member::new("bmc", 1, 120, bmc::run);
+const KIND: Member = Member::new("kind", 1, 200, kind::run);
+const SIMULATION: Member = Member::new("simulation", 1, 100, simulation::run);
+
+pub fn members(problem: Problem<'_>) -> Vec<Member> {
+    let settings = problem.settings;
+    // Many properties, or a depth, mean a task that was written to be proved by induction, with
+    // relations between the design and its checker.
+    let has_many = problem.properties.len() > 3;
+    let is_task = has_many || settings.depth.is_some();
+    let (relational, localised, plain, kind) = if is_task {
+        (LOR_IC.with_share(6, 1_000), LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
+    } else if settings.engine == Engine::Auto {
+        // Where localisation wins, it wins at once.
+        (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3, KIND)
+    } else {
+        (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
+    };
+    // With both, the depth is what induction needs. On a second core the base case runs beside the step.
+    let early_weight = if has_many && settings.depth.is_some() { 2 * FULL_WEIGHT } else { 0 };
+    let kind = Member { early_weight, ..kind };
+    let bmc = Member { early_weight: if settings.threads() > 1 { early_weight / 2 } else { 0 }, ..BMC };
+    let abstracts = settings.uses(Technique::Abstraction);
+    let has_named_cut = !black_box::boundaries(problem).is_empty();
+    let relaxing =
+        [(relational, true), (localised, abstracts), (LOR_IC_BLACK_BOX, abstracts && has_named_cut)];
+    let helping = [(kind, Technique::Kind), (bmc, Technique::Bmc), (SIMULATION, Technique::Simulation)];
+    let chosen = match settings.engine {
+        Engine::Auto if settings.bounded => vec![(BMC, true)],
+        Engine::Auto => {
+            let helping = helping.map(|(member, technique)| (member, settings.uses(technique)));
+            [&relaxing[..], &[(plain, true)], &helping].concat()
+        }
+        Engine::LorIc => relaxing.to_vec(),
+        Engine::PcLor => vec![(PC_LOR, true)],
+        Engine::Ic3 => vec![(IC3, true)],
+        Engine::Bmc => vec![(BMC, true)],
+        Engine::Kind => vec![(KIND, true)],
+    };
+    chosen.into_iter().filter_map(|(member, runs)| runs.then_some(member)).collect()
+}
