@@ -37,6 +37,16 @@ pub enum Vacuity {
     EndsAt(usize),
 }
 
+/// What an instance guarantees to its neighbours, and their proofs assume. It is proved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contract {
+    /// Its path.
+    pub instance: String,
+    pub module: Option<String>,
+    /// In the module's own names, such as `if (valid) sum == a + b`.
+    pub text: String,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     /// The selected properties, by their index in the model.
@@ -46,6 +56,9 @@ pub struct Outcome {
     pub relations: Vec<Finding>,
     /// With no proof: the boundary that holds it back.
     pub holding_back: Option<String>,
+    /// With no proof: the `lor.yaml` entry or the assertion to try next, in a few lines.
+    pub advice: Option<String>,
+    pub contracts: Vec<Contract>,
     /// H_1, H_2, … of the relaxing engine.
     pub frames: Vec<FrameStats>,
     pub vacuity: Vacuity,
