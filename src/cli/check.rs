@@ -10,6 +10,7 @@ use crate::base::{Error, Result, output};
 use crate::engine::{Engine, Technique};
 use crate::evidence::outcome::Outcome;
 use crate::evidence::report::{Mode, Report, Verdict};
+use crate::frontend::Loaded;
 use crate::library::Options;
 use crate::model::Model;
 use crate::sat::Backend;
@@ -37,10 +38,16 @@ const MOST_JOBS: u64 = 1024;
 pub struct Args {
     #[command(flatten)]
     source: SourceArgs,
+    #[command(flatten)]
+    check: CheckArgs,
+}
 
+/// The flags that do not say what to read.
+#[derive(Clone, clap::Args)]
+pub struct CheckArgs {
     /// What to check
     #[arg(long, value_enum, default_value_t, help_heading = "Task")]
-    mode: Mode,
+    pub mode: Mode,
     /// Look at steps 0 to N-1 in bmc mode [default: 20]; in other modes, limit --engine bmc and kind
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     #[arg(help_heading = "Task")]
@@ -92,7 +99,30 @@ pub struct Args {
     quiet: bool,
 }
 
-impl Args {
+/// What a command checks.
+pub trait Subject: Send + Sync + 'static {
+    /// The files that an output must not replace.
+    fn inputs(&self) -> Vec<&Path>;
+
+    fn load(&self, mode: Mode, stop: &Stop) -> Result<Loaded>;
+
+    /// May add to `report`. Gives lines for the summary, which come before the verdict.
+    fn explain(&self, _model: &Model, _outcome: &Outcome, _report: &mut Report) -> Result<String> {
+        Ok(String::new())
+    }
+}
+
+impl Subject for SourceArgs {
+    fn inputs(&self) -> Vec<&Path> {
+        SourceArgs::inputs(self).collect()
+    }
+
+    fn load(&self, mode: Mode, stop: &Stop) -> Result<Loaded> {
+        frontend::load(&self.source(mode == Mode::Cover), stop)
+    }
+}
+
+impl CheckArgs {
     fn options(&self) -> Options {
         Options {
             mode: self.mode,
@@ -116,22 +146,28 @@ impl Args {
     }
 
     /// Refuses `evidence` files that clash with an input, with the report or with each other.
-    fn check_outputs(&self, evidence: &[&Path]) -> Result<()> {
-        let inputs: Vec<&Path> = self.source.inputs().chain(self.config.as_deref()).collect();
+    fn check_outputs(&self, subject: &dyn Subject, evidence: &[&Path]) -> Result<()> {
+        let inputs: Vec<&Path> = subject.inputs().into_iter().chain(self.config.as_deref()).collect();
         let outputs: Vec<&Path> = evidence.iter().copied().chain(self.json.as_deref()).collect();
         output::check(&outputs, &inputs)
     }
 }
 
 pub fn run(args: Args) -> Result<Exit> {
+    run_on(args.check, Arc::new(args.source))
+}
+
+pub fn run_on(args: CheckArgs, subject: Arc<dyn Subject>) -> Result<Exit> {
     let mut watch = Watch::new(args.timeout, args.memory);
-    args.check_outputs(&args.artifacts.paths())?;
+    args.check_outputs(&*subject, &args.artifacts.paths())?;
     let args = Arc::new(args);
 
     let mut monitor = Monitor::new(args.verbosity(), args.mode);
-    let shared = Arc::clone(&args);
-    let found =
-        watch.follow(move |stop, tell| load_and_check(&shared, stop, tell), |news| monitor.hear(news));
+    let shared = (Arc::clone(&args), Arc::clone(&subject));
+    let found = watch.follow(
+        move |stop, tell| load_and_check(&shared.0, &*shared.1, stop, tell),
+        |news| monitor.hear(news),
+    );
 
     let mut report = Report::undecided(args.mode, args.options().steps(), watch.interruption());
     report.warnings.clone_from(&monitor.warnings);
@@ -143,17 +179,28 @@ pub fn run(args: Args) -> Result<Exit> {
         outcome = Some((Arc::clone(model), known));
     }
     let has_verdict = fault.is_none();
+    let mut explanation = String::new();
     if let Some((model, outcome)) = outcome {
-        fault = write_evidence(&args, model, outcome, &mut report, &mut watch).err();
+        match subject.explain(&model, &outcome, &mut report) {
+            Ok(text) => explanation = text,
+            Err(error) => fault = Some(error),
+        }
+        fault = write_evidence(&args, subject, model, outcome, &mut report, &mut watch).err().or(fault);
     }
     report.warnings[monitor.warnings.len()..].iter().for_each(console::warn);
     report.seconds = watch.elapsed().as_millis() as f64 / 1e3;
-    let text = if args.quiet { summary::verdict_line(&report) } else { summary::summary(&report) };
+    let text =
+        if args.quiet { summary::verdict_line(&report) } else { summary::summary(&report, explanation) };
     publish(&args, report, has_verdict.then_some(text), fault, &mut watch)
 }
 
-fn load_and_check(args: &Args, stop: &Stop, tell: &mut dyn FnMut(News)) -> Result<Outcome> {
-    let loaded = frontend::load(&args.source.source(args.mode == Mode::Cover), stop)?;
+fn load_and_check(
+    args: &CheckArgs,
+    subject: &dyn Subject,
+    stop: &Stop,
+    tell: &mut dyn FnMut(News),
+) -> Result<Outcome> {
+    let loaded = subject.load(args.mode, stop)?;
     let model = Arc::new(loaded.model);
     let mut job = args.options().job(&model)?;
     job.settings.backend = args.sat;
@@ -166,7 +213,8 @@ fn load_and_check(args: &Args, stop: &Stop, tell: &mut dyn FnMut(News)) -> Resul
 
 /// Writes the files that were asked for, and enters their names in `report`.
 fn write_evidence(
-    args: &Arc<Args>,
+    args: &Arc<CheckArgs>,
+    subject: Arc<dyn Subject>,
     model: Arc<Model>,
     outcome: Outcome,
     report: &mut Report,
@@ -177,7 +225,8 @@ fn write_evidence(
     }
     let (args, mut draft) = (Arc::clone(args), report.clone());
     let written = watch.run(move |_| {
-        let result = args.artifacts.write(&model, &outcome, &mut draft, |paths| args.check_outputs(paths));
+        let result =
+            args.artifacts.write(&model, &outcome, &mut draft, |paths| args.check_outputs(&*subject, paths));
         Ok((draft, result))
     })?;
     let (complete, result) = written.ok_or_else(|| Error::new("stopped before the evidence was written"))?;
@@ -187,7 +236,7 @@ fn write_evidence(
 
 /// Writes the report and prints the summary. A fault in one does not hold back the other.
 fn publish(
-    args: &Args,
+    args: &CheckArgs,
     mut report: Report,
     summary: Option<String>,
     fault: Option<Error>,

@@ -63,6 +63,7 @@ impl SourceArgs {
             reset_steps: self.reset_steps,
             reset_again: self.reset_again,
             blackboxes: self.blackbox.clone(),
+            parallel_cases: false,
             names: self.names.clone(),
             hierarchy: self.hierarchy.clone(),
         }

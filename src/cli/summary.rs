@@ -7,8 +7,9 @@ use crate::evidence::report::{
     Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict,
 };
 
-pub fn summary(report: &Report) -> String {
-    let parts = [table(&report.properties), relations(report), files(report), verdict_line(report)];
+pub fn summary(report: &Report, explanation: String) -> String {
+    let parts =
+        [table(&report.properties), relations(report), explanation, files(report), verdict_line(report)];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 

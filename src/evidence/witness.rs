@@ -9,7 +9,7 @@ pub fn witness(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Str
     let claims: Vec<String> = properties.iter().map(|index| format!("b{index}")).collect();
     Ok(match model.format {
         Format::Btor2 => format!("sat\n{}\n{}.\n", claims.join(" "), btor2_frames(model, trace)),
-        Format::Aiger => format!("1\n{}\n{}.\n", claims.join(" "), aiger_vectors(model, trace)?),
+        Format::Aiger => format!("1\n{}\n{}.\n", claims.concat(), aiger_vectors(model, trace)?),
     })
 }
 

@@ -28,6 +28,9 @@ pub struct Source {
     pub reset_again: bool,
     /// Modules whose outputs are free.
     pub blackboxes: Vec<String>,
+    /// Whether the result is undefined where two arms of a `unique` or parallel case match, as it is to
+    /// synthesis. Otherwise the first arm wins, as in simulation.
+    pub parallel_cases: bool,
     /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
     pub names: Option<PathBuf>,
     pub hierarchy: Option<PathBuf>,

@@ -4,6 +4,7 @@ pub mod aiger;
 pub mod btor2;
 mod limits;
 mod load;
+pub mod rtlil;
 mod yosys;
 
 pub use load::{Loaded, Source, load};

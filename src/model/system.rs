@@ -159,6 +159,53 @@ pub struct Property {
     pub name: String,
     /// The source range as Yosys writes it, such as `timer.sv:22.15-22.57`.
     pub source: Option<String>,
+    pub details: Details,
+}
+
+/// What the front end knows of a property beyond its condition. Signals go by their names in
+/// [`Model::wires`], which outlast the numbering of the nodes.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+pub struct Details {
+    /// Another name that `--property` accepts: the one without generate scopes.
+    pub alias: Option<String>,
+    /// Of an implication: 1 where its antecedent matches.
+    pub antecedent: Option<String>,
+    /// 1 at the step where the attempt that is followed begins.
+    pub attempt: Option<String>,
+    /// The design's signals that it reads.
+    pub reads: Vec<String>,
+    /// Whether it is clocked, and so fails one step after the values that break it.
+    pub delayed: bool,
+}
+
+/// A bit of an input whose edge is a step of the model.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Clock {
+    pub input: String,
+    pub bit: u32,
+    pub rising: bool,
+}
+
+/// The addresses that a memory is declared with. A word's index in the array is its address, less the
+/// bits that do not fit.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Extent {
+    pub memory: String,
+    pub first: i64,
+    pub size: u32,
+}
+
+/// The names of an enum's values, for a signal of that type. The values are in binary.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Enumeration {
+    pub signal: String,
+    pub values: Vec<(String, String)>,
+}
+
+/// Whether `name` is of a signal that the front end added, such as `rx.level#past`. No source has it.
+pub fn is_added(name: &str) -> bool {
+    name.contains('#')
 }
 
 /// The format that a model came in, which decides the format of its witnesses.
@@ -188,6 +235,11 @@ pub struct Model {
     pub ports: Vec<Port>,
     /// The inputs that stand for an `x`, a `z` or an undriven wire, and not for a port or an `$anyseq`.
     pub undefined: Vec<NodeId>,
+    /// Signals that simplification should try to merge, though nothing reads them.
+    pub hints: Vec<NodeId>,
+    pub clocks: Vec<Clock>,
+    pub extents: Vec<Extent>,
+    pub enumerations: Vec<Enumeration>,
     pub properties: Vec<Property>,
     /// These hold at every step up to and including the failing one.
     pub constraints: Vec<NodeId>,

@@ -15,7 +15,7 @@ fn inputs(values: &[u128]) -> Step {
 }
 
 fn add_property(model: &mut Model, node: NodeId) {
-    model.properties.push(Property { node, name: String::new(), source: None });
+    model.properties.push(Property { node, name: String::new(), source: None, details: Default::default() });
 }
 
 #[test]

@@ -150,7 +150,12 @@ fn word_identities_leave_no_gates() {
     ];
     for (left, right) in equal_pairs {
         let node = model.binary(Binary::Neq, left, right);
-        model.properties.push(Property { node, name: String::new(), source: None });
+        model.properties.push(Property {
+            node,
+            name: String::new(),
+            source: None,
+            details: Default::default(),
+        });
     }
     assert_eq!(circuit_of(&model).bads, [Signal::FALSE; 6]);
 }

@@ -39,7 +39,12 @@ impl Sketch {
 
     pub fn bad(&mut self, name: &str, bad: Signal) {
         self.circuit.bads.push(bad);
-        self.model.properties.push(Property { node: NodeId(0), name: name.into(), source: None });
+        self.model.properties.push(Property {
+            node: NodeId(0),
+            name: name.into(),
+            source: None,
+            details: Default::default(),
+        });
     }
 
     /// An instance of `toggle`: its register `r` flips where `d` is 1, and `q` is `r & !d`. Gives `r` and `q`.

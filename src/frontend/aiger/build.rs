@@ -101,7 +101,7 @@ impl Builder {
         for (index, bad) in bads.into_iter().enumerate() {
             let node = self.node(bad.literals[0], &bad)?;
             let name = bad.name.unwrap_or_else(|| format!("b{index}"));
-            self.model.properties.push(Property { node, name, source: None });
+            self.model.properties.push(Property { node, name, source: None, details: Default::default() });
         }
         for constraint in constraints {
             let node = self.node(constraint.literals[0], &constraint)?;

@@ -89,7 +89,7 @@ impl Builder {
         let source = [Some(comment), symbol.as_deref()].into_iter().flatten().find(|text| is_source(text));
         let source = source.map(str::to_string);
         let name = symbol.unwrap_or_else(|| format!("b{}", self.model.properties.len()));
-        self.model.properties.push(Property { node, name, source });
+        self.model.properties.push(Property { node, name, source, details: Default::default() });
         Ok(())
     }
 

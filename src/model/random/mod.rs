@@ -119,7 +119,7 @@ impl Writer {
 
     fn property(&mut self, node: NodeId) {
         let name = format!("b{}", self.model.properties.len());
-        self.model.properties.push(Property { node, name, source: None });
+        self.model.properties.push(Property { node, name, source: None, details: Default::default() });
     }
 
     /// The ports are `in0`, `in1`, … and `result`.
