@@ -237,6 +237,8 @@ pub struct Model {
     pub undefined: Vec<NodeId>,
     /// Signals that simplification should try to merge, though nothing reads them.
     pub hints: Vec<NodeId>,
+    /// Whether it compares two designs, so that merging equal signals is most of the proof.
+    pub is_miter: bool,
     pub clocks: Vec<Clock>,
     pub extents: Vec<Extent>,
     pub enumerations: Vec<Enumeration>,

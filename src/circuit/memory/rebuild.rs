@@ -48,6 +48,7 @@ pub fn abstract_model(real: &Model, tracking: &Tracking) -> Abstract {
         file: real.file.clone(),
         top: real.top.clone(),
         instances: real.instances.clone(),
+        is_miter: real.is_miter,
         ..Model::default()
     };
     let built = Abstract { model, images: vec![None; real.nodes.len()], accesses: Vec::new() };
