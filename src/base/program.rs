@@ -1,21 +1,34 @@
-//! Finds other programs as a shell would.
+//! Finds other programs as a shell would, and those that were installed with lor.
 
 use super::{Error, Result};
 use std::env;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf, absolute};
 
-/// The absolute path of `name`, which is a path if it has a slash and is otherwise sought on the PATH.
+/// The absolute path of `name`, which is a path if it has a slash and is otherwise sought on the PATH and
+/// beside lor.
 pub fn find_program(name: impl AsRef<Path>) -> Option<PathBuf> {
     let name = name.as_ref();
     let found = if name.components().count() > 1 {
         Some(name.to_owned()).filter(|path| is_executable(path))
     } else {
-        env::split_paths(&env::var_os("PATH")?)
-            .map(|folder| folder.join(name))
-            .find(|path| is_executable(path))
+        search_path().into_iter().map(|folder| folder.join(name)).find(|path| is_executable(path))
     };
     absolute(found?).ok()
+}
+
+/// pip puts lor's tools beside it. In a virtual environment they come first, as they would if it were
+/// activated. Elsewhere, such as in `/usr/bin`, the user's PATH does.
+fn search_path() -> Vec<PathBuf> {
+    let mut folders: Vec<PathBuf> = env::var_os("PATH").iter().flat_map(env::split_paths).collect();
+    let Some(own) = env::current_exe().ok().and_then(|lor| lor.parent().map(Path::to_owned)) else {
+        return folders;
+    };
+    if !folders.contains(&own) {
+        let is_virtual_environment = own.with_file_name("pyvenv.cfg").is_file();
+        folders.insert(if is_virtual_environment { 0 } else { folders.len() }, own);
+    }
+    folders
 }
 
 /// The program that an environment variable names, if it is set.

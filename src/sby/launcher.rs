@@ -1,6 +1,6 @@
 //! Finds the user's sby and starts it with the engine, changing nothing on disk.
 
-use super::package::{LAUNCHER, engine_with, this_program, write_all};
+use super::package::{File, LAUNCHER, engine_with, this_program, write_all};
 use crate::base::program::{find_program, named_by};
 use crate::base::{Error, Result};
 use serde::Deserialize;
@@ -69,29 +69,31 @@ impl Sby {
     }
 
     fn hooked(&self) -> Result<(Command, TempDir)> {
-        let unwritable = |error| Error::new(format!("cannot write the engine to a scratch folder: {error}"));
         let scratch = TempDir::with_prefix("lor-sby-").map_err(unwritable)?;
-        write_all(scratch.path(), &engine_with(&[("sitecustomize.py", LAUNCHER.as_bytes())]))
-            .map_err(unwritable)?;
         let mut command = Command::new(&self.program);
-        command.env("LOR", this_program()?).env("PYTHONPATH", prepended("PYTHONPATH", scratch.path())?);
-        self.use_bundled_tools(&mut command)?;
+        command.envs(self.hook_from(scratch.path(), &[])?);
         Ok((command, scratch))
     }
 
-    /// `yowasp-sby` calls plain `yosys`, which may be missing or too old, and not the one beside it.
-    fn use_bundled_tools(&self, command: &mut Command) -> Result<()> {
+    /// Writes the engine and `others` to `folder`, and returns the variables that make sby load it.
+    pub fn hook_from(&self, folder: &Path, others: &[File]) -> Result<Vec<(&'static str, OsString)>> {
+        let files = [&[("sitecustomize.py", LAUNCHER.as_bytes())], others].concat();
+        write_all(folder, &engine_with(&files)).map_err(unwritable)?;
+        let mut variables =
+            vec![("LOR", this_program()?.into()), extended("PYTHONPATH", Some(folder), None)?];
+        // `yowasp-sby` calls plain `yosys`, which may be missing or too old, and not the one beside it.
         let program = self.program.canonicalize().map_err(|error| self.cannot_run(error))?;
-        let Some(folder) = program.parent().filter(|_| program.ends_with("yowasp-sby")) else {
-            return Ok(());
-        };
-        command.env("PATH", prepended("PATH", folder)?);
+        let bundle = program.parent().filter(|_| program.ends_with("yowasp-sby"));
         for (variable, tool) in YOWASP_TOOLS {
-            if env::var_os(variable).is_none_or(|value| value.is_empty()) && folder.join(tool).is_file() {
-                command.env(variable, tool);
+            let is_unset = env::var_os(variable).is_none_or(|value| value.is_empty());
+            if is_unset && bundle.is_some_and(|bundle| bundle.join(tool).is_file()) {
+                variables.push((variable, tool.into()));
             }
         }
-        Ok(())
+        // sby runs each of its steps with the `bash` on the PATH.
+        let shell = find_program("bash").is_none().then_some(Path::new("/bin"));
+        variables.push(extended("PATH", bundle, shell)?);
+        Ok(variables)
     }
 
     fn cannot_run(&self, error: std::io::Error) -> Error {
@@ -99,9 +101,20 @@ impl Sby {
     }
 }
 
-/// The search path in `variable`, with `folder` first.
-fn prepended(variable: &str, folder: &Path) -> Result<OsString> {
+fn unwritable(error: std::io::Error) -> Error {
+    Error::new(format!("cannot write the engine to a scratch folder: {error}"))
+}
+
+/// `variable`, and its search path between two more folders.
+fn extended(
+    variable: &'static str,
+    first: Option<&Path>,
+    last: Option<&Path>,
+) -> Result<(&'static str, OsString)> {
     let before = env::var_os(variable).filter(|value| !value.is_empty());
-    env::join_paths([folder.to_owned()].into_iter().chain(before.iter().flat_map(env::split_paths)))
-        .map_err(|error| Error::new(format!("cannot put {} on {variable}: {error}", folder.display())))
+    let folders = first.map(Path::to_owned).into_iter().chain(before.iter().flat_map(env::split_paths));
+    let joined = env::join_paths(folders.chain(last.map(Path::to_owned))).map_err(|error| {
+        Error::new(format!("cannot put {} on {variable}: {error}", first.unwrap_or(Path::new("")).display()))
+    });
+    Ok((variable, joined?))
 }
