@@ -45,6 +45,8 @@ mod library;
 
 mod sby;
 
+mod regress;
+
 mod cli;
 
 #[cfg(any(fuzzing, test))]

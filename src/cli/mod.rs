@@ -12,6 +12,7 @@ mod faults;
 mod manual;
 mod pqe;
 mod progress;
+mod regress;
 mod sby;
 mod sby_plugin;
 mod source;
@@ -63,6 +64,9 @@ enum Command {
     /// Take clauses of a CNF formula out of the scope of its quantifiers
     Pqe(pqe::Args),
 
+    /// Run many sby tasks, here or through Slurm, and write a report of them
+    Regress(Box<regress::Args>),
+
     /// Print the man page
     Man,
 }
@@ -83,6 +87,8 @@ impl Command {
             Self::Boundaries(args) => boundaries::run(args),
 
             Self::Pqe(args) => pqe::run(args),
+
+            Self::Regress(args) => regress::run(*args),
 
             Self::Man => manual::man_page(),
         }

@@ -110,7 +110,7 @@ impl Watch {
     }
 
     /// Looks at the limits, and raises the stop if one is reached.
-    fn is_interrupted(&mut self) -> bool {
+    pub fn is_interrupted(&mut self) -> bool {
         self.interruption = self.interruption.or_else(|| {
             if SIGNALLED.load(Relaxed) {
                 Some(Interruption::Signal)

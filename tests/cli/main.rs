@@ -15,6 +15,7 @@ mod models;
 mod pc_lor;
 mod pqe;
 mod random_verilog;
+mod regress;
 mod relations;
 mod sby;
 mod sby_plugin;

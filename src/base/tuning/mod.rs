@@ -12,6 +12,8 @@ pub mod evidence;
 
 pub mod pqe;
 
+pub mod regress;
+
 pub mod relations;
 
 pub mod sat;

@@ -22,10 +22,15 @@ class HookingLoader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         from lor_sby import hook
 
-        atexit.register(shutil.rmtree, SCRATCH, ignore_errors=True)
+        # The jobs of a regression share the folder.
+        in_regression = "LOR_REGRESS" in os.environ
+        if not in_regression:
+            atexit.register(shutil.rmtree, SCRATCH, ignore_errors=True)
         hide_from_children()
         super().exec_module(module)
         hook.attach(module, os.environ["LOR"])
+        if in_regression:
+            importlib.import_module("lor_regress").attach(module)
 
 
 class CoreFinder:

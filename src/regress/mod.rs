@@ -1,0 +1,28 @@
+//! `lor regress`: many sby tasks, on this machine or through Slurm, and the reports of them.
+//!
+//! [`tasks`] lists the tasks, and [`job`] makes one job of each, or one for each [`Part`]. An executor,
+//! [`local`] or [`slurm`], starts sby for each job, and the Python package in `python/` leaves a record
+//! of how it ended. [`run`] gathers the records into [`results`], from which the reports are written.
+
+mod changes;
+mod executor;
+mod files;
+mod job;
+mod junit;
+mod local;
+mod outcome;
+mod page;
+mod part;
+mod results;
+mod run;
+mod settings;
+mod slurm;
+mod tasks;
+mod workspace;
+
+pub use executor::{Event, Observer};
+pub use page::check_page;
+pub use part::Part;
+pub use results::{Change, Results, TaskResult};
+pub use run::run;
+pub use settings::{Settings, SlurmSettings, Split};

@@ -1,0 +1,5 @@
+#!/bin/sh
+# One job of `lor regress`. $1 is the folder with its array's requests, and $2 is sby.
+job="$1/${SLURM_ARRAY_TASK_ID:-0}"
+export LOR_REGRESS="$job.json"
+exec "$2" >>"$job.log" 2>&1
