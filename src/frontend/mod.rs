@@ -4,6 +4,8 @@ pub mod aiger;
 pub mod btor2;
 mod limits;
 mod load;
+pub mod netlist;
+mod place;
 pub mod rtlil;
 mod yosys;
 

@@ -66,7 +66,9 @@ pub fn select_properties(model: &Model, globs: &[String]) -> Result<Vec<usize>> 
         let pattern = WildMatch::new(glob);
         let mut matched = false;
         for (property, selected) in model.properties.iter().zip(&mut selected) {
-            if std::iter::once(&property.name).chain(&property.source).any(|text| pattern.matches(text)) {
+            let mut names =
+                std::iter::once(&property.name).chain(&property.details.alias).chain(&property.source);
+            if names.any(|text| pattern.matches(text)) {
                 (matched, *selected) = (true, true);
             }
         }

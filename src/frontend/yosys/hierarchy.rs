@@ -107,6 +107,6 @@ impl Port {
 }
 
 /// `fifo` for `$paramod\fifo\W=8` and for `$paramod$1f3a\fifo`.
-fn source_name(module: &str) -> &str {
+pub fn source_name(module: &str) -> &str {
     module.strip_prefix("$paramod").and_then(|rest| rest.split('\\').nth(1)).unwrap_or(module)
 }

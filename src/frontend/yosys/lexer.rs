@@ -13,18 +13,25 @@ pub struct Literal<'a> {
 pub fn string_literals(text: &str) -> Vec<Literal<'_>> {
     let mut literals = Vec::new();
     let mut after = "";
-    let mut start = skip_blanks(text, 0);
-    while start < text.len() {
-        let token = &text[start..start + token_length(&text[start..])];
+    for range in tokens(text) {
+        let token = &text[range.clone()];
         if token.len() > 2 && token.starts_with('"') && token.ends_with('"') {
-            literals.push(Literal { range: start + 1..start + token.len() - 1, after });
+            literals.push(Literal { range: range.start + 1..range.end - 1, after });
         }
         if token != "(" {
             after = token;
         }
-        start = skip_blanks(text, start + token.len());
     }
     literals
+}
+
+/// Words, strings, and single marks.
+pub fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let after = |end: usize| {
+        let start = skip_blanks(text, end);
+        (start < text.len()).then(|| start..start + token_length(&text[start..]))
+    };
+    std::iter::successors(after(0), move |token| after(token.end))
 }
 
 /// The first offset from `at` on that is neither white space nor in a comment.

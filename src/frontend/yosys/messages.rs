@@ -6,17 +6,14 @@ use crate::base::{Error, Result};
 
 const MAX_WARNINGS: usize = 10;
 
-/// Warnings about Yosys's own choices, which say nothing of the design's meaning. The last is about
-/// bits whose driver was removed because nothing reads them; a wire that is read has a warning of its own.
+/// Warnings about Yosys's own choices, which say nothing of the design's meaning.
 const ROUTINE: [&str; 3] =
-    ["with list of registers", "limited support for tri-state logic", "No driver for signal"];
+    ["with list of registers", "limited support for tri-state logic", "Latch inferred"];
 
 /// What to do about errors whose words do not say.
-const ADVICE: [(&str, &str); 4] = [
-    ("is not part of the design", "Name the file that defines it too"),
+const ADVICE: [(&str, &str); 2] = [
+    ("is not part of the design", "Name the file that defines it too, or give it to --blackbox"),
     ("Can't open include file", "Name its folder with -I"),
-    ("topological loop", "The design has a combinational loop"),
-    ("Unsupported cell type", "BTOR2 cannot express it"),
 ];
 
 /// The warnings of a run that succeeded, or else its error.
@@ -27,10 +24,6 @@ pub fn interpret(run: &Finished, stage: &Stage) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
     for (place, text) in run.log.lines().filter_map(|line| line.split_once("Warning: ")) {
         let warning = stage.in_users_names(&format!("{place}{}", text.trim_end_matches(':')));
-        // Yosys would go on with one of the drivers, and the verdict would be about another design.
-        if text.contains("conflicting drivers") || text.starts_with("Drivers conflicting") {
-            return Err(Error::new(format!("Yosys: {warning}")));
-        }
         let warning = format!("Yosys: {warning}");
         if !ROUTINE.iter().any(|routine| text.contains(routine)) && warnings.last() != Some(&warning) {
             warnings.push(warning);

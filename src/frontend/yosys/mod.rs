@@ -1,32 +1,37 @@
-//! Reads Verilog by running the scripts of `yosys-scripts/`, and adds to the BTOR2 that they write
-//! what that format loses: the hierarchy, and some names.
+//! Has Yosys elaborate Verilog into a netlist, and does no more with it than that.
 
-mod clocks;
 mod hierarchy;
 mod lexer;
+mod marks;
 mod messages;
 mod overrides;
 mod program;
-mod properties;
 mod registers;
+mod scopes;
 mod staging;
+pub mod stored;
 mod witness_map;
 
-use super::{Loaded, Source, btor2};
+use super::{Loaded, Source, netlist, rtlil};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
 use crate::model::Model;
 use hierarchy::Hierarchy;
+pub use hierarchy::source_name;
+use marks::{Insertions, Marker};
 use overrides::ROOT;
 use program::Yosys;
+pub use registers::{name_after_wires, part_name};
 use staging::Stage;
+use std::collections::HashMap;
 
-const ELABORATE: &str = include_str!("../../../yosys-scripts/elaborate.ys");
-const ONE_CLOCK: &str = include_str!("../../../yosys-scripts/one_clock.ys");
-const MANY_CLOCKS: &str = include_str!("../../../yosys-scripts/many_clocks.ys");
-const FREE_VALUES: &str = include_str!("../../../yosys-scripts/free_values.ys");
-const ASSERTIONS: &str = include_str!("../../../yosys-scripts/assertions.ys");
-const COVERS: &str = include_str!("../../../yosys-scripts/covers.ys");
+const NETLIST: &str = include_str!("../../../yosys-scripts/netlist.ys");
+
+/// Empty modules are no black boxes, and a netlist may name Yosys's own cells.
+const READER_FLAGS: &str = "-noblackbox -icells";
+
+/// Without this, `proc` may let a later arm of a `unique` case win over an earlier one that matches too.
+const FIRST_ARM_WINS: &str = "attrmap -remove parallel_case\n";
 
 const MAX_MODULES_LISTED: usize = 12;
 
@@ -34,17 +39,22 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     if source.names.is_some() || source.hierarchy.is_some() {
         return Err(Error::new("--names and --hierarchy are for a BTOR2 file: Verilog has its own"));
     }
-    let parameters = overrides::parameters(&source.params)?;
     let mut flow = Flow::stage(source, stop)?;
-    let top = source.top.clone().map_or_else(|| flow.only_root(), Ok)?;
-    let mut warnings = flow.elaborate(&top, &parameters)?;
-    warnings.extend(flow.unchecked_aspects()?);
-    let written = mend_empty_operands(&flow.stage.read("design.btor2")?);
-    let mut model = btor2::parse(&written, &format!("Yosys's BTOR2 for {top}"))?;
-    add_hierarchy(&mut model, &flow.stage.read("hierarchy.json")?)?;
-    registers::name_after_wires(&mut model);
-    properties::describe(&mut model, &flow.stage, if source.cover { "cover" } else { "assert" });
-    Ok(Loaded { model, warnings })
+    let (start, top) = flow.start(READER_FLAGS, if source.blackboxes.is_empty() { "-check" } else { "" })?;
+    let script = [start.as_str(), if source.parallel_cases { "" } else { FIRST_ARM_WINS }, NETLIST].concat();
+    let (mut warnings, marker, insertions) =
+        flow.run_marked(&script).map_err(|error| flow.explain(error, &top))?;
+    let mut design = rtlil::parse(&flow.stage.read("design.il")?, &format!("Yosys's netlist of {top}"))?;
+    if marker.has_generate_blocks {
+        scopes::recover(&mut design, &marker.labels);
+    }
+    if !design.modules.iter().any(|module| module.attributes.is_set("top")) {
+        return Err(flow.no_such_top(&top));
+    }
+    let lowered =
+        netlist::lower(&design, &netlist::Options::of(source), &|range| flow.locate(range, &insertions))?;
+    warnings.extend(lowered.warnings);
+    Ok(Loaded { model: lowered.model, warnings })
 }
 
 /// Completes a model that Yosys wrote for someone else, from the files that `source` names beside it.
@@ -60,16 +70,6 @@ pub fn annotate(model: &mut Model, source: &Source) -> Result<()> {
         registers::name_after_wires(model);
     }
     Ok(())
-}
-
-/// Yosys 0.23 narrows a dividend or divisor of 0 to no bits, and then extends the node `-1`, which
-/// does not exist: id 1 is a sort.
-fn mend_empty_operands(btor2: &str) -> String {
-    let mend = |line: &str| match line.split(' ').take(4).collect::<Vec<_>>()[..] {
-        [id, "uext", sort, "-1"] => format!("{id} zero {sort}\n"),
-        _ => line.to_owned(),
-    };
-    btor2.split_inclusive('\n').map(mend).collect()
 }
 
 fn add_hierarchy(model: &mut Model, json: &str) -> Result<()> {
@@ -91,6 +91,7 @@ struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     fn stage(source: &'a Source, stop: &'a Stop) -> Result<Self> {
+        overrides::parameters(&source.params)?;
         let mut stage = Stage::new(&source.include_dirs)?;
         let mut files = vec![stage.add("-D".as_ref(), overrides::defines(&source.defines)?)?];
         for path in &source.files {
@@ -103,10 +104,60 @@ impl<'a> Flow<'a> {
         messages::interpret(&self.yosys.run(script, self.stage.folder(), self.stop)?, &self.stage)
     }
 
+    /// Runs `script` on sources that tell their generate scopes. If Yosys cannot read those, it runs on
+    /// the sources as they are, so that any error is about the user's own text.
+    fn run_marked(&self, script: &str) -> Result<(Vec<String>, Marker, HashMap<String, Insertions>)> {
+        let (mut marker, sources) = (Marker::default(), self.stage.sources()?);
+        let marked: Vec<_> = sources.iter().map(|(name, text)| (name, marker.mark(text))).collect();
+        let mut refusal = None;
+        if marker.has_generate_blocks {
+            marked.iter().try_for_each(|(name, (text, _))| self.stage.write(name, text))?;
+            let run = self.run(script);
+            sources.iter().try_for_each(|(name, text)| self.stage.write(name, text))?;
+            match run {
+                Ok(warnings) => {
+                    let insertions =
+                        marked.into_iter().map(|(name, (_, insertions))| (name.clone(), insertions));
+                    return Ok((warnings, marker, insertions.collect()));
+                }
+                Err(error) => refusal = Some(error),
+            }
+        }
+        // A label in a loop is no fault of the user's, and would hide the one that is.
+        let is_about_label = |error: &Error| error.to_string().contains("Cannot add procedural assertion");
+        let run =
+            self.run(script).map_err(|error| refusal.filter(|_| is_about_label(&error)).unwrap_or(error));
+        Ok((run?, Marker::default(), HashMap::new()))
+    }
+
+    /// A source range of Yosys's, in the user's file. Yosys 0.23 starts a range where the token before it
+    /// ended, which may be lines earlier.
+    fn locate(&self, range: &str, insertions: &HashMap<String, Insertions>) -> String {
+        let exact = || {
+            let (file, range) = range.split_once(':')?;
+            let position = |text: &str| {
+                let (line, column) = text.split_once('.')?;
+                let (line, column): (usize, usize) = (line.parse().ok()?, column.parse().ok()?);
+                let all = insertions.get(file).map_or(&[][..], Vec::as_slice);
+                let before = all[all.partition_point(|it| it.0 < line)..]
+                    .iter()
+                    .take_while(|it| (it.0, it.1) < (line, column));
+                Some((
+                    line,
+                    column - before.map(|&(_, start, length)| length.min(column - start)).sum::<usize>(),
+                ))
+            };
+            let (copy, (start, end)) = (self.stage.original(file)?, range.split_once('-')?);
+            let ((line, column), end) = (copy.next_token(position(start)?), position(end)?);
+            Some(format!("{}:{line}.{column}-{}.{}", copy.shown, end.0, end.1))
+        };
+        exact().unwrap_or_else(|| self.stage.in_users_names(range))
+    }
+
     /// Every module, with its default parameters.
     fn modules(&self) -> Result<Hierarchy> {
         let list = "delete p:*\nwrite_jny -no-connections -no-properties modules.json";
-        self.run(&format!("read_verilog -sv -formal {}\n{list}\n", self.files))?;
+        self.run_marked(&format!("read_verilog -sv -formal -icells {}\n{list}\n", self.files))?;
         Hierarchy::parse(&self.stage.read("modules.json")?)
     }
 
@@ -123,17 +174,17 @@ impl<'a> Flow<'a> {
         }
     }
 
-    fn elaborate(&mut self, top: &str, parameters: &str) -> Result<Vec<String>> {
-        let root = self.stage.add("--param".as_ref(), overrides::root(top, parameters)?)?;
-        let start = format!(
-            "read_verilog -defer -sv -formal {} {root}\nhierarchy -check -top {ROOT}\n\
+    /// The commands that read the design and choose its top module, and the name of that.
+    fn start(&mut self, reader_flags: &str, hierarchy_flags: &str) -> Result<(String, String)> {
+        let top = self.source.top.clone().map_or_else(|| self.only_root(), Ok)?;
+        let root = overrides::root(&top, &overrides::parameters(&self.source.params)?)?;
+        let root = self.stage.add("--param".as_ref(), root)?;
+        let script = format!(
+            "read_verilog -defer -sv -formal {reader_flags} {} {root}\nhierarchy {hierarchy_flags} -top {ROOT}\n\
              setattr -mod -set top 1 {ROOT} %M\ndelete {ROOT}\n",
             self.files
         );
-        let clocks = if self.source.multiclock { MANY_CLOCKS } else { ONE_CLOCK };
-        let finish = if self.source.cover { COVERS } else { ASSERTIONS };
-        self.run(&[&start, ELABORATE, clocks, FREE_VALUES, finish].concat())
-            .map_err(|error| self.explain(error, top))
+        Ok((script, top))
     }
 
     /// Puts an error about the module that we wrote in terms of the flag that caused it.
@@ -146,27 +197,17 @@ impl<'a> Flow<'a> {
         if let Some((name, _)) = self.source.params.iter().find(|(name, _)| is_unknown(name)) {
             return Error::new(format!("--param: module `{top}` has no parameter `{name}`"));
         }
-        if !(message.contains(ROOT) && message.contains("is not part of the design")) {
-            return error;
+        if message.contains(ROOT) && message.contains("is not part of the design") {
+            self.no_such_top(top)
+        } else {
+            error
         }
+    }
+
+    fn no_such_top(&self, top: &str) -> Error {
         let known =
             self.modules().map(|modules| format!(". The design has {}", listed(&modules.module_names())));
         Error::new(format!("--top: there is no module `{top}`{}", known.unwrap_or_default()))
-    }
-
-    /// Warnings of what a verdict on this model says nothing about.
-    fn unchecked_aspects(&self) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
-        if !self.source.multiclock && clocks::count_edges(&self.stage.read("clocked.json")?)? > 1 {
-            warnings.push(
-                "the design has several clocks or clock edges, and all are taken to tick at every step. \
-                 Give --multiclock to let them tick apart",
-            );
-        }
-        if !self.source.cover && !self.stage.read("liveness.txt")?.trim().is_empty() {
-            warnings.push("the design has liveness properties (s_eventually), which lor does not check");
-        }
-        Ok(warnings.into_iter().map(str::to_owned).collect())
     }
 }
 

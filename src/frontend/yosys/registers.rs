@@ -1,4 +1,4 @@
-//! Gives back the names that registers lose in `write_btor`.
+//! Gives back the names that registers lose in `write_btor`, or in the preparation of a design by sby.
 //!
 //! Yosys leaves a state unnamed if it is an output, a part of a register, a free constant, or lies
 //! behind the multiplexer of an asynchronous reset. The name survives on a wire.
@@ -69,15 +69,16 @@ fn carried_states(model: &Model, wire: &Wire) -> Vec<(usize, String)> {
     states
 }
 
-/// The state that `node` is, or that it shows while an asynchronous reset is off.
+/// The state that `node` is, or that it shows while an asynchronous reset is off or a latch is shut.
 fn state_behind(model: &Model, node: NodeId) -> Option<usize> {
     match *op(model, node) {
         Op::State(state) => Some(state as usize),
-        Op::Ite(reset, a, b) => [(a, b), (b, a)].into_iter().find_map(|(value, register)| {
-            let (Op::Const(_), &Op::State(state)) = (op(model, value), op(model, register)) else { return None };
-            let next = model.states[state as usize].next?;
-            let resets = matches!(*op(model, next), Op::Ite(same, x, y) if same == reset && (x == value || y == value));
-            resets.then_some(state as usize)
+        Op::Ite(control, a, b) => [(a, b), (b, a)].into_iter().find_map(|(value, register)| {
+            let &Op::State(state) = op(model, register) else { return None };
+            let next = op(model, model.states[state as usize].next?);
+            let takes_it =
+                matches!(*next, Op::Ite(same, x, y) if same == control && (x == value || y == value));
+            takes_it.then_some(state as usize)
         }),
         _ => None,
     }

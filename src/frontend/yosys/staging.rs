@@ -3,7 +3,7 @@
 //! Yosys then never meets an odd encoding, a path never enters its script, and a WASI build, which
 //! cannot see all of the file system, finds every file. Lines keep their numbers.
 
-use super::lexer::{Literal, string_literals};
+use super::lexer::{Literal, skip_blanks, string_literals};
 use crate::base::{Error, Result, output, text};
 use std::collections::HashMap;
 use std::fs;
@@ -28,6 +28,22 @@ pub struct Copy {
     /// The name that the user knows it by.
     pub shown: String,
     pub text: String,
+    /// Whether it is Verilog, and not the words of a memory.
+    is_source: bool,
+    line_starts: Vec<usize>,
+}
+
+impl Copy {
+    /// The line and column, from 1, of the first token from this one on.
+    pub fn next_token(&self, (line, column): (usize, usize)) -> (usize, usize) {
+        let start = self.line_starts.get(line.wrapping_sub(1)).map(|start| start + column.saturating_sub(1));
+        let Some(start) = start.filter(|&start| self.text.is_char_boundary(start)) else {
+            return (line, column);
+        };
+        let token = skip_blanks(&self.text, start);
+        let line = self.line_starts.partition_point(|&start| start <= token);
+        (line, token - self.line_starts[line - 1] + 1)
+    }
 }
 
 impl Stage {
@@ -69,7 +85,10 @@ impl Stage {
     /// Stages `text`, which came from `path`, with every file that it names. Gives its new name.
     pub fn add(&mut self, path: &Path, text: String) -> Result<String> {
         let index = self.copies.len();
-        self.copies.push(Copy { shown: text::name(path), text: text.clone() });
+        let line_starts =
+            std::iter::once(0).chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect();
+        let is_source = ["module", "assert", "cover", "begin"].iter().any(|word| text.contains(word));
+        self.copies.push(Copy { shown: text::name(path), text: text.clone(), is_source, line_starts });
         self.by_path.insert(identity(path), index);
         self.open.push(index);
         let mut staged = String::new();
@@ -86,6 +105,12 @@ impl Stage {
         staged.extend([&text[copied..], "\n"]);
         self.write(staged_name(index), &staged)?;
         Ok(staged_name(index))
+    }
+
+    /// The staged Verilog files, each with its staged text.
+    pub fn sources(&self) -> Result<Vec<(String, String)>> {
+        let names = (0..self.copies.len()).filter(|&index| self.copies[index].is_source).map(staged_name);
+        names.map(|name| self.read(&name).map(|text| (name, text))).collect()
     }
 
     pub fn original(&self, name: &str) -> Option<&Copy> {

@@ -1,0 +1,179 @@
+//! Assertions, assumptions and covers. Each such cell becomes a property or a constraint.
+
+use super::Dialect;
+use super::draft::TermId;
+use super::flatten::Net;
+use super::site::Site;
+use super::translate::Translator;
+use crate::base::Result;
+use crate::frontend::rtlil::{Cell, Logic, public};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flavor {
+    Assert,
+    Assume,
+    Cover,
+    Live,
+    Fair,
+}
+
+const FLAVORS: [(&str, Flavor); 5] = [
+    ("assert", Flavor::Assert),
+    ("assume", Flavor::Assume),
+    ("cover", Flavor::Cover),
+    ("live", Flavor::Live),
+    ("fair", Flavor::Fair),
+];
+
+/// A property in one instance.
+pub struct Check<'a> {
+    pub site: Site<'a>,
+    pub flavor: Flavor,
+    /// 1 where an assertion fails or a cover is reached.
+    pub event: TermId,
+    pub is_clocked: bool,
+    pub antecedent: Option<TermId>,
+    pub attempt: Option<TermId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Trigger {
+    Always,
+    Initially,
+    Edge(Net, bool),
+}
+
+pub fn is_check(cell: &Cell) -> bool {
+    cell.kind == "$check" || flavor(cell).is_some()
+}
+
+pub fn flavor(cell: &Cell) -> Option<Flavor> {
+    let word =
+        if cell.kind == "$check" { cell.parameters.text("FLAVOR")? } else { cell.kind.strip_prefix('$')? };
+    FLAVORS.iter().find(|(name, _)| *name == word).map(|&(_, flavor)| flavor)
+}
+
+pub fn written_label(cell: &Cell) -> Option<&str> {
+    cell.attributes.text("lor_label").or(public(&cell.name).filter(|name| !name.contains("_witness_.")))
+}
+
+/// Its label, or else its keyword and line.
+pub fn label(site: Site) -> String {
+    let keyword = if flavor(site.cell) == Some(Flavor::Cover) { "cover" } else { "assert" };
+    // sby's script may have flattened the design, and left the instance's path in front of a name of its own.
+    let instance =
+        public(&site.cell.name).and_then(|name| name.split_once("_witness_.")).map_or("", |parts| parts.0);
+    written_label(site.cell).map_or_else(|| format!("{instance}{keyword}_{}", site.line()), str::to_owned)
+}
+
+pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
+    let flavor =
+        flavor(site.cell).ok_or_else(|| site.malformed("is of no kind of property that lor knows"))?;
+    let (trigger, condition, enable) = sampling(to, site)?;
+    let (condition, mut enable) = (to.draft.word(&[condition]), to.draft.word(&[enable]));
+    if trigger == Trigger::Initially {
+        let first = to.first_step();
+        enable = to.draft.and(enable, first);
+    }
+    let condition = to.draft.signed_by(condition, flavor == Flavor::Cover);
+    let event = to.draft.and(enable, condition);
+    let mut timing = Timing { to, site, trigger, label: label(site) };
+    if flavor == Flavor::Assume {
+        // With one clock it binds the step whose values it reads, as after `chformal -assume -early`.
+        let broken = timing.sampled(event, "broken");
+        to.found.constraints.push(to.draft.not(broken));
+        return Ok(());
+    }
+    let event = timing.after_reset(event);
+    let event = timing.seen(event, if flavor == Flavor::Cover { "reached" } else { "failed" });
+    let [antecedent, attempt] = ["antecedent", "attempt"].map(|part| timing.marked_wire(part));
+    to.found.checks.push(Check {
+        site,
+        flavor,
+        event,
+        is_clocked: matches!(trigger, Trigger::Edge(..)),
+        antecedent,
+        attempt,
+    });
+    Ok(())
+}
+
+/// When the cell looks at its condition and its enable, and those two.
+fn sampling(to: &Translator, site: Site) -> Result<(Trigger, Net, Net)> {
+    let (condition, enable) = (site.net("A")?, site.net("EN")?);
+    let sampler = |net| if let Net::Wire(net) = net { to.samplers.get(&net) } else { None };
+    if let (Some(&(condition, clock, rising)), Some(&(enable, ..))) = (sampler(condition), sampler(enable))
+        && to.options.dialect == Dialect::Verilog
+    {
+        return Ok((Trigger::Edge(clock, rising), condition, enable));
+    }
+    if !site.flag("TRG_ENABLE") {
+        return Ok((Trigger::Always, condition, enable));
+    }
+    let nets = site.nets("TRG")?;
+    let mut edges: Vec<_> = nets.iter().copied().zip(site.bits("TRG_POLARITY", nets.len())).collect();
+    if edges.len() > 1 {
+        edges.retain(
+            |&(net, _)| !matches!(to.wiring.origin(net), Net::Wire(net) if to.controls.contains(&net)),
+        );
+    }
+    match edges[..] {
+        _ if nets.is_empty() => Ok((Trigger::Initially, condition, enable)),
+        [(clock, polarity)] => Ok((Trigger::Edge(clock, polarity == Logic::One), condition, enable)),
+        _ => {
+            let names: Vec<String> = nets.iter().filter_map(|&net| to.flat.name_of(net)).collect();
+            Err(site.error(format!(
+                "`{}` is in a block that waits for edges of {}, and lor cannot tell which is the clock. \
+                 Move it to a block with one edge",
+                site.scope.path(&label(site)),
+                names.join(" and ")
+            )))
+        }
+    }
+}
+
+struct Timing<'a, 'b> {
+    to: &'b mut Translator<'a>,
+    site: Site<'a>,
+    trigger: Trigger,
+    label: String,
+}
+
+impl Timing<'_, '_> {
+    fn after_reset(&mut self, event: TermId) -> TermId {
+        let in_reset = self.to.in_reset.filter(|_| self.trigger != Trigger::Initially);
+        in_reset.map_or(event, |in_reset| self.to.draft.and_not(event, in_reset))
+    }
+
+    /// `event` where the trigger takes notice of it, as early as that is known.
+    fn sampled(&mut self, event: TermId, part: &str) -> TermId {
+        let Trigger::Edge(clock, rising) = self.trigger else { return event };
+        if self.to.options.multiclock {
+            let (past, edge) = (self.delayed(event, part), self.to.edge(clock, rising));
+            return self.to.draft.and(past, edge);
+        }
+        let (tick, edge) = self.to.tick(clock, rising, &self.site.cell.attributes);
+        self.to.found.edges.push(edge);
+        self.to.draft.and(event, tick)
+    }
+
+    /// The same, but always after the edge.
+    fn seen(&mut self, event: TermId, part: &str) -> TermId {
+        let sampled = self.sampled(event, part);
+        let is_early = matches!(self.trigger, Trigger::Edge(..)) && !self.to.options.multiclock;
+        if is_early { self.delayed(sampled, part) } else { sampled }
+    }
+
+    fn delayed(&mut self, event: TermId, part: &str) -> TermId {
+        let scope = self.site.cell.attributes.text("lor_scope").unwrap_or_default();
+        self.to.draft.delayed(event, false, &format!("{scope}{}#{part}", self.label))
+    }
+
+    /// The bit that the attribute `lor_PART` names.
+    fn marked_wire(&mut self, part: &str) -> Option<TermId> {
+        let wire = self.site.scope.find_wire(self.site.cell.attributes.text(&format!("lor_{part}"))?)?;
+        let bit = self.to.draft.word(&[Net::Wire(self.site.scope.wire_nets(wire).next()?)]);
+        let bit = self.after_reset(bit);
+        Some(self.sampled(bit, part))
+    }
+}

@@ -1,0 +1,108 @@
+//! The one way from Yosys's netlist to a model, for every command and for sby.
+//!
+//! | Step | Files |
+//! |---|---|
+//! | Flatten the hierarchy | `flatten` |
+//! | Translate each cell, and give each undefined value an input | `translate`, and a file for each kind of cell |
+//! | Find each net's driver | `wiring` |
+//! | Order the terms, fold constants, and follow clocks to their inputs | `evaluate`, `loops`, `fold`, `clocks` |
+//! | Keep what the properties and outputs depend on, and name it | `steps`, `assemble`, `names` |
+
+mod assemble;
+mod branches;
+mod checks;
+mod clocks;
+mod draft;
+mod evaluate;
+mod flatten;
+mod fold;
+mod gates;
+mod loops;
+mod memories;
+mod memory_cells;
+mod names;
+mod operators;
+mod registers;
+mod reset;
+mod site;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod translate;
+mod wiring;
+
+use super::{Loaded, Source, rtlil};
+use crate::base::Result;
+use crate::model::Model;
+pub use draft::Witnessed;
+use translate::Translator;
+
+/// Whose meaning the design has, where they differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// Whatever Verilog leaves undefined may be any value.
+    #[default]
+    Verilog,
+    /// For a design that sby has prepared, and in which Yosys has fixed some such values already.
+    Smtbmc,
+}
+
+/// As the fields of [`Source`].
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub dialect: Dialect,
+    /// The top module, unless it is marked.
+    pub top: Option<String>,
+    pub cover: bool,
+    pub multiclock: bool,
+    pub resets: Vec<String>,
+    pub reset_steps: usize,
+    pub reset_again: bool,
+    pub blackboxes: Vec<String>,
+    pub parallel_cases: bool,
+}
+
+pub struct Lowered {
+    pub model: Model,
+    pub warnings: Vec<String>,
+    /// What a Yosys witness calls each input and each state, and what sby calls each property.
+    pub inputs: Vec<Option<Witnessed>>,
+    pub states: Vec<Option<Witnessed>>,
+    pub paths: Vec<Vec<String>>,
+    /// In cover mode under sby: each assertion's path, and the wire that is 1 where it fails.
+    pub watched: Vec<(Vec<String>, String)>,
+}
+
+impl Options {
+    pub fn of(source: &Source) -> Self {
+        Self {
+            dialect: Dialect::Verilog,
+            top: None,
+            cover: source.cover,
+            multiclock: source.multiclock,
+            resets: source.resets.clone(),
+            reset_steps: source.reset_steps,
+            reset_again: source.reset_again,
+            blackboxes: source.blackboxes.clone(),
+            parallel_cases: source.parallel_cases,
+        }
+    }
+
+    fn is_blackbox(&self, module: &str) -> bool {
+        self.blackboxes.iter().any(|name| name == module)
+    }
+}
+
+impl From<Lowered> for Loaded {
+    fn from(lowered: Lowered) -> Self {
+        Self { model: lowered.model, warnings: lowered.warnings }
+    }
+}
+
+/// `locate` turns a source range of `design` into one of the user's files.
+pub fn lower(design: &rtlil::Design, options: &Options, locate: &dyn Fn(&str) -> String) -> Result<Lowered> {
+    let flat = flatten::Flat::new(design, options, locate)?;
+    let Translator { mut draft, wiring, found, .. } = Translator::run(&flat, options)?;
+    let sources = wiring.finish(&mut draft);
+    assemble::assemble(evaluate::Evaluator::run(&flat, &draft, &sources), &found, options)
+}

@@ -1,0 +1,291 @@
+//! Turns every port and cell of the flat design into terms. No cell is passed over in silence.
+
+use super::checks::Check;
+use super::draft::{Draft, Edge, Role, Term, TermId, Witnessed};
+use super::flatten::{Flat, Net, Scope};
+use super::site::{Site, witness_path};
+use super::wiring::Wiring;
+use super::{Dialect, Options, checks, gates, memories, operators, registers};
+use crate::base::Result;
+use crate::frontend::rtlil::{Bit, Flow, Logic, Table, Wire, plain, public};
+use crate::frontend::yosys::part_name;
+use crate::model::{Direction, Extent, Sort};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+/// Cells that have no bearing on any value: messages, timing, and notes on the hierarchy.
+const INERT: [&str; 6] = ["$print", "$scopeinfo", "$specify2", "$specify3", "$specrule", "$input_port"];
+
+pub struct Translator<'a> {
+    pub flat: &'a Flat<'a>,
+    pub options: &'a Options,
+    pub draft: Draft<'a>,
+    pub wiring: Wiring<'a>,
+    pub found: Found<'a>,
+    /// The declared initial values, by the net at the start of their chains.
+    pub inits: BTreeMap<u32, bool>,
+    /// 1 in the steps of `--reset`.
+    pub in_reset: Option<TermId>,
+    /// The nets that set or reset some register asynchronously.
+    pub controls: FxHashSet<u32>,
+    /// The registers in which Yosys 0.23 holds a clocked property: by output, the input and the clock.
+    pub samplers: FxHashMap<u32, (Net, Net, bool)>,
+    first_step: Option<TermId>,
+    past_clocks: FxHashMap<(u32, bool), TermId>,
+}
+
+/// What the model is to be made of, beside the leaves.
+#[derive(Default)]
+pub struct Found<'a> {
+    pub ports: Vec<(String, Direction, TermId)>,
+    pub checks: Vec<Check<'a>>,
+    pub constraints: Vec<TermId>,
+    /// The edges that matter even if no register that has them does.
+    pub edges: Vec<usize>,
+    pub extents: Vec<Extent>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn run(flat: &'a Flat<'a>, options: &'a Options) -> Result<Self> {
+        let draft = Draft { undefined_is_zero: options.dialect == Dialect::Smtbmc, ..Draft::default() };
+        let (found, inits, in_reset, controls, samplers, first_step, past_clocks) = Default::default();
+        let wiring = Wiring::new(flat);
+        let mut this = Self {
+            flat,
+            options,
+            draft,
+            wiring,
+            found,
+            inits,
+            in_reset,
+            controls,
+            samplers,
+            first_step,
+            past_clocks,
+        };
+        this.read_initial_values()?;
+        let resets = this.start_reset()?;
+        this.drive_inputs(&resets);
+        let sites = flat.cells.iter().map(|&(scope, cell)| Site { flat, scope: &flat.scopes[scope], cell });
+        let (properties, logic): (Vec<_>, Vec<_>) = sites.partition(|site| checks::is_check(site.cell));
+        let (stores, logic): (Vec<_>, Vec<_>) =
+            logic.into_iter().partition(|it| it.cell.kind.starts_with("$mem"));
+        logic.into_iter().try_for_each(|site| this.enter(site.scope).cell(site))?;
+        memories::translate(&mut this, &stores)?;
+        properties.into_iter().try_for_each(|site| checks::translate(this.enter(site.scope), site))?;
+        this.drive_open_ports();
+        if options.dialect == Dialect::Smtbmc {
+            this.assume_as_smtbmc();
+        }
+        Ok(this)
+    }
+
+    /// Makes the names of new leaves start with the path of `scope`.
+    pub fn enter(&mut self, scope: &Scope) -> &mut Self {
+        self.draft.prefix.clone_from(&scope.prefix);
+        self
+    }
+
+    /// 1 at step 0.
+    pub fn first_step(&mut self) -> TermId {
+        *self.first_step.get_or_insert_with(|| {
+            let zero = self.draft.constant(1, 0u8);
+            let first = self.draft.delayed(zero, true, "");
+            self.draft.leaf_of(first).name = Some("#initstate".into());
+            first
+        })
+    }
+
+    /// With one clock: 1 if this edge ends the step. Also gives the edge's index.
+    pub fn tick(&mut self, clock: Net, rising: bool, user: &'a Table) -> (TermId, usize) {
+        self.draft.edges.push(Edge { clock, rising, user });
+        let (level, edge) = (self.draft.word(&[clock]), self.draft.edges.len() - 1);
+        (self.draft.add(Term::Tick(level, edge), Sort::Bits(1)), edge)
+    }
+
+    /// With several clocks: 1 if this edge lies between the last step and this one.
+    pub fn edge(&mut self, clock: Net, rising: bool) -> TermId {
+        let Net::Wire(origin) = self.wiring.origin(clock) else { return self.draft.constant(1, 0u8) };
+        if let Some(&edge) = self.past_clocks.get(&(origin, rising)) {
+            return edge;
+        }
+        let level = self.draft.word(&[clock]);
+        let past = self.draft.delayed(level, rising, "clock#past");
+        if let Some(name) = [Net::Wire(origin), clock].into_iter().find_map(|net| self.flat.name_of(net)) {
+            self.draft.leaf_of(past).name = Some(format!("{name}#past"));
+        }
+        let edge = if rising { self.draft.and_not(level, past) } else { self.draft.and_not(past, level) };
+        self.past_clocks.insert((origin, rising), edge);
+        edge
+    }
+
+    pub fn drive(&mut self, site: Site<'a>, port: &str, term: TermId) -> Result<()> {
+        if !site.signal(port)?.is_empty() {
+            let nets = site.nets_of_width(port, self.draft.width(term) as usize)?;
+            self.wiring.drive(&nets, term, &site.cell.attributes);
+        }
+        Ok(())
+    }
+
+    /// A leaf for the bits `signal` of one wire of `scope`, with that wire's name.
+    pub fn leaf_for(&mut self, scope: &Scope, signal: &[Bit], role: Role, fallback: &str) -> TermId {
+        let leaf = self.draft.leaf(role, Sort::Bits(signal.len() as u32), fallback);
+        if let Bit::Wire(wire, offset) = signal[0] {
+            let wire = &scope.module.wires[wire as usize];
+            let name = is_users(wire).then(|| scope.path(&wire.name));
+            leaf.name = name.map(|name| part_name(&name, offset, signal.len() as u32, wire.width));
+            let path = || witness_path(self.flat, scope, &wire.name, &wire.attributes);
+            leaf.witness =
+                (self.options.dialect == Dialect::Smtbmc).then(|| Witnessed::Bits { path: path(), offset });
+        }
+        leaf.term
+    }
+
+    fn cell(&mut self, site: Site<'a>) -> Result<()> {
+        let (kind, width) = (site.cell.kind.as_str(), site.cell.port("Y").map(|y| y.len() as u32));
+        if INERT.contains(&kind) || width == Some(0) || registers::translate(self, site)? {
+            return Ok(());
+        }
+        let unknown = || site.error(format!("lor does not know the cell type {kind}"));
+        let width = width.ok_or_else(unknown)?;
+        let value = match kind {
+            "$initstate" if site.cell.attributes.is_set("lor_reset") => {
+                self.in_reset.unwrap_or_else(|| self.draft.constant(1, 0u8))
+            }
+            "$initstate" => self.first_step(),
+            "$anyseq" | "$anyconst" => self.free_value(site)?,
+            "$allconst" | "$allseq" => {
+                let cause = format!("lor does not support {kind}, which asks about all values at once");
+                self.draft.fault(width, site.error(cause))
+            }
+            _ => match operators::translate(&mut self.draft, site, width, self.options)? {
+                Some(value) => value,
+                None => {
+                    let outputs = gates::translate(&mut self.draft, site, width)?.ok_or_else(unknown)?;
+                    return outputs.into_iter().try_for_each(|(port, term)| self.drive(site, port, term));
+                }
+            },
+        };
+        self.drive(site, "Y", value)
+    }
+
+    fn free_value(&mut self, site: Site) -> Result<TermId> {
+        let role = if site.cell.kind == "$anyconst" { Role::State } else { Role::Free };
+        let fallback = format!("{}#{}", &site.cell.kind[1..], site.line());
+        let mut parts = Vec::new();
+        for chunk in site.signal("Y")?.chunk_by(follows) {
+            let term = self.leaf_for(site.scope, chunk, role, &fallback);
+            self.draft.leaf_of(term).next = (role == Role::State).then_some(term);
+            parts.push(term);
+        }
+        Ok(self.draft.concat(&parts))
+    }
+
+    fn read_initial_values(&mut self) -> Result<()> {
+        for scope in self.flat.scopes.iter().filter(|scope| !scope.is_blackbox) {
+            for (index, wire) in scope.module.wires.iter().enumerate() {
+                let Some(value) = wire.attributes.get("init") else { continue };
+                for (net, bit) in scope.wire_nets(index).zip(value.bits().iter()) {
+                    if let (Net::Wire(net), Some(bit)) =
+                        (self.wiring.origin(Net::Wire(net)), Logic::known(*bit))
+                        && self.inits.insert(net, bit) == Some(!bit)
+                    {
+                        let cause = format!("`{}` has two different initial values", scope.path(&wire.name));
+                        return Err(self.flat.blame(&wire.attributes, cause));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The inputs of the top module, and the outputs of black boxes.
+    fn drive_inputs(&mut self, resets: &FxHashMap<usize, TermId>) {
+        for (index, scope) in
+            self.flat.scopes.iter().enumerate().filter(|(index, it)| *index == 0 || it.is_blackbox)
+        {
+            let (role, outside) =
+                if index == 0 { (Role::Port, Flow::Input) } else { (Role::Free, Flow::Output) };
+            for (wire, port, _) in scope.ports().into_iter().filter(|it| it.2 == outside && it.1.width > 0) {
+                let signal = scope.module.signal(wire);
+                let reset = resets.get(&wire).filter(|_| index == 0).copied();
+                let term = reset.unwrap_or_else(|| self.enter(scope).leaf_for(scope, &signal, role, "#port"));
+                self.wiring.drive(&scope.nets(&signal), term, &port.attributes);
+            }
+        }
+    }
+
+    /// The outside drives what nothing else does of an `inout`, and so does a module with no definition.
+    fn drive_open_ports(&mut self) {
+        let flat = self.flat;
+        for &(scope, cell) in &flat.unknown {
+            for (_, signal) in &cell.ports {
+                self.drive_open(&flat.scopes[scope], signal, Role::Free, &cell.attributes);
+            }
+        }
+        for scope in flat.scopes.iter().filter(|scope| scope.is_blackbox) {
+            for (wire, port, _) in scope.ports().into_iter().filter(|port| port.2 == Flow::Inout) {
+                self.drive_open(scope, &scope.module.signal(wire), Role::Free, &port.attributes);
+            }
+        }
+        let top = &flat.scopes[0];
+        for (wire, port, flow) in top.ports().into_iter().filter(|port| port.1.width > 0) {
+            let signal = top.module.signal(wire);
+            let open = if flow == Flow::Inout {
+                self.drive_open(top, &signal, Role::Port, &port.attributes)
+            } else {
+                0
+            };
+            let direction =
+                if flow == Flow::Input || open == signal.len() { Direction::In } else { Direction::Out };
+            self.found.ports.push((
+                plain(&port.name).to_owned(),
+                direction,
+                self.draft.word(&top.nets(&signal)),
+            ));
+        }
+    }
+
+    /// Gives the number of bits that were open.
+    fn drive_open(&mut self, scope: &Scope, signal: &[Bit], role: Role, origin: &'a Table) -> usize {
+        let runs = self.wiring.undriven(&scope.nets(signal));
+        for chunk in runs.iter().flat_map(|run| signal[run.clone()].chunk_by(follows)) {
+            let term = self.enter(scope).leaf_for(scope, chunk, role, "#port");
+            self.wiring.drive(&scope.nets(chunk), term, origin);
+        }
+        runs.iter().map(|run| run.len()).sum()
+    }
+
+    /// smtbmc holds each clock that sby has replaced at its level before the edge. It also starts a wire
+    /// at its initial value even if no register drives it.
+    fn assume_as_smtbmc(&mut self) {
+        for scope in &self.flat.scopes {
+            for (index, wire) in scope.module.wires.iter().enumerate().filter(|(_, wire)| wire.width == 1) {
+                if wire.attributes.get("replaced_by_gclk").is_some() {
+                    let (clock, rising) =
+                        (scope.net(Bit::Wire(index as u32, 0)), wire.attributes.is_set("replaced_by_gclk"));
+                    let (level, (_, edge)) =
+                        (self.draft.word(&[clock]), self.tick(clock, rising, &wire.attributes));
+                    self.found.constraints.push(self.draft.signed_by(level, !rising));
+                    self.found.edges.push(edge);
+                }
+            }
+        }
+        for (net, bit) in std::mem::take(&mut self.inits) {
+            let (first, level) = (self.first_step(), self.draft.word(&[Net::Wire(net)]));
+            let wrong = self.draft.signed_by(level, !bit);
+            let wrong = self.draft.and(first, wrong);
+            self.found.constraints.push(self.draft.not(wrong));
+        }
+    }
+}
+
+/// Whether `b` is the bit above `a` in one wire.
+pub fn follows(a: &Bit, b: &Bit) -> bool {
+    matches!(*a, Bit::Wire(wire, bit) if *b == Bit::Wire(wire, bit + 1))
+}
+
+/// Whether the wire is in the source. Yosys gives public names to some of its own.
+pub fn is_users(wire: &Wire) -> bool {
+    public(&wire.name).is_some_and(|name| !name.contains("_witness_.") && !name.contains("$func$"))
+}
