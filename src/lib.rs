@@ -25,9 +25,9 @@ mod frontend;
 
 mod sat;
 
-mod circuit;
-
 mod pqe;
+
+mod circuit;
 
 mod cuts;
 
@@ -40,6 +40,8 @@ mod schedule;
 mod evidence;
 
 mod check;
+
+mod equiv;
 
 mod library;
 

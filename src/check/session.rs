@@ -3,7 +3,7 @@
 use super::{Job, merged, vacuity};
 use crate::base::{Error, Meter, Result};
 use crate::circuit::cnf::Mapping;
-use crate::circuit::{BitTrace, Blasted, Circuit, Invariant, Reduction, blast};
+use crate::circuit::{BitTrace, Blasted, Circuit, Effort, Invariant, Reduction, blast};
 use crate::cuts::Plan;
 use crate::engine::{Claim, Conclusion, Event, Exchange, Finding, Problem, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Proof, Status};
@@ -54,14 +54,19 @@ impl Session<'_> {
 
     fn prepare(&mut self) -> Result<Prepared> {
         let (settings, meter) = (&self.job.settings, &self.meter.clone());
-        let blasted = blast(self.model, meter)?;
+        let mut blasted = blast(self.model, meter)?;
         self.describe("bit-blasted", &blasted.circuit);
         let mut plan = Plan::new(self.job.config.as_deref(), self.model, &blasted.circuit)?;
         self.outcome.warnings.append(&mut plan.warnings);
         let mut reduction = Reduction::cone_of(&blasted.circuit, &self.open(), meter);
         // A bounded PASS has no invariant to check, so it must not rest on a simplification.
         if settings.uses(Technique::Simplify) && !settings.bounded {
-            reduction.simplify(settings.backend, settings.seed, meter);
+            let pqe = settings.uses(Technique::Pqe);
+            reduction.simplify(
+                &mut blasted,
+                Effort { backend: settings.backend, seed: settings.seed, pqe },
+                meter,
+            );
         }
         let circuit = &reduction.circuit;
         self.describe("simplified", circuit);
@@ -203,9 +208,12 @@ impl Session<'_> {
         let mut proof = match &self.outcome.proof {
             Some(proof) => proof.clone(),
             None => {
-                checker.check_equalities(&blasted.circuit)?;
-                let invariant =
-                    Invariant { equalities: reduction.equalities.clone(), ..Invariant::default() };
+                checker.check_equalities(&blasted.circuit, reduction.depth)?;
+                let invariant = Invariant {
+                    equalities: reduction.equalities.clone(),
+                    depth: reduction.depth,
+                    ..Invariant::default()
+                };
                 Proof { circuit: blasted.circuit.clone(), invariant, abstracts_memory: false }
             }
         };

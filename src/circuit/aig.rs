@@ -117,6 +117,12 @@ impl Aig {
         })
     }
 
+    /// A new gate, even if the graph has one like it. The operands must not both be false.
+    pub fn unhashed_and(&mut self, operands: [Signal; 2]) -> Signal {
+        self.nodes.push([operands[0].min(operands[1]), operands[0].max(operands[1])]);
+        Signal::of_node(self.nodes.len() - 1)
+    }
+
     pub fn or(&mut self, a: Signal, b: Signal) -> Signal {
         !self.and(!a, !b)
     }

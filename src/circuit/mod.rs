@@ -10,6 +10,7 @@ mod memory;
 mod simplify;
 mod system;
 mod walker;
+pub mod window;
 pub mod words;
 pub mod write;
 
@@ -17,6 +18,6 @@ pub use aig::{Aig, Signal};
 pub use blast::{Blasted, blast, leaves_fit};
 pub use invariant::{Expression, Invariant, Piece};
 pub use memory::{Concretized, MemoryAbstraction};
-pub use simplify::{Classes, Reduction};
+pub use simplify::{Classes, Effort, Reduction, Runs};
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};
 pub use walker::{Walker, find_resets};

@@ -104,6 +104,11 @@ pub trait Subject: Send + Sync + 'static {
     /// The files that an output must not replace.
     fn inputs(&self) -> Vec<&Path>;
 
+    /// The files that `load` writes.
+    fn outputs(&self) -> Vec<&Path> {
+        Vec::new()
+    }
+
     fn load(&self, mode: Mode, stop: &Stop) -> Result<Loaded>;
 
     /// May add to `report`. Gives lines for the summary, which come before the verdict.
@@ -148,7 +153,8 @@ impl CheckArgs {
     /// Refuses `evidence` files that clash with an input, with the report or with each other.
     fn check_outputs(&self, subject: &dyn Subject, evidence: &[&Path]) -> Result<()> {
         let inputs: Vec<&Path> = subject.inputs().into_iter().chain(self.config.as_deref()).collect();
-        let outputs: Vec<&Path> = evidence.iter().copied().chain(self.json.as_deref()).collect();
+        let outputs: Vec<&Path> =
+            evidence.iter().copied().chain(self.json.as_deref()).chain(subject.outputs()).collect();
         output::check(&outputs, &inputs)
     }
 }

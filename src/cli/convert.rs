@@ -38,7 +38,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+pub enum Format {
     /// The word-level model
     #[value(alias = "btor")]
     Btor2,
@@ -50,9 +50,15 @@ enum Format {
     Cnf,
 }
 
+impl Format {
+    /// By the extension of `path`.
+    pub fn of(path: &Path) -> Option<Self> {
+        Self::from_str(path.extension()?.to_str()?, true).ok()
+    }
+}
+
 pub fn run(args: Args) -> Result<Exit> {
-    let by_extension = || Format::from_str(args.output.extension()?.to_str()?, true).ok();
-    let format = args.format.or_else(by_extension).ok_or_else(|| {
+    let format = args.format.or_else(|| Format::of(&args.output)).ok_or_else(|| {
         Error::new("the name must end in .btor2, .aig, .aag or .cnf, unless --format is given")
             .in_file(args.output.display())
     })?;
@@ -73,7 +79,7 @@ pub fn run(args: Args) -> Result<Exit> {
     written.map(|()| Exit::PASS).ok_or_else(|| Error::new("stopped by a signal"))
 }
 
-fn render(mut model: Model, selected: &[usize], format: Format, meter: &Meter) -> Result<Vec<u8>> {
+pub fn render(mut model: Model, selected: &[usize], format: Format, meter: &Meter) -> Result<Vec<u8>> {
     let encoding = match format {
         Format::Btor2 => {
             model.properties = pick(&model.properties, selected);

@@ -8,6 +8,7 @@ mod certify;
 mod check;
 mod console;
 mod convert;
+mod equiv;
 mod faults;
 mod manual;
 mod pqe;
@@ -44,6 +45,9 @@ enum Command {
     /// Prove a design's assertions, or find a trace that breaks one
     Check(Box<check::Args>),
 
+    /// Prove that two designs behave alike, or find a trace on which they differ
+    Equiv(Box<equiv::Args>),
+
     /// Check a witness or a certificate, with no code of the engines
     Certify(certify::Args),
 
@@ -75,6 +79,8 @@ impl Command {
     fn run(self) -> Result<Exit> {
         match self {
             Self::Check(args) => check::run(*args),
+
+            Self::Equiv(args) => equiv::run(*args),
 
             Self::Certify(args) => certify::run(args),
 

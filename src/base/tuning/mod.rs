@@ -8,6 +8,8 @@ pub mod cuts;
 
 pub mod engine;
 
+pub mod equiv;
+
 pub mod evidence;
 
 pub mod pqe;
@@ -19,3 +21,5 @@ pub mod relations;
 pub mod sat;
 
 pub mod schedule;
+
+pub mod simplify;

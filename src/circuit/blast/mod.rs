@@ -25,6 +25,9 @@ use nodes::Nodes;
 #[derive(Clone, Debug)]
 pub struct Blasted {
     pub circuit: Circuit,
+    /// The bits of [`Model::hints`], and [`Model::is_miter`].
+    pub hints: Vec<Signal>,
+    pub is_miter: bool,
     layout: Layout,
 }
 
@@ -55,9 +58,10 @@ fn build(model: &Model, meter: &Meter) -> Result<Blasted> {
     circuit.bads = model.properties.iter().map(|property| nodes.bit(property.node)).collect();
     circuit.constraints = model.constraints.iter().map(|&constraint| nodes.bit(constraint)).collect();
     circuit.words = naming::words(model, &layout, &circuit, &nodes);
+    let hints = model.hints.iter().flat_map(|&hint| nodes.word(hint).to_vec()).collect();
     circuit.aig = nodes.gates.aig;
     layout.ties = initial::set_starts(&mut circuit, &starts);
-    Ok(Blasted { circuit, layout })
+    Ok(Blasted { circuit, hints, is_miter: model.is_miter, layout })
 }
 
 /// Sets each latch's next value, and gives the latches that have an `init`, with its signal.

@@ -44,6 +44,7 @@ impl<'a> Nodes<'a> {
         let roots = (model.states.iter().flat_map(|state| [state.init, state.next]).flatten())
             .chain(model.properties.iter().map(|property| property.node))
             .chain(model.constraints.iter().copied())
+            .chain(model.hints.iter().copied())
             .chain(model.wires.iter().map(|wire| wire.node));
         let needed = model.cone(roots);
         for node in model.ids().filter(|node| needed[node.index()]) {

@@ -137,13 +137,6 @@ impl<S: Solver + ?Sized> Encoder<S> {
         self.gates.solver.query(&assumptions, &temporary, budget)
     }
 
-    /// Asks for a model in which `a` and `b` differ.
-    pub fn differ(&mut self, mapping: &Mapping, a: Signal, b: Signal, budget: u64) -> Answer {
-        let ways = [[a, !b], [!a, b]].into_iter().filter(|_| a != b);
-        let mut answers = ways.map(|way| self.query(mapping, &way, &[], budget));
-        answers.find(|&answer| answer != Answer::Unsat).unwrap_or(Answer::Unsat)
-    }
-
     /// As [`Solver::value`]; `None` too for a signal that has no variable.
     pub fn value(&self, signal: Signal) -> Option<bool> {
         self.gates.solver.value(self.loaded(signal)?)

@@ -12,4 +12,5 @@ mod unroller;
 pub use encoder::Encoder;
 pub use mapping::Mapping;
 pub use recorder::Recorder;
+pub use table::VARIABLES;
 pub use unroller::Unroller;

@@ -4,6 +4,7 @@
 //! fresh CaDiCaL, or varisat, but never the built-in solver. Where that is slow, decision diagrams
 //! take turns with it.
 
+mod equalities;
 #[cfg(test)]
 mod tests;
 mod tseitin;
@@ -47,33 +48,6 @@ fn conjuncts(circuit: &Circuit, invariant: &Invariant) -> Vec<Vec<Signal>> {
 impl<'a> ProofChecker<'a> {
     pub fn new(equalities: &'a [(Signal, Signal)], backend: Backend, meter: &'a Meter) -> Self {
         Self { equalities, backend, meter }
-    }
-
-    /// Checks that the equalities hold in the first step of `circuit`, and after any step in which they hold.
-    ///
-    /// Each pair is proved on a copy in which only older pairs are merged, so the first to fail is found.
-    pub fn check_equalities(&self, circuit: &Circuit) -> Result<()> {
-        let equalities = self.equalities;
-        let mut replaced: Vec<usize> = equalities.iter().map(|&(a, b)| a.max(b).node()).collect();
-        replaced.sort_unstable();
-        if replaced.windows(2).any(|pair| pair[0] == pair[1])
-            || equalities.iter().any(|(a, b)| a.node() == b.node())
-        {
-            return Err(refuted("simplification merged a signal twice"));
-        }
-        for initial in [true, false].into_iter().filter(|_| !equalities.is_empty()) {
-            let mut unrolling = Unrolling::new(self, circuit, &[], initial, false);
-            let both_ways = |(a, b): (Signal, Signal)| [[a, !b], [!a, b]];
-            if !initial {
-                for clause in unrolling.step().into_iter().flat_map(both_ways) {
-                    unrolling.add(&clause);
-                }
-            }
-            if !unrolling.step().into_iter().flat_map(both_ways).all(|clause| unrolling.prove(&clause)) {
-                return Err(refuted("simplification merged signals that can differ"));
-            }
-        }
-        Ok(())
     }
 
     /// Checks `invariant`, given the equalities and `known`, an invariant that is checked already.

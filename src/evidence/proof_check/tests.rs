@@ -17,7 +17,7 @@ fn verdict(circuit: &Circuit, invariant: Invariant) -> std::result::Result<(), S
     let checker = ProofChecker::new(&invariant.equalities, Backend::Builtin, &meter);
     let [alone, side_by_side] = [false, true].map(|two_threads| {
         let check = |()| checker.check(circuit, &invariant, &Invariant::default(), two_threads);
-        checker.check_equalities(circuit).and_then(check).map_err(|error| error.to_string())
+        checker.check_equalities(circuit, 1).and_then(check).map_err(|error| error.to_string())
     });
     assert_eq!(alone, side_by_side);
     alone

@@ -2,7 +2,7 @@
 
 use super::syntax::{Entry, Sections};
 use crate::base::{Error, Result};
-use crate::model::{Binary, Format, Model, NodeId, Property, Sort, Wire};
+use crate::model::{Binary, Direction, Format, Model, NodeId, Port, Property, Sort, Wire};
 
 struct Builder {
     model: Model,
@@ -29,13 +29,19 @@ impl Builder {
         self.nodes[1] = Some(self.model.constant(1, 1u8));
         for input in &sections.inputs {
             let literal = self.define(input)?;
-            self.nodes[literal] = Some(self.model.add_input(Sort::Bits(1), input.name.clone()));
+            let node = self.model.add_input(Sort::Bits(1), input.name.clone());
+            self.nodes[literal] = Some(node);
+            self.add_port(node, input, Direction::In);
         }
         for latch in &sections.latches {
             let literal = self.define(latch)?;
             self.nodes[literal] = Some(self.model.add_state(Sort::Bits(1), latch.name.clone()));
         }
         Ok(())
+    }
+
+    fn add_port(&mut self, node: NodeId, entry: &Entry, direction: Direction) {
+        self.model.ports.push(Port { node, name: entry.name.clone().unwrap_or_default(), direction });
     }
 
     fn define(&mut self, entry: &Entry) -> Result<usize> {
@@ -91,6 +97,10 @@ impl Builder {
     /// Before version 1.9, the outputs were the bad states.
     fn add_roots(&mut self, sections: Sections) -> Result<()> {
         let Sections { mut outputs, mut bads, constraints, .. } = sections;
+        for output in &outputs {
+            let node = self.node(output.literals[0], output)?;
+            self.add_port(node, output, Direction::Out);
+        }
         if bads.is_empty() {
             std::mem::swap(&mut outputs, &mut bads);
         }

@@ -4,7 +4,7 @@ use super::normalise::Statement;
 use super::reference::{Declared, Line};
 use crate::frontend::limits::MAX_TOTAL_BITS;
 use crate::model::operators::{ones, wrap};
-use crate::model::{Binary, Model, NodeId, Op, Property, Sort, Unary, Wire};
+use crate::model::{Binary, Direction, Model, NodeId, Op, Port, Property, Sort, Unary, Wire};
 use num_bigint::{BigInt, BigUint};
 use rustc_hash::FxHashMap;
 
@@ -50,6 +50,8 @@ impl Builder {
             }
             "output" => {
                 let node = self.node(a)?;
+                let port = Port { node, name: name.clone().unwrap_or_default(), direction: Direction::Out };
+                self.model.ports.push(port);
                 self.model.wires.extend(name.map(|name| Wire { node, name }));
             }
             "next" => {
@@ -100,7 +102,15 @@ impl Builder {
             return Err(format!("the widths of all nodes add up past the limit of {MAX_TOTAL_BITS} bits"));
         }
         let node = match line.keyword {
-            "input" => return Ok(self.model.add_input(sort, name)),
+            "input" => {
+                let node = self.model.add_input(sort, name.clone());
+                self.model.ports.push(Port {
+                    node,
+                    name: name.unwrap_or_default(),
+                    direction: Direction::In,
+                });
+                return Ok(node);
+            }
             "state" => return Ok(self.model.add_state(sort, name)),
             "uext" | "sext" if line.arguments[1] == 0 => self.node(line.arguments[0])?,
             "zero" => self.model.constant(sort.width(), 0u8),

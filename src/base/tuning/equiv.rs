@@ -1,0 +1,23 @@
+//! The tuning values of `lor equiv`.
+
+use crate::base::meter::MILLI;
+
+/// A memory of up to this many bits becomes registers, as it does in a netlist.
+pub const MOST_MEMORY_BITS: u64 = 1 << 17;
+
+/// The work for a simulation of the miter, and the most steps in one.
+pub const SIMULATION: u64 = 200 * MILLI;
+pub const MOST_STEPS: usize = 2_000;
+/// Latches are sought for a bit once it is 0 in so many lanes and 1 in as many, so that few fit by chance.
+pub const FEWEST_LANES: u32 = 4;
+/// One of them becomes its partner if it then fits so many more samples of each value.
+pub const FEWEST_SAMPLES: u32 = 100;
+/// An asynchronous set and reset put a few gates between a flip-flop and its wire.
+pub const MOST_GATES_TO_A_REGISTER: usize = 16;
+
+/// A wider register is no state machine's, and gets no hints.
+pub const WIDEST_STATE: u64 = 64;
+/// A state of up to this many bits has a hint for every value, and a wider one for those that the design names.
+pub const WIDEST_DECODED: u32 = 4;
+/// Hints grow with the product of the two designs' unmatched registers.
+pub const MOST_HINTS: usize = 8_000;

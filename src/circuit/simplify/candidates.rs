@@ -1,0 +1,72 @@
+//! Candidate equalities: classes of signals that no run has told apart.
+
+use super::identity;
+use crate::circuit::{Aig, Signal};
+use rustc_hash::FxHashMap;
+
+pub struct Candidates {
+    /// By node: the oldest signal of its class.
+    leaders: Vec<Signal>,
+    /// The nodes that have an older leader, in ascending order, each with that leader.
+    members: Vec<(u32, Signal)>,
+    /// How often a node has left its class.
+    moves: usize,
+}
+
+impl Candidates {
+    /// One class of `nodes`, which ascend: each is the constant that it is in lane 0 of `values`.
+    pub fn new(aig: &Aig, nodes: impl Iterator<Item = usize>, values: &[u64]) -> Self {
+        let mut leaders = identity(aig);
+        let members: Vec<_> =
+            nodes.map(|node| (node as u32, Signal::constant(values[node] & 1 == 1))).collect();
+        members.iter().for_each(|&(node, leader)| leaders[node as usize] = leader);
+        Self { leaders, members, moves: 0 }
+    }
+
+    pub fn leaders(&self) -> &[Signal] {
+        &self.leaders
+    }
+
+    /// The older signal that `node` seems to equal.
+    pub fn leader(&self, node: usize) -> Option<Signal> {
+        Some(self.leaders[node]).filter(|leader| leader.node() != node)
+    }
+
+    pub fn members(&self) -> impl ExactSizeIterator<Item = (usize, Signal)> {
+        self.members.iter().map(|&(node, leader)| (node as usize, leader))
+    }
+
+    pub fn moves(&self) -> usize {
+        self.moves
+    }
+
+    /// The lanes of `values` in which some equality is broken.
+    pub fn broken_lanes(&self, values: &[u64]) -> u64 {
+        self.members().fold(0, |lanes, (node, leader)| lanes | values[node] ^ leader.pattern(values))
+    }
+
+    /// Splits the classes by the given `lanes` of `values`. Says whether any was split.
+    pub fn refine(&mut self, values: &[u64], lanes: u64) -> bool {
+        let mut parts: FxHashMap<(usize, u64), Signal> = FxHashMap::default();
+        for (node, leader) in &mut self.members {
+            let difference = (values[*node as usize] ^ leader.pattern(values)) & lanes;
+            if difference != 0 {
+                let first = Signal::of_node(*node as usize) ^ leader.is_negated();
+                *leader = *parts.entry((leader.node(), difference)).or_insert(first) ^ leader.is_negated();
+                self.leaders[*node as usize] = *leader;
+                self.moves += 1;
+            }
+        }
+        if !parts.is_empty() {
+            self.members.retain(|&(node, leader)| leader.node() != node as usize);
+        }
+        !parts.is_empty()
+    }
+
+    /// Takes `node` out of its class.
+    pub fn remove(&mut self, node: usize) {
+        self.leaders[node] = Signal::of_node(node);
+        self.members.retain(|member| member.0 as usize != node);
+        self.moves += 1;
+    }
+}

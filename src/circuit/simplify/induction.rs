@@ -1,0 +1,140 @@
+//! Refines candidate equalities until induction proves those that are left.
+//!
+//! This is van Eijk's method, with the speculative reduction of Mishchenko et al., "Scalable and
+//! Scalably-Verifiable Sequential Synthesis". A query is kept to its own cone: the equality that a
+//! merge in an assumed step stands for becomes its premise only once a model has broken it.
+
+use super::candidates::Candidates;
+use super::frames::{Frames, Place};
+use super::prover::{Finding, Prover};
+use super::refutations::Refutations;
+use super::runs::Runs;
+use crate::base::Meter;
+use crate::base::tuning::simplify::{GATE_QUERY, LATCH_QUERY, STALE_COPIES};
+use crate::circuit::Signal;
+use crate::sat::Backend;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Induction<'a, 'b> {
+    pub candidates: &'b mut Candidates,
+    pub runs: &'b mut Runs<'a>,
+    pub backend: Backend,
+    /// It gives up at this count of `meter`.
+    pub deadline: u64,
+    pub meter: &'a Meter,
+}
+
+/// The base case, or the step.
+struct Case<'a> {
+    frames: Frames<'a>,
+    refutations: Refutations,
+    prover: Prover,
+    /// Pairs of the frames that are equal where certain others are, each of those with its place.
+    proved: FxHashMap<[Signal; 2], Vec<(Place, [Signal; 2])>>,
+    /// By node: the premises that it needed last.
+    premises: FxHashMap<usize, Vec<Place>>,
+    /// The merges that a solver has proved in some round, each as a place and the node's leader.
+    likely: FxHashSet<(Place, Signal)>,
+    /// Whether this round takes those on trust. Refinement changes their cones, and seldom the answer.
+    trusts: bool,
+    /// The candidates' moves when the round began.
+    moves: usize,
+}
+
+impl<'a> Induction<'a, '_> {
+    /// Says whether the candidates that are left are k-inductive for k = `depth`.
+    pub fn run(&mut self, depth: usize) -> bool {
+        self.refine(0, depth).and_then(|()| self.refine(depth, depth + 1)).is_some()
+    }
+
+    /// Makes rounds until the equalities of the first `assumed` steps imply those of the others.
+    fn refine(&mut self, assumed: usize, steps: usize) -> Option<()> {
+        let (circuit, meter) = (self.runs.circuit, self.meter);
+        let frames = || Frames::new(circuit, steps, assumed == 0, meter);
+        let mut case = Case {
+            frames: frames(),
+            refutations: Refutations::new(assumed, self.runs),
+            prover: Prover::new(self.backend, meter),
+            proved: FxHashMap::default(),
+            premises: FxHashMap::default(),
+            likely: FxHashSet::default(),
+            trusts: false,
+            moves: 0,
+        };
+        loop {
+            case.moves = self.candidates.moves();
+            if case.frames.graph.size() > STALE_COPIES * steps * circuit.aig.size() {
+                (case.frames, case.proved) = (frames(), FxHashMap::default());
+            }
+            case.prover = Prover::new(self.backend, meter);
+            for step in 0..steps {
+                meter.tick(15 * circuit.aig.size() as u64);
+                for node in 1..circuit.aig.size() {
+                    case.frames.copy(step, node, self.candidates);
+                    while step >= assumed && !self.settle(&mut case, (step, node))? {
+                        case.frames.copy(step, node, self.candidates);
+                    }
+                }
+            }
+            let has_refined = self.candidates.moves() > case.moves;
+            if !std::mem::replace(&mut case.trusts, has_refined) && !has_refined {
+                return Some(());
+            }
+        }
+    }
+
+    /// Asks about the merge at `goal`. Says whether the round may go on, or the node has left its class.
+    fn settle(&mut self, case: &mut Case<'a>, goal: Place) -> Option<bool> {
+        let Case { frames, refutations, prover, proved, premises, likely, trusts, moves } = case;
+        let (node, pair) = (goal.1, frames.pair(goal));
+        let stand = |used: &Vec<_>| used.iter().all(|&(place, pair)| frames.pair(place) == pair);
+        let Some(leader) = self.candidates.leader(node).filter(|_| pair[0] != pair[1]) else {
+            return Some(true);
+        };
+        if *trusts && likely.contains(&(goal, leader)) || proved.get(&pair).is_some_and(stand) {
+            return Some(true);
+        }
+        if prover.match_locally(&frames.graph, pair[0], pair[1]) {
+            proved.insert(pair, Vec::new());
+            return Some(true);
+        }
+        let premises = premises.entry(node).or_default();
+        let budget = if self.runs.circuit.aig.operands(node).is_some() { GATE_QUERY } else { LATCH_QUERY };
+        while self.meter.work() < self.deadline {
+            let pairs: Vec<[Signal; 2]> = premises.iter().map(|&place| frames.pair(place)).collect();
+            let equal: Vec<Signal> = pairs.iter().map(|&[a, b]| !frames.graph.xor(a, b)).collect();
+            let broken = match prover.differ(&frames.graph, pair, &equal, budget) {
+                Finding::Equal(used) => {
+                    let used = premises.iter().copied().zip(pairs).zip(used).filter(|entry| entry.1);
+                    let used: Vec<_> = used.map(|entry| entry.0).collect();
+                    *premises = used.iter().map(|premise| premise.0).collect();
+                    proved.insert(pair, used);
+                    likely.insert((goal, leader));
+                    return Some(true);
+                }
+                Finding::Differ(model) => {
+                    let model: Vec<_> = model.into_iter().map(|leaf| frames.origin(leaf)).collect();
+                    refutations.play(&model, goal.0, self.candidates, self.runs)
+                }
+                Finding::Unknown => {
+                    self.candidates.remove(node);
+                    None
+                }
+            };
+            let Some(broken) = broken.filter(|broken| broken.iter().any(|place| !premises.contains(place)))
+            else {
+                // On stale frames a model may stand for no run, and then the next round asks again.
+                let stays = self.candidates.leader(node) == Some(leader);
+                let waits = stays && self.candidates.moves() > *moves;
+                if stays && !waits {
+                    self.candidates.remove(node);
+                }
+                return Some(waits);
+            };
+            premises.extend(broken);
+            premises.sort_unstable();
+            premises.dedup();
+        }
+        None
+    }
+}

@@ -1,0 +1,133 @@
+//! Builds the miter: both designs on the same inputs, and a property for each output.
+
+use super::logic::Logic;
+use super::partners::Partners;
+use super::reference::Reference;
+use super::{AGAINST, Comparison, REFERENCE, timing};
+use crate::model::{Direction, Instance, Model, NodeId, Op, Property, Wire};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Miter {
+    pub model: Model,
+    /// By node of the second design.
+    pub against: Vec<NodeId>,
+    /// By node of the reference: its value, and which of its bits are `x`, if any can be.
+    pub values: Vec<NodeId>,
+    pub unknowns: Vec<Option<NodeId>>,
+    /// By output: the bits that are compared at this step.
+    pub compared: Vec<NodeId>,
+}
+
+pub fn prefixed(side: &str, name: &Option<String>) -> Option<String> {
+    name.as_ref().map(|name| format!("{side}.{name}"))
+}
+
+impl Miter {
+    pub fn new(comparison: &Comparison, partners: &Partners) -> Self {
+        let Comparison { designs: [reference, second], inputs, outputs, levels, options } = comparison;
+        let mut model = Model { top: Some("equiv".into()), is_miter: true, ..Model::default() };
+        model.clocks.clone_from(&reference.clocks);
+        let signals = timing::drive_inputs(&mut model, inputs, levels, options);
+        let [given, given_second] = [0, 1].map(|side| {
+            let mut given = FxHashMap::default();
+            for (input, &signal) in inputs.iter().zip(&signals) {
+                match &input.parts[side][..] {
+                    [whole] => _ = given.insert(*whole, signal),
+                    bits => given
+                        .extend(bits.iter().zip(0..).map(|(&bit, low)| (bit, model.bits(signal, low, 1)))),
+                }
+            }
+            given
+        });
+        let against = copy(&mut model, second, &given_second);
+        let (values, unknowns) = Reference::add(&mut model, [reference, second], &against, given, partners);
+        let mut miter = Self { model, against, values, unknowns, compared: Vec::new() };
+        miter.add_names(REFERENCE, reference, &miter.values.clone());
+        miter.add_names(AGAINST, second, &miter.against.clone());
+        for &constraint in &reference.constraints {
+            let (holds, unknown) = (miter.values[constraint.index()], miter.unknowns[constraint.index()]);
+            let may_hold = unknown.map_or(holds, |unknown| miter.model.or(holds, unknown));
+            miter.model.constraints.push(may_hold);
+        }
+        let in_reset = timing::in_reset(&mut miter.model, &signals, levels);
+        let counts = timing::counts(&mut miter.model, in_reset, options.latency);
+        outputs.iter().for_each(|output| miter.compare(&output.name, &output.parts, counts));
+        miter
+    }
+
+    fn compare(&mut self, name: &str, parts: &[Vec<NodeId>; 2], counts: NodeId) {
+        let model = &mut self.model;
+        let [expected, found] =
+            [(&parts[0], &self.values), (&parts[1], &self.against)].map(|(parts, copies)| {
+                model.join(&parts.iter().map(|part| copies[part.index()]).collect::<Vec<_>>())
+            });
+        let unknown = |part: &NodeId| {
+            let width = model.width(self.values[part.index()]);
+            self.unknowns[part.index()].unwrap_or_else(|| model.filled(width, false))
+        };
+        let unknown: Vec<NodeId> = parts[0].iter().map(unknown).collect();
+        let (unknown, counts) = (model.join(&unknown), model.repeat(counts, model.width(expected)));
+        let (compared, difference) = (model.without(counts, unknown), model.xor(expected, found));
+        let wrong = model.and(difference, compared);
+        let node = model.any(wrong);
+        model.properties.push(Property {
+            node,
+            name: name.into(),
+            source: None,
+            details: Default::default(),
+        });
+        self.compared.push(compared);
+    }
+
+    /// Makes `design` an instance named `side`.
+    fn add_names(&mut self, side: &str, design: &Model, copies: &[NodeId]) {
+        let path = |name: &str| format!("{side}.{name}");
+        let numbered = |(index, port): (usize, &crate::model::Port)| match port.direction {
+            _ if !port.name.is_empty() => port.name.clone(),
+            Direction::In => format!("i{index}"),
+            Direction::Out => format!("o{index}"),
+        };
+        let mut named: FxHashSet<String> = design.wires.iter().map(|wire| wire.name.clone()).collect();
+        let wires =
+            design.wires.iter().map(|wire| Wire { node: copies[wire.node.index()], name: path(&wire.name) });
+        self.model.wires.extend(wires);
+        let mut ports = Vec::new();
+        for direction in [Direction::In, Direction::Out] {
+            for (index, port) in design.ports.iter().filter(|port| port.direction == direction).enumerate() {
+                let name = numbered((index, port));
+                if named.insert(name.clone()) {
+                    self.model.wires.push(Wire { node: copies[port.node.index()], name: path(&name) });
+                }
+                ports.push((name, direction));
+            }
+        }
+        let module = design.top.clone().unwrap_or_else(|| side.into());
+        self.model.instances.push(Instance { path: side.into(), module, ports });
+        let inner =
+            design.instances.iter().map(|inner| Instance { path: path(&inner.path), ..inner.clone() });
+        self.model.instances.extend(inner);
+    }
+}
+
+/// Copies the second design, with the `given` signals for its ports. Its `x`s may be anything.
+fn copy(model: &mut Model, design: &Model, given: &FxHashMap<NodeId, NodeId>) -> Vec<NodeId> {
+    let mut copies: Vec<NodeId> = Vec::with_capacity(design.nodes.len());
+    for node in design.ids() {
+        let sort = design.sort(node);
+        copies.push(match (given.get(&node), design.op(node)) {
+            (Some(&signal), _) => signal,
+            (_, &Op::Input(input)) => {
+                model.add_input(sort, prefixed(AGAINST, &design.inputs[input as usize].name))
+            }
+            (_, &Op::State(state)) => {
+                model.add_state(sort, prefixed(AGAINST, &design.states[state as usize].name))
+            }
+            (_, op) => model.add(op.with_operands(|operand| copies[operand.index()]), sort),
+        });
+    }
+    let copied = |node: NodeId| copies[node.index()];
+    for state in &design.states {
+        model.connect(copied(state.node), state.init.map(copied), state.next.map(copied));
+    }
+    copies
+}

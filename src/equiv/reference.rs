@@ -1,0 +1,211 @@
+//! Copies the reference into the miter, with its `x`s.
+//!
+//! Where a register bit would be `x`, it takes the value of its partner in the second design. It is stored
+//! as its difference from that partner, so "the two are equal" is a latch that stays 0, even from a start
+//! that nobody knows.
+
+use super::REFERENCE;
+use super::logic::Logic;
+use super::miter::prefixed;
+use super::partners::{Partner, Partners};
+use super::unknowns::{of_result, reach, uniform};
+use crate::model::{Model, NodeId, Op, State, Wire};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The ends of the names of a register's difference from its partner, and of its flags for `x`.
+pub const DIFFERENCE: &str = "#difference";
+pub const UNKNOWN: &str = "#x";
+
+pub struct Reference<'a> {
+    model: &'a mut Model,
+    design: &'a Model,
+    second: &'a Model,
+    /// By node of the second design.
+    against: &'a [NodeId],
+    partners: &'a Partners,
+    /// By node: whether it can have an `x`.
+    reached: Vec<bool>,
+    values: Vec<NodeId>,
+    unknowns: Vec<Option<NodeId>>,
+    /// By state: the miter's state that stores it.
+    stored: Vec<Option<NodeId>>,
+}
+
+/// The inputs of `design` that are neither ports nor in `given`.
+fn free_inputs(design: &Model, is_given: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
+    design.inputs.iter().map(|input| input.node).filter(|&node| !is_given(node)).collect()
+}
+
+impl<'a> Reference<'a> {
+    /// `given` has the signals of its input ports. Gives by node its value, and its flags for `x`.
+    pub fn add(
+        model: &'a mut Model,
+        [design, second]: [&'a Model; 2],
+        against: &'a [NodeId],
+        mut given: FxHashMap<NodeId, NodeId>,
+        partners: &'a Partners,
+    ) -> (Vec<NodeId>, Vec<Option<NodeId>>) {
+        given.extend(partners.shared.iter().map(|&(ours, theirs)| (ours, against[theirs.index()])));
+        let free = free_inputs(design, |node| given.contains_key(&node));
+        let is_open = |(index, state): &(usize, &State)| {
+            state.next.is_none() || state.init.is_none() && !partners.memories.contains_key(index)
+        };
+        let open = design.states.iter().enumerate().filter(is_open).map(|(_, state)| state.node);
+        let stops = |node: NodeId| match *design.op(node) {
+            _ if given.contains_key(&node) => true,
+            Op::State(state) => {
+                partners.of(state as usize).is_some_and(|bits| bits.iter().all(Partner::resolves))
+            }
+            _ => false,
+        };
+        let reached = reach(design, free.iter().copied().chain(open), stops);
+        let stored = vec![None; design.states.len()];
+        let mut copy = Self {
+            model,
+            design,
+            second,
+            against,
+            partners,
+            reached,
+            values: Vec::new(),
+            unknowns: Vec::new(),
+            stored,
+        };
+        let (alike, free) = (copy.alike_inputs(), free.into_iter().collect::<FxHashSet<_>>());
+        let is_any = |node: &NodeId| free.contains(node) && !alike.contains_key(node);
+        for node in design.ids() {
+            let value = match (given.get(&node).or(alike.get(&node)), design.op(node)) {
+                (Some(&signal), _) => signal,
+                (_, Op::Input(_)) => uniform(copy.model, design.sort(node), false),
+                (_, &Op::State(state)) => copy.add_state(state as usize),
+                // Synthesis drops such a multiplexer, and so the logic behind it merges with the netlist's.
+                (_, Op::Ite(_, x, other) | Op::Ite(_, other, x)) if is_any(x) => copy.values[other.index()],
+                (_, op) => copy
+                    .model
+                    .add(op.with_operands(|operand| copy.values[operand.index()]), design.sort(node)),
+            };
+            copy.values.push(value);
+            let unknown = copy.reached[node.index()].then(|| copy.add_unknown(node));
+            copy.unknowns.push(unknown);
+        }
+        (0..design.states.len()).for_each(|state| copy.connect(state));
+        (copy.values, copy.unknowns)
+    }
+
+    /// If both designs have `x`s of the same widths, the reference's are best resolved as the other's are.
+    fn alike_inputs(&self) -> FxHashMap<NodeId, NodeId> {
+        let [ours, theirs] = [self.design, self.second].map(|design| design.undefined.iter().copied());
+        if !ours
+            .clone()
+            .map(|node| self.design.sort(node))
+            .eq(theirs.clone().map(|node| self.second.sort(node)))
+        {
+            return FxHashMap::default();
+        }
+        let initial = self.design.cone(self.design.states.iter().filter_map(|state| state.init));
+        let pairs = ours.zip(theirs).filter(|(node, _)| !initial[node.index()]);
+        pairs.map(|(ours, theirs)| (ours, self.against[theirs.index()])).collect()
+    }
+
+    /// The partners of a state, if it ever needs them.
+    fn followed(&self, index: usize) -> Option<&'a [Partner]> {
+        let State { init, next, .. } = self.design.states[index];
+        let is_exposed = [init, next].iter().any(|node| node.is_none_or(|node| self.reached[node.index()]));
+        self.partners.of(index).filter(|_| is_exposed)
+    }
+
+    /// The word of the `partners`, now or at the next step.
+    fn word_of(&mut self, partners: &[Partner], is_next: bool) -> NodeId {
+        let follows = |a: &Partner, b: &Partner| a.bit.map(|(state, bit)| (state, bit + 1)) == b.bit;
+        let part = |run: &[Partner]| match run[0].bit {
+            Some((state, low)) => {
+                let State { node, next, .. } = self.second.states[state];
+                let word = next.filter(|_| is_next).unwrap_or(node);
+                self.model.bits(self.against[word.index()], low, run.len() as u32)
+            }
+            None => self.model.filled(run.len() as u32, false),
+        };
+        let parts: Vec<NodeId> = partners.chunk_by(follows).map(part).collect();
+        let (word, negated) =
+            (self.model.join(&parts), self.model.pattern(partners.iter().map(|bit| bit.negated)));
+        self.model.xor(word, negated)
+    }
+
+    fn add_state(&mut self, index: usize) -> NodeId {
+        let state = &self.design.states[index];
+        let (name, sort) = (prefixed(REFERENCE, &state.name), self.design.sort(state.node));
+        let Some(partners) = self.followed(index) else {
+            return *self.stored[index].insert(self.model.add_state(sort, name));
+        };
+        let difference = self.model.add_state(sort, name.as_ref().map(|name| format!("{name}{DIFFERENCE}")));
+        self.stored[index] = Some(difference);
+        let partner = self.word_of(partners, false);
+        let node = self.model.xor(partner, difference);
+        self.model.wires.extend(name.map(|name| Wire { node, name }));
+        node
+    }
+
+    fn unknown(&mut self, node: NodeId) -> NodeId {
+        self.unknowns[node.index()].unwrap_or_else(|| uniform(self.model, self.design.sort(node), false))
+    }
+
+    fn add_unknown(&mut self, node: NodeId) -> NodeId {
+        let (op, sort) = (self.design.op(node), self.design.sort(node));
+        match *op {
+            Op::Input(_) => uniform(self.model, sort, true),
+            Op::State(state) => {
+                let name = prefixed(REFERENCE, &self.design.states[state as usize].name);
+                self.model.add_state(sort, name.map(|name| format!("{name}{UNKNOWN}")))
+            }
+            Op::Ite(_, a, b) if a == b => self.unknown(a),
+            _ => {
+                let flags: FxHashMap<NodeId, NodeId> =
+                    op.operands().map(|node| (node, self.unknown(node))).collect();
+                let values = op.with_operands(|operand| self.values[operand.index()]);
+                of_result(self.model, &values, op.with_operands(|operand| flags[&operand]), sort)
+            }
+        }
+    }
+
+    fn connect(&mut self, index: usize) {
+        let State { node, init, next, .. } = self.design.states[index];
+        let (Some(stored), sort) = (self.stored[index], self.design.sort(node)) else { return };
+        let memory = self
+            .partners
+            .memories
+            .get(&index)
+            .map(|&state| self.against[self.second.states[state].node.index()]);
+        let start = memory.unwrap_or_else(|| self.model.filled(sort.width(), false));
+        let mut values = [
+            init.map_or(start, |init| self.values[init.index()]),
+            next.map_or(stored, |next| self.values[next.index()]),
+        ];
+        let partners = self.followed(index);
+        if partners.is_none() && self.unknowns[node.index()].is_none() {
+            return self.model.connect(stored, Some(values[0]), Some(values[1]));
+        }
+        let mut flags = [
+            if let Some(init) = init {
+                self.unknown(init)
+            } else {
+                self.model.filled(sort.width(), memory.is_none())
+            },
+            if let Some(next) = next { self.unknown(next) } else { uniform(self.model, sort, true) },
+        ];
+        if let Some(partners) = partners {
+            let theirs =
+                [self.model.pattern(partners.iter().map(|bit| bit.start)), self.word_of(partners, true)];
+            let follows = self.model.pattern(partners.iter().map(Partner::exists));
+            let resolves = self.model.pattern(partners.iter().map(Partner::resolves));
+            for ((value, flags), theirs) in values.iter_mut().zip(&mut flags).zip(theirs) {
+                let (difference, taken) = (self.model.xor(*value, theirs), self.model.and(*flags, follows));
+                (*value, *flags) =
+                    (self.model.without(difference, taken), self.model.without(*flags, resolves));
+            }
+        }
+        self.model.connect(stored, Some(values[0]), Some(values[1]));
+        if let Some(unknown) = self.unknowns[node.index()] {
+            self.model.connect(unknown, Some(flags[0]), Some(flags[1]));
+        }
+    }
+}
