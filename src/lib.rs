@@ -35,9 +35,11 @@ mod relations;
 
 mod engine;
 
-mod schedule;
+mod lemmas;
 
 mod evidence;
+
+mod schedule;
 
 mod check;
 

@@ -49,8 +49,7 @@ pub fn run(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progre
 /// Checks `model` with every memory blasted whole.
 fn run_session(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Result<Outcome> {
     let outcome = job.nothing_known();
-    let mut session =
-        Session { model, job, needed: Vec::new(), meter: Meter::new(stop.clone()), outcome, observe };
+    let mut session = Session { model, job, meter: Meter::new(stop.clone()), outcome, observe };
     until_stopped(|| session.run()).transpose()?;
     Ok(session.outcome)
 }

@@ -16,6 +16,8 @@ pub enum WordKind {
     Register,
     /// One cell of a memory, named `memory[index]`.
     Cell,
+    /// A part of a register that the design uses as a number. It has no name.
+    Field,
     Input,
     Wire,
 }

@@ -37,7 +37,7 @@ pub fn parts(circuit: &Circuit) -> Vec<Vec<usize>> {
 fn machines(circuit: &Circuit) -> Vec<Vec<usize>> {
     let aig = &circuit.aig;
     let mut word_of = vec![None; aig.size()];
-    let mut sets = Sets((0..aig.size() as u32).collect());
+    let mut sets = Sets::new(aig.size());
     for word in (0..circuit.words.len()).filter(|&word| holds_state(circuit.words[word].kind)) {
         let bits: Vec<usize> = bits_of(circuit, &[word]).map(|bit| bit.node()).collect();
         for &bit in &bits {
@@ -95,10 +95,14 @@ fn latches_by_distance(circuit: &Circuit) -> Vec<usize> {
 }
 
 /// Disjoint sets of nodes.
-struct Sets(Vec<u32>);
+pub struct Sets(Vec<u32>);
 
 impl Sets {
-    fn root(&mut self, mut node: usize) -> usize {
+    pub fn new(size: usize) -> Self {
+        Self((0..size as u32).collect())
+    }
+
+    pub fn root(&mut self, mut node: usize) -> usize {
         while self.0[node] as usize != node {
             self.0[node] = self.0[self.0[node] as usize];
             node = self.0[node] as usize;
@@ -106,7 +110,7 @@ impl Sets {
         node
     }
 
-    fn join(&mut self, a: usize, b: usize) {
+    pub fn join(&mut self, a: usize, b: usize) {
         let (a, b) = (self.root(a), self.root(b));
         self.0[a.max(b)] = a.min(b) as u32;
     }

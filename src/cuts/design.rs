@@ -5,13 +5,13 @@ use super::hierarchy::{Hierarchy, TOP, holds_state};
 use super::support::{Support, bits_of, distinct};
 use super::{Boundary, Cut, Region, clusters};
 use crate::base::tuning::cuts::design::*;
-use crate::circuit::{Circuit, Signal, WordKind};
+use crate::circuit::{Circuit, Signal, WordKind, hash_of};
 use crate::model::{Direction, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The registers of one instance, without those of the instances inside it. In a design with no
 /// hierarchy, a part that its structure suggests.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Unit {
     pub name: String,
     pub scope: Option<usize>,
@@ -20,6 +20,14 @@ pub struct Unit {
     /// The other units, and the input words, that its next state depends on.
     pub reads: Vec<usize>,
     pub inputs: Vec<usize>,
+    pub module: Option<String>,
+    /// The words of its ports, where the front end knows them.
+    pub in_ports: Vec<usize>,
+    pub out_ports: Vec<usize>,
+    /// Its words by their names within it, in ascending order.
+    pub names: Vec<(String, usize)>,
+    /// The same for units whose registers have the same names and widths.
+    pub signature: u64,
 }
 
 pub struct Design<'a> {
@@ -48,6 +56,7 @@ impl<'a> Design<'a> {
         let next = circuit.latches.iter().map(|latch| (latch.signal.node(), latch.next)).collect();
         let mut design = Self { model, circuit, tree, units, support, next };
         design.connect();
+        design.describe();
         design
     }
 
@@ -62,6 +71,37 @@ impl<'a> Design<'a> {
             unit.inputs = inputs.of(next.iter().copied());
             unit.reads = self.support.of(next);
             unit.reads.retain(|&other| other != index);
+        }
+    }
+
+    /// Gives each unit its module, its ports and its names.
+    fn describe(&mut self) {
+        let (scopes, words) = (&self.tree.scopes, &self.circuit.words);
+        let mut inside: Vec<Vec<usize>> = vec![Vec::new(); scopes.len()];
+        scopes.iter().for_each(|scope| inside[scope.instance].extend(&scope.words));
+        for unit in &mut self.units {
+            let mut own = unit.registers.clone();
+            if let Some(scope) = unit.scope {
+                unit.module.clone_from(&scopes[scope].module);
+                for &(word, direction) in scopes[scope].ports.iter().flatten() {
+                    if direction == Direction::In { &mut unit.in_ports } else { &mut unit.out_ports }
+                        .push(word);
+                }
+                own.extend(inside[scope].iter().filter(|&&word| !holds_state(words[word].kind)));
+            }
+            // A name that Yosys makes up differs from one instance to the next, so a number stands for it.
+            let (prefix, mut made_up) = (format!("{}.", unit.name), 0..);
+            let mut name = |word: usize| match words[word].name.as_deref() {
+                Some(name) if !name.contains('$') && !name.contains("_witness_") => {
+                    name.strip_prefix(&prefix).unwrap_or(name).into()
+                }
+                _ => format!("${}", made_up.next().unwrap_or(0)),
+            };
+            unit.names = own.into_iter().map(|word| (name(word), word)).collect();
+            unit.names.sort_unstable();
+            let registers = unit.names.iter().filter(|(_, word)| holds_state(words[*word].kind));
+            unit.signature =
+                hash_of(registers.map(|(name, word)| (name, words[*word].bits.len())).collect::<Vec<_>>());
         }
     }
 

@@ -7,9 +7,11 @@ mod design;
 mod hierarchy;
 mod overview;
 mod ownership;
+mod partition;
 mod plan;
 mod relaxed;
 mod resolve;
+mod subsystem;
 mod support;
 #[cfg(test)]
 pub mod tests;
@@ -17,6 +19,10 @@ mod yaml;
 
 #[cfg(any(fuzzing, test))]
 pub use config::Config;
+pub use design::Unit;
 pub use overview::{BoundarySummary, Overview};
+pub use partition::Partition;
 pub use plan::*;
 pub use relaxed::*;
+pub use subsystem::{Roots, Scope, Subsystem};
+pub use support::distinct;

@@ -1,7 +1,7 @@
 //! The cuts of one run, resolved against a design.
 
 use super::config::Config;
-use super::design::Design;
+use super::design::{Design, Unit};
 use super::{auto, resolve};
 use crate::base::{Result, text};
 use crate::circuit::Circuit;
@@ -83,6 +83,9 @@ pub enum Cut {
 pub struct Plan {
     pub boundaries: Vec<Boundary>,
     pub warnings: Vec<String>,
+    pub units: Vec<Unit>,
+    /// How to search where `lor.yaml` names no boundary, unless it forbids that.
+    automatic: Option<Boundary>,
 }
 
 impl Plan {
@@ -108,8 +111,27 @@ impl Plan {
                     plan.boundaries.push(boundary);
                 }
             }
+            let (kinds, effort) = (config.search.kinds.clone(), config.search.effort);
+            plan.automatic = Some(Boundary { kinds, effort, ..Boundary::default() });
         }
+        plan.units = design.units;
         Ok(plan)
+    }
+
+    /// The boundary between all of `units`.
+    pub(super) fn boundary_around(&self, units: &[usize]) -> Option<Boundary> {
+        let units = || units.iter().map(|&unit| &self.units[unit]);
+        let region = |unit: &Unit| Region {
+            state: unit.registers.clone(),
+            inputs: unit.in_ports.clone(),
+            outputs: unit.out_ports.clone(),
+        };
+        Some(Boundary {
+            name: Boundary::name_of(&units().map(|unit| &unit.name).collect::<Vec<_>>()),
+            sides: units().map(|unit| unit.registers.clone()).collect(),
+            cuts: vec![Cut::Between { sides: units().map(region).collect(), relays: Vec::new() }],
+            ..self.automatic.clone()?
+        })
     }
 }
 

@@ -39,6 +39,7 @@ fn check_relaxed(context: Context<'_>, relaxed: &Relaxed, style: Style) -> Concl
     let problem = Problem {
         circuit: &cone.circuit,
         mapping: &Mapping::of(&cone.circuit, false, context.meter),
+        seeds: &[],
         ..context.problem
     };
     let report = |event| {
@@ -47,7 +48,7 @@ fn check_relaxed(context: Context<'_>, relaxed: &Relaxed, style: Style) -> Concl
         }
     };
     match lor_ic::run(
-        Context { problem, exchange: &Exchange::new(0), report: &report, ..context },
+        Context { problem, exchange: &Exchange::new(0, cone.circuit.bads.len()), report: &report, ..context },
         style,
         true,
     ) {

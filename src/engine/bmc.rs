@@ -1,6 +1,6 @@
 //! Bounded model checking, one step at a time, so that its traces are the shortest.
 
-use super::context::{Conclusion, Context};
+use super::context::{Conclusion, Context, Event};
 use crate::base::tuning::engine::bmc::*;
 use crate::circuit::BitTrace;
 use crate::circuit::cnf::Unroller;
@@ -29,12 +29,13 @@ impl<'a> Bmc<'a> {
         while self.context.exchange.safe_steps() < steps {
             let step = self.steps;
             self.unroller.constrain(step);
-            let bads: Vec<Lit> =
-                self.context.problem.bads().map(|bad| self.unroller.lit(step, bad)).collect();
-            self.steps += 1;
-            if self.context.exchange.safe_steps() <= step && self.unroller.can_meet_any(&bads) {
-                return Some(self.unroller.trace(self.steps));
+            // In this order: what is retired only grows, and the safe steps say nothing of it.
+            let is_safe = self.context.exchange.safe_steps() > step;
+            let bads: Vec<Lit> = self.context.open_bads().map(|bad| self.unroller.lit(step, bad)).collect();
+            if !is_safe && self.unroller.can_meet_any(&bads) {
+                return Some(self.unroller.trace(step + 1));
             }
+            self.steps += 1;
             bads.iter().for_each(|&bad| self.unroller.solver().add_clause(&[!bad]));
             self.context.report_safe(self.steps);
         }
@@ -54,5 +55,13 @@ pub fn depth_limit(context: Context<'_>) -> usize {
 }
 
 pub fn run(context: Context<'_>) -> Conclusion {
-    Bmc::new(context).search(depth_limit(context)).map_or(Conclusion::GaveUp, Conclusion::Failed)
+    // With no latch, every step is the same as the first.
+    let is_stateless = context.problem.circuit.latches.is_empty();
+    let mut bmc = Bmc::new(context);
+    while let Some(trace) = bmc.search(if is_stateless { 1 } else { depth_limit(context) }) {
+        (context.report)(Event::Concluded(Conclusion::Failed(trace)));
+        context.meter.tick(0);
+    }
+    context.problem.settings.depth.filter(|_| is_stateless).inspect(|&depth| context.report_safe(depth));
+    Conclusion::GaveUp
 }

@@ -6,7 +6,7 @@ use crate::base::Meter;
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit, Invariant, Signal};
 use crate::cuts::Boundary;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The question: can the bad signal of any of `properties` become true?
@@ -18,6 +18,8 @@ pub struct Problem<'a> {
     pub boundaries: &'a [Boundary],
     /// The constants that the design mentions.
     pub constants: &'a [u128],
+    /// Clauses over state that have held elsewhere, and may hold here.
+    pub seeds: &'a [Vec<Signal>],
     pub settings: &'a Settings,
 }
 
@@ -51,7 +53,7 @@ pub struct Claim {
 #[derive(Clone, Debug)]
 pub enum Conclusion {
     Proved(Box<Claim>),
-    /// One of the properties, at least, fails at the last step, and none before.
+    /// One of the properties, at least, fails on this run.
     Failed(BitTrace),
     /// It has reached its depth, or has nothing more to try.
     GaveUp,
@@ -59,7 +61,7 @@ pub enum Conclusion {
 
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// A conclusion, or a proof of some properties from an engine that goes on with the others.
+    /// A conclusion, or a result for some properties from an engine that goes on with the others.
     Concluded(Conclusion),
     /// The properties hold in this many steps.
     Safe(usize),
@@ -69,7 +71,6 @@ pub enum Event {
     /// The name of the boundary that holds the proof back.
     HeldBack(String),
     Detail(String),
-    Panicked(String),
 }
 
 /// What moves the engines' shares of the work.
@@ -84,21 +85,31 @@ pub struct Priorities {
 /// What the engines on one problem share.
 #[derive(Default)]
 pub struct Exchange {
+    /// The steps in which the properties hold, but for those that are retired.
     safe_steps: AtomicUsize,
+    /// By bad signal: whether it has been settled.
+    retired: Vec<AtomicBool>,
     pub priorities: Arc<Priorities>,
-    /// Clauses that hold in every step before a property fails, as a claim about no property.
-    facts: Mutex<Option<Arc<Claim>>>,
+    /// Clauses that hold in every step before a property fails, as a claim about no property. They
+    /// come with the number of properties, which only falls.
+    facts: Mutex<Option<(usize, Arc<Claim>)>>,
     /// Clauses over latches that are inductive together, whatever the properties do.
     lemmas: Mutex<Vec<Lemma>>,
 }
 
 impl Exchange {
-    pub fn new(safe_steps: usize) -> Self {
-        Self { safe_steps: AtomicUsize::new(safe_steps), ..Self::default() }
+    pub fn new(safe_steps: usize, bads: usize) -> Self {
+        let retired = (0..bads).map(|_| AtomicBool::new(false)).collect();
+        Self { safe_steps: AtomicUsize::new(safe_steps), retired, ..Self::default() }
+    }
+
+    /// The searches for traces go on without `property`. If it has failed, the provers must be stopped first.
+    pub fn retire(&self, property: usize) {
+        self.retired[property].store(true, SeqCst);
     }
 
     pub fn safe_steps(&self) -> usize {
-        self.safe_steps.load(Relaxed)
+        self.safe_steps.load(SeqCst)
     }
 
     pub fn is_promising(&self) -> bool {
@@ -113,16 +124,8 @@ impl Exchange {
         self.priorities.is_past_depth.store(true, Relaxed);
     }
 
-    pub fn facts(&self) -> Option<Arc<Claim>> {
-        self.facts.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
         self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn share_facts(&self, facts: Claim) {
-        *self.facts.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(facts));
     }
 }
 
@@ -137,9 +140,25 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub fn report_safe(&self, steps: usize) {
-        if self.exchange.safe_steps.fetch_max(steps, Relaxed) < steps {
+        if self.exchange.safe_steps.fetch_max(steps, SeqCst) < steps {
             (self.report)(Event::Safe(steps));
         }
+    }
+
+    /// The bad signals of the properties that are not retired.
+    pub fn open_bads(&self) -> impl Iterator<Item = Signal> {
+        let is_open = |&&property: &&usize| !self.exchange.retired[property].load(SeqCst);
+        self.problem.properties.iter().filter(is_open).map(|&property| self.problem.circuit.bads[property])
+    }
+
+    pub fn facts(&self) -> Option<Arc<Claim>> {
+        let shared = self.exchange.facts.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        shared.filter(|(properties, _)| *properties == self.problem.properties.len()).map(|(_, facts)| facts)
+    }
+
+    pub fn share_facts(&self, facts: Claim) {
+        *self.exchange.facts.lock().unwrap_or_else(PoisonError::into_inner) =
+            Some((self.problem.properties.len(), Arc::new(facts)));
     }
 
     pub fn detail(&self, line: String) {

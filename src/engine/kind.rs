@@ -150,7 +150,7 @@ pub fn run(context: Context<'_>) -> Conclusion {
             }
             context.exchange.pass_depth();
             // Starting again on newer facts may take no more than half of the work.
-            let newer = context.exchange.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
+            let newer = context.facts().filter(|newer| !Arc::ptr_eq(newer, &facts));
             if let Some(newer) = newer.filter(|_| context.meter.work() > 2 * started) {
                 break newer;
             }

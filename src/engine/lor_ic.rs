@@ -53,6 +53,9 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         stall_named_at: 0,
         claimed: (0, 0),
     };
+    if !style.localise && engine.ic3.adopt(context.problem.seeds) {
+        return Conclusion::Proved(Box::new(engine.claim(FOREVER)));
+    }
     while !context.is_deep_enough(context.exchange.safe_steps()) {
         if let Some(trace) = engine.rem_bad_st_ic() {
             return Conclusion::Failed(trace);
@@ -196,7 +199,7 @@ impl LorIc<'_> {
             (self.context.report)(Event::Learnt(
                 facts.findings.iter().map(|(_, finding)| finding.clone()).collect(),
             ));
-            self.context.exchange.share_facts(facts);
+            self.context.share_facts(facts);
         }
     }
 

@@ -4,6 +4,7 @@ pub mod black_box;
 pub mod bmc;
 mod context;
 mod frames;
+pub mod guarantees;
 mod guess;
 mod ic3;
 pub mod kind;

@@ -34,6 +34,10 @@ pub enum Technique {
     Bmc,
     Kind,
     MemoryAbstraction,
+    Tasks,
+    Cuts,
+    Contracts,
+    Reuse,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,34 +1,70 @@
 //! Bug hunting by random simulation. It finds deep failures that need no luck, and proves nothing.
 
-use super::context::{Conclusion, Context};
+use super::context::{Conclusion, Context, Event};
+use crate::base::Meter;
 use crate::base::tuning::engine::simulation::*;
-use crate::circuit::{BitTrace, Signal, Walker};
+use crate::circuit::{BitTrace, Circuit, Latch, Signal, Walker};
+
+/// A random run in each of 64 lanes, with the inputs that they have had.
+pub struct Runs<'a> {
+    circuit: &'a Circuit,
+    walker: Walker,
+    start: Vec<u64>,
+    /// For each step: the lanes that took it, and the inputs.
+    steps: Vec<(u64, Vec<u64>)>,
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(circuit: &'a Circuit, seed: u64, meter: &Meter) -> Self {
+        Self { circuit, walker: Walker::new(circuit, seed, meter), start: Vec::new(), steps: Vec::new() }
+    }
+
+    /// The most steps that are worth recording.
+    pub fn longest(&self) -> usize {
+        LONGEST_RUN.min(MOST_RECORDED / (self.circuit.inputs.len() + 1)).max(FIRST_RUN)
+    }
+
+    pub fn restart(&mut self, start: impl Fn(&Latch) -> Option<bool>) {
+        self.walker.restart(start);
+        self.start =
+            self.circuit.latches.iter().map(|latch| latch.signal.pattern(self.walker.values())).collect();
+        self.steps.clear();
+    }
+
+    pub fn step(&mut self) {
+        self.steps.last().inspect(|(kept, _)| self.walker.advance(*kept));
+        let kept = self.walker.choose_inputs();
+        self.steps.push((
+            kept,
+            self.circuit.inputs.iter().map(|input| input.pattern(self.walker.values())).collect(),
+        ));
+    }
+
+    /// A run in whose last step one of `bads` is true.
+    pub fn failure(&self, bads: impl Iterator<Item = Signal>) -> Option<BitTrace> {
+        let failing =
+            bads.fold(0, |failing, bad| failing | bad.pattern(self.walker.values())) & self.steps.last()?.0;
+        let lane = (failing != 0).then(|| failing.trailing_zeros())?;
+        let in_lane = |lanes: &u64| lanes >> lane & 1 == 1;
+        let taken = self.steps.iter().filter(|(kept, _)| in_lane(kept));
+        let inputs = taken.map(|(_, inputs)| inputs.iter().map(in_lane).collect()).collect();
+        Some(BitTrace { start: self.start.iter().map(in_lane).collect(), inputs })
+    }
+}
 
 pub fn run(context: Context<'_>) -> Conclusion {
-    let circuit = context.problem.circuit;
-    let mut walker = Walker::new(circuit, context.problem.settings.seed, context.meter);
-    let longest = LONGEST_RUN.min(MOST_RECORDED / (circuit.inputs.len() + 1)).max(FIRST_RUN);
+    let mut runs = Runs::new(context.problem.circuit, context.problem.settings.seed, context.meter);
     let mut length = FIRST_RUN;
     while context.meter.work() < BUDGET {
-        walker.restart(|latch| latch.init);
-        let start: Vec<u64> =
-            circuit.latches.iter().map(|latch| latch.signal.pattern(walker.values())).collect();
-        // For each step: the lanes that took it, and the inputs.
-        let mut steps: Vec<(u64, Vec<u64>)> = Vec::new();
+        runs.restart(|latch| latch.init);
         for _ in 0..length {
-            let kept = walker.choose_inputs();
-            let pattern = |signal: Signal| signal.pattern(walker.values());
-            steps.push((kept, circuit.inputs.iter().copied().map(pattern).collect()));
-            let failing = context.problem.bads().fold(0, |failing, bad| failing | pattern(bad)) & kept;
-            if failing != 0 {
-                let in_lane = |lanes: &u64| lanes >> failing.trailing_zeros() & 1 == 1;
-                let taken = steps.iter().filter(|(kept, _)| in_lane(kept));
-                let inputs = taken.map(|(_, inputs)| inputs.iter().map(in_lane).collect()).collect();
-                return Conclusion::Failed(BitTrace { start: start.iter().map(in_lane).collect(), inputs });
+            runs.step();
+            while let Some(trace) = runs.failure(context.open_bads()) {
+                (context.report)(Event::Concluded(Conclusion::Failed(trace)));
+                context.meter.tick(0);
             }
-            walker.advance(kept);
         }
-        length = if length >= longest { FIRST_RUN } else { (2 * length).min(longest) };
+        length = if length >= runs.longest() { FIRST_RUN } else { (2 * length).min(runs.longest()) };
     }
     Conclusion::GaveUp
 }

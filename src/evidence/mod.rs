@@ -5,6 +5,7 @@ pub mod certify;
 pub mod outcome;
 pub mod proof_check;
 pub mod report;
+pub mod verifier;
 pub mod verilog;
 pub mod waveform;
 pub mod witness;

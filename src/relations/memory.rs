@@ -1,6 +1,6 @@
 //! Memories as relations see them: words named `x[0]`, `x[1]` and so on, whether cells or registers.
 
-use super::vocabulary::WIDEST;
+use super::WIDEST;
 use crate::circuit::{Circuit, Signal};
 use std::collections::BTreeMap;
 

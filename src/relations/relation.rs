@@ -5,6 +5,8 @@ use crate::circuit::{Aig, Signal};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Token {
     Text(&'static str),
+    /// The name and bracket of a function that Verilog does not have.
+    Call(&'static str),
     /// A word, from its lowest bit. It is named only when the relation is printed.
     Bits(Vec<Signal>),
     /// A memory, as the index of the word of its first cell.

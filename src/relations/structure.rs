@@ -15,6 +15,10 @@ pub struct Structure {
     pub(super) counts: Vec<bool>,
     /// By word: whether it is a shift register.
     pub(super) shifts: Vec<bool>,
+    /// By register: the words of its fields, if it has any.
+    pub(super) fields: FxHashMap<usize, Vec<usize>>,
+    /// By word: whether it is a register that keeps the free value that it starts with.
+    pub(super) is_frozen: Vec<bool>,
     /// By node: the one or two registers that a gate reads, if it reads nothing else.
     pub(super) sources: Vec<Option<[usize; 2]>>,
     /// A register, a number of steps, and its bits after so many steps of idle inputs.
@@ -33,7 +37,27 @@ pub(super) fn live_bits(bits: &[Option<Signal>]) -> Vec<Signal> {
     run
 }
 
+pub(super) fn thresholds(constants: &[u128]) -> Vec<u128> {
+    let mut thresholds: Vec<u128> =
+        constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]).collect();
+    thresholds.sort_unstable();
+    thresholds.dedup();
+    thresholds
+}
+
 impl Structure {
+    /// A flag that is false in step 0 alone, if `circuit` has one and needs a reset.
+    pub fn started(circuit: &Circuit) -> Option<Signal> {
+        let is_first = |latch: &&Latch| latch.init.is_some_and(|init| latch.next == Signal::constant(!init));
+        let needs_reset = circuit.latches.iter().any(|latch| latch.init.is_none());
+        circuit
+            .latches
+            .iter()
+            .find(is_first)
+            .filter(|_| needs_reset)
+            .map(|latch| latch.signal ^ (latch.init == Some(true)))
+    }
+
     /// Adds the gates of the look-ahead to `circuit`.
     pub fn new(circuit: &mut Circuit, constants: &[u128], meter: &Meter) -> Self {
         let latches = circuit.latch_table();
@@ -47,21 +71,22 @@ impl Structure {
             counts[index] = has_carry_chain(circuit, &latches, &live_bits(&word.bits), meter);
             shifts[index] = !counts[index] && is_shifted(circuit, &latches, &live_bits(&word.bits), meter);
         }
+        let mut fields: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for (index, word) in circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Field) {
+            let live = || word.bits.iter().flatten().filter(|bit| !bit.is_constant());
+            let register = live().find_map(|bit| owner[bit.node()].filter(|&owner| circuit.words[owner].kind == WordKind::Register));
+            if let Some(register) = register.filter(|&register| !shifts[register]) {
+                fields.entry(register).or_default().push(index);
+                live().for_each(|bit| owner[bit.node()] = Some(index));
+                counts[index] = has_carry_chain(circuit, &latches, &live_bits(&word.bits), meter);
+            }
+        }
+        let stays = |bit: &Option<Signal>| bit.and_then(|bit| latches[bit.node()]).is_some_and(|latch| latch.next == latch.signal && latch.init.is_none());
+        let is_frozen = circuit.words.iter().map(|word| word.kind == WordKind::Register && word.bits.iter().all(stays)).collect();
         let counters = circuit.words.iter().zip(&counts).filter(|(_, counts)| **counts);
         let steers = circuit
             .influence(counters.flat_map(|(word, _)| word.bits.iter().flatten().copied()), |node| node);
-        let is_first = |latch: &&Latch| latch.init.is_some_and(|init| latch.next == Signal::constant(!init));
-        let needs_reset = circuit.latches.iter().any(|latch| latch.init.is_none());
-        let started = circuit
-            .latches
-            .iter()
-            .find(is_first)
-            .filter(|_| needs_reset)
-            .map(|latch| latch.signal ^ (latch.init == Some(true)));
-        let mut thresholds: Vec<u128> =
-            constants.iter().flat_map(|&c| [c.saturating_sub(1), c, c.saturating_add(1)]).collect();
-        thresholds.sort_unstable();
-        thresholds.dedup();
+        let started = Self::started(circuit);
         let is_latch = latches.iter().map(Option::is_some).collect();
         let (reads_input, sources) = (circuit.reads_input(), sources(circuit, &owner));
         meter.tick(80 * circuit.aig.size() as u64);
@@ -71,10 +96,12 @@ impl Structure {
             steers,
             counts,
             shifts,
+fields,
+is_frozen,
             sources,
             ahead: look_ahead(circuit, meter),
             started,
-            thresholds,
+            thresholds: thresholds(constants),
         }
     }
 }

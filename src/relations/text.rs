@@ -53,7 +53,7 @@ impl<'a> Names<'a> {
         let mut order: Vec<usize> = (0..words.len()).collect();
         // Yosys makes up names for the registers behind `$past`.
         let is_made_up = |word: &Word| {
-            word.name.as_ref().is_none_or(|name| name.contains("_witness_") || name.contains('$'))
+            word.name.as_ref().is_none_or(|name| name.contains("_witness_") || name.contains(['$', '#']))
         };
         order.sort_by_key(|&word| (is_made_up(&words[word]), words[word].kind == WordKind::Wire));
         let now =
@@ -82,6 +82,10 @@ impl<'a> Names<'a> {
         for token in &relation.formula {
             match token {
                 Token::Text(text) => writer.both(text),
+Token::Call(text) => {
+writer.shown += text;
+writer.is_nameless = true;
+}
                 Token::Bits(bits) => self.write_bits(&mut writer, bits),
                 Token::Memory(word) => {
                     writer.shown += self.words[*word].element().map_or("(memory)", |(name, _)| name);

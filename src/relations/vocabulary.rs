@@ -1,13 +1,12 @@
 //! What relations may speak of: the registers beside a cut, sorted by the part that they play.
 
+use super::WIDEST;
 use super::memory::Memory;
 use super::structure::{Structure, live_bits};
 use crate::base::tuning::relations::vocabulary::*;
 use crate::circuit::{Circuit, Signal, WordKind};
 use rustc_hash::FxHashSet;
 
-/// Sums are computed in 128 bits. A wider word takes part with its low bits.
-pub const WIDEST: usize = 128;
 
 /// The signals that one search ranges over. Words go from their lowest bit.
 #[derive(Clone, Default)]
@@ -28,6 +27,9 @@ pub struct Vocabulary {
     pub gates: Vec<Signal>,
     pub ahead: Vec<Vec<Signal>>,
     pub memories: Vec<Memory>,
+    /// Registers that never change, and if there are any, the memories of the whole design.
+    pub frozen: Vec<Vec<Signal>>,
+    pub all_memories: Vec<Memory>,
     /// Shift registers.
     pub shifting: Vec<Vec<Signal>>,
     pub thresholds: Vec<u128>,
@@ -38,7 +40,10 @@ impl Vocabulary {
     pub fn new(circuit: &Circuit, structure: &Structure, registers: &[usize]) -> Self {
         let mut vocabulary = Self { thresholds: structure.thresholds.clone(), ..Self::default() };
         let mut known = FxHashSet::default();
-        for &index in registers {
+        let fields_of = |register| structure.fields.get(register).map_or(std::slice::from_ref(register), Vec::as_slice);
+        let parts: Vec<usize> = registers.iter().flat_map(fields_of).copied().collect();
+        let ours: FxHashSet<usize> = registers.iter().chain(&parts).copied().collect();
+        for index in parts {
             let word = &circuit.words[index];
             let bits = live_bits(&word.bits);
             if bits.is_empty()
@@ -51,6 +56,7 @@ impl Vocabulary {
                 .registers
                 .push(word.bits.iter().flatten().copied().filter(|bit| !bit.is_constant()).collect());
             vocabulary.shifting.extend(structure.shifts[index].then(|| bits.clone()));
+            vocabulary.frozen.extend(structure.is_frozen[index].then(|| bits.clone()));
             let list = match bits.len() {
                 _ if word.kind == WordKind::Cell => continue,
                 _ if structure.counts[index] => &mut vocabulary.counters,
@@ -60,7 +66,7 @@ impl Vocabulary {
             };
             list.push(bits[..bits.len().min(WIDEST)].to_vec());
         }
-        let is_ours = |word: &usize| registers.binary_search(word).is_ok();
+        let is_ours = |word: &usize| ours.contains(word);
         let gates = (1..structure.sources.len()).filter(|&node| !structure.is_latch[node]);
         let gates: Vec<(usize, [usize; 2])> = gates
             .filter_map(|node| Some((node, structure.sources[node].filter(|pair| pair.iter().all(is_ours))?)))
@@ -97,6 +103,10 @@ impl Vocabulary {
             .map(|(.., bits)| bits.iter().flatten().copied().collect())
             .collect();
         vocabulary.memories = Memory::all_among(circuit, registers);
+        if !vocabulary.frozen.is_empty() {
+            let is_state = |&word: &usize| matches!(circuit.words[word].kind, WordKind::Register | WordKind::Cell);
+            vocabulary.all_memories = Memory::all_among(circuit, &(0..circuit.words.len()).filter(is_state).collect::<Vec<_>>());
+        }
         vocabulary
     }
 

@@ -1,18 +1,205 @@
-//! Shares the machine among the engines.
+//! Divides the properties into tasks, and shares the machine among them.
+//!
+//! One thread keeps the books. It starts tasks, hears their engines, has each proof checked and each trace
+//! replayed, and answers a false trace with a contract or a wider task. The files add those jobs to
+//! [`Scheduler`] one by one.
 
+mod cache;
+mod candidates;
+mod contracts;
+mod events;
+mod grouping;
 mod pool;
 mod portfolio;
+mod proofs;
+mod refine;
+mod results;
+mod reuse;
+mod running;
+mod task;
+mod traces;
 
-use crate::base::meter::Stop;
-use crate::engine::{Event, Exchange, Problem};
-use std::ops::ControlFlow;
+use crate::base::{Error, Meter, Result};
+use crate::circuit::cnf::Mapping;
+use crate::circuit::{Circuit, Signal};
+use crate::cuts::{Partition, Plan};
+use crate::engine::{Engine, Event, Settings, Technique};
+use crate::evidence::outcome::{Outcome, Progress};
+use crate::evidence::verifier::Verifier;
+use crate::lemmas::Names;
+use crate::model::{Model, Node, Op};
+use pool::Pool;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
+use task::{Component, Goal, State, Task};
 
-/// Runs the engines that the settings choose, and passes each event to `handle` with its engine's name.
-pub fn solve(
-    problem: Problem<'_>,
-    exchange: &Exchange,
-    stop: &Stop,
-    handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>,
-) {
-    pool::run(problem, exchange, &portfolio::members(problem), stop, handle);
+/// What a run works on.
+#[derive(Clone, Copy)]
+pub struct Setup<'a> {
+    pub model: &'a Model,
+    /// The simplified circuit, and its mapping.
+    pub circuit: &'a Circuit,
+    pub mapping: &'a Mapping,
+    pub plan: &'a Plan,
+    pub settings: &'a Settings,
+    pub cache: Option<&'a Path>,
+    pub meter: &'a Meter,
+}
+
+enum Message {
+    Engine(&'static str, Event),
+    Checked(Result<()>),
+}
+
+struct Scheduler<'a> {
+    setup: Setup<'a>,
+    /// The simplified circuit, with the gates of goals and lemmas added to its graph, and its mapping.
+    design: Circuit,
+    mapping: Mapping,
+    partition: &'a Partition<'a>,
+    names: Names<'a>,
+    constants: Arc<[u128]>,
+    verifier: Verifier<'a>,
+    goals: Vec<Goal>,
+    components: Vec<Component>,
+    pool: Pool<Message>,
+    /// By allowance, and then in the order of arrival.
+    queue: BTreeMap<(u64, usize), Task>,
+    running: BTreeMap<usize, running::Running>,
+    /// The last number that a task or a check was given.
+    number: usize,
+    proofs: proofs::Proofs,
+    contracts: contracts::Contracts,
+    reuse: reuse::Reuse,
+    cache: Option<cache::Keeper>,
+    /// By property: its position in `outcome`.
+    positions: FxHashMap<usize, usize>,
+    open: usize,
+    has_failure: bool,
+    panic: Option<String>,
+    outcome: &'a mut Outcome,
+    observe: &'a mut dyn FnMut(Progress),
+}
+
+/// Settles the open properties of `outcome`. When the meter is stopped, it enters what is known and returns.
+pub fn run(
+    setup: Setup<'_>,
+    verifier: Verifier<'_>,
+    outcome: &mut Outcome,
+    observe: &mut dyn FnMut(Progress),
+) -> Result<()> {
+    let partition = &Partition::new(&setup.plan.units, setup.circuit);
+    let positions: FxHashMap<usize, usize> =
+        outcome.properties.iter().map(|&(property, _)| property).zip(0..).collect();
+    let state = |property| if positions.contains_key(&property) { State::Open } else { State::Dropped };
+    let mut scheduler = Scheduler {
+        setup,
+        design: setup.circuit.clone(),
+        mapping: Mapping::default(),
+        partition,
+        names: Names::new(partition),
+        constants: constants(setup.model).into(),
+        verifier,
+        goals: setup
+            .circuit
+            .bads
+            .iter()
+            .enumerate()
+            .map(|(property, &bad)| Goal::new(!bad, state(property)))
+            .collect(),
+        components: Vec::new(),
+        pool: Pool::new(setup.settings.threads(), setup.meter.stop()),
+        queue: BTreeMap::new(),
+        running: BTreeMap::new(),
+        number: 0,
+        proofs: proofs::Proofs::default(),
+        contracts: contracts::Contracts::default(),
+        reuse: reuse::Reuse::new(partition),
+        cache: None,
+        open: positions.len(),
+        positions,
+        has_failure: false,
+        panic: None,
+        outcome,
+        observe,
+    };
+    crate::base::meter::until_stopped(|| scheduler.run()).transpose()?;
+    scheduler.finish();
+    Ok(())
+}
+
+/// The constants that `model` mentions.
+fn constants(model: &Model) -> Vec<u128> {
+    let value = |node: &Node| if let Op::Const(value) = &node.op { u128::try_from(value).ok() } else { None };
+    model.nodes.iter().filter_map(value).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+impl Scheduler<'_> {
+    fn run(&mut self) -> Result<()> {
+        let tasks = self.group()?;
+        self.load_cache()?;
+        // What the cache has is checked before any search begins.
+        self.work(|scheduler| scheduler.proofs.is_idle(), false)?;
+        for mut task in tasks {
+            task.goals.retain(|&goal| task.role == task::Role::Main || !self.goals[goal].is_grouped);
+            task.goals.iter().for_each(|&goal| self.goals[goal].is_grouped |= task.role != task::Role::Main);
+            self.enqueue(task);
+        }
+        self.work(|_| false, true)?;
+        self.panic.take().filter(|_| !self.is_over()).map_or(Ok(()), |panic| Err(Error::bug(panic)))
+    }
+
+    /// Goes on until the run is over, `is_done`, or there is nothing left to try.
+    fn work(&mut self, is_done: fn(&Self) -> bool, starts_tasks: bool) -> Result<()> {
+        while !self.is_over() && !is_done(self) {
+            self.setup.meter.tick(0);
+            self.tidy();
+            if starts_tasks && self.start_next()? {
+                continue;
+            }
+            let Some((task, worker, note)) = self.pool.next() else { break };
+            self.setup.meter.tick(0);
+            self.hear(task, worker, note)?;
+        }
+        Ok(())
+    }
+
+    fn is_over(&self) -> bool {
+        self.open == 0 || self.has_failure && !self.setup.settings.keep_going
+    }
+
+    /// Whether `technique`, one of those that work on tasks, is in use. A bounded run and a single engine have one task.
+    fn uses(&self, technique: Technique) -> bool {
+        let settings = self.setup.settings;
+        matches!(settings.engine, Engine::Auto | Engine::LorIc)
+            && !settings.bounded
+            && settings.uses(Technique::Tasks)
+            && settings.uses(technique)
+    }
+
+    fn is_open(&self, goal: usize) -> bool {
+        self.goals[goal].state == State::Open
+    }
+
+    fn add_goal(&mut self, signal: Signal, component: usize) -> usize {
+        self.verifier.state(&self.design.aig, signal);
+        self.goals.push(Goal { component, ..Goal::new(signal, State::Open) });
+        self.goals.len() - 1
+    }
+
+    fn new_number(&mut self) -> usize {
+        self.number += 1;
+        self.number
+    }
+
+    fn enqueue(&mut self, task: Task) {
+        let key = (task.allowance, self.new_number());
+        self.queue.insert(key, task);
+    }
+
+    fn detail(&mut self, line: String) {
+        (self.observe)(Progress::Detail(line));
+    }
 }

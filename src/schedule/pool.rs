@@ -1,133 +1,253 @@
-//! Runs engines side by side, with at most `jobs` of them busy.
+//! Runs jobs side by side, with at most `jobs` of them busy.
 //!
-//! Each engine has a thread, and takes turns by its counted work divided by its weight. With one
-//! job the order of the turns depends on nothing else, so a run repeats exactly.
+//! A job has a thread from its first turn on. The next turn goes to the account that has had least for its
+//! weight, in it to the task that has had least, and in that to the job that has. All of that is counted
+//! work, so with one job a run repeats exactly.
 
-use super::portfolio::Member;
 use crate::base::Meter;
 use crate::base::meter::{Stop, until_stopped};
 use crate::base::tuning::schedule::pool::*;
-use crate::engine::{Conclusion, Context, Event, Exchange, Problem};
-use std::ops::ControlFlow;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Worker {
-    /// With the engine's weighted work.
-    Waiting(u64),
-    Busy,
-    Done,
+/// It waits while each message is handled, so the handler works in its turn.
+pub type Job<M> = Box<dyn FnOnce(&Meter, &dyn Fn(M)) + Send>;
+
+/// A share of the machine.
+#[derive(Clone, Copy, Default)]
+pub struct Account {
+    pub work: u64,
+    pub weight: u64,
+    /// For this much work it has the weight `GRANTED_WEIGHT`.
+    pub grant: u64,
+    /// It waits until the others have had this much, for their weights.
+    pub delay: u64,
 }
 
-struct Turns {
-    workers: Mutex<Vec<Worker>>,
-    changed: Condvar,
+impl Account {
+    fn weighted(&self) -> u64 {
+        self.delay
+            + self.work.min(self.grant) / GRANTED_WEIGHT
+            + self.work.saturating_sub(self.grant) / self.weight
+    }
+}
+
+/// Where a job stands among the others.
+pub struct Rank {
+    pub account: usize,
+    pub task: usize,
+    /// The work that is held against it within its task, and what that counts for.
+    pub work: u64,
+    pub weigh: Box<dyn Fn(u64) -> u64>,
+}
+
+pub enum Note<M> {
+    Message(M),
+    /// Its turn is over.
+    Paused,
+    Ended,
+    Panicked(String),
+}
+
+enum State<M> {
+    New(Job<M>),
+    /// The sender takes the count of work at which its next turn ends.
+    Waiting(Sender<u64>),
+    Busy(Sender<u64>, u64),
+}
+
+struct Worker<M> {
+    rank: Rank,
+    /// The count of its meter when it was last heard.
+    count: u64,
+    stop: Stop,
+    state: State<M>,
+}
+
+type Mail<M> = (usize, u64, Note<M>);
+
+pub struct Pool<M> {
+    pub accounts: Vec<Account>,
     jobs: usize,
+    stop: Stop,
+    workers: BTreeMap<usize, Worker<M>>,
+    added: usize,
+    task_work: FxHashMap<usize, u64>,
+    /// The worker whose message is being handled.
+    speaker: Option<usize>,
+    mail: (Sender<Mail<M>>, Receiver<Mail<M>>),
+    threads: Vec<JoinHandle<()>>,
 }
 
-impl Turns {
-    fn lock(&self) -> MutexGuard<'_, Vec<Worker>> {
-        self.workers.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// The waiting engine that has had least, as its weighted work and its index.
-    fn neediest(workers: &[Worker]) -> Option<(u64, usize)> {
-        let waiting = |(index, worker): (usize, &Worker)| {
-            if let Worker::Waiting(used) = *worker { Some((used, index)) } else { None }
-        };
-        workers.iter().enumerate().filter_map(waiting).min()
-    }
-
-    fn wait(&self, workers: MutexGuard<'_, Vec<Worker>>, index: usize) {
-        let must_wait = |workers: &mut Vec<Worker>| {
-            workers.iter().filter(|&&worker| worker == Worker::Busy).count() >= self.jobs
-                || Self::neediest(workers).is_some_and(|(_, neediest)| neediest != index)
-        };
-        self.changed.wait_while(workers, must_wait).unwrap_or_else(PoisonError::into_inner)[index] =
-            Worker::Busy;
-        self.changed.notify_all();
-    }
-
-    /// Gives way if another engine has fallen a whole turn behind.
-    fn pause(&self, index: usize, work: u64, weighted: impl Fn(u64) -> u64) {
-        let mut workers = self.lock();
-        let turn = (work / 8).min(LONGEST_TURN);
-        if Self::neediest(&workers).is_some_and(|(used, _)| used < weighted(work - turn)) {
-            workers[index] = Worker::Waiting(weighted(work));
-            self.changed.notify_all();
-            self.wait(workers, index);
+impl<M: Send + 'static> Pool<M> {
+    pub fn new(jobs: usize, stop: &Stop) -> Self {
+        Self {
+            accounts: Vec::new(),
+            jobs,
+            stop: stop.child(),
+            workers: BTreeMap::new(),
+            added: 0,
+            task_work: FxHashMap::default(),
+            speaker: None,
+            mail: channel(),
+            threads: Vec::new(),
         }
     }
 
-    fn leave(&self, index: usize) {
-        self.lock()[index] = Worker::Done;
-        self.changed.notify_all();
+    /// Gives the number of the new worker.
+    pub fn add(&mut self, rank: Rank, job: Job<M>) -> usize {
+        self.added += 1;
+        self.workers
+            .insert(self.added, Worker { rank, count: 0, stop: self.stop.child(), state: State::New(job) });
+        self.added
     }
-}
 
-/// Runs `members` until all have ended, `stop` is raised or `handle` breaks. An engine waits while
-/// its event is handled, so the handler works in that engine's turn.
-pub fn run(
-    problem: Problem<'_>,
-    exchange: &Exchange,
-    members: &[Member],
-    stop: &Stop,
-    handle: &mut dyn FnMut(&'static str, Event) -> ControlFlow<()>,
-) {
-    let stop = stop.child();
-    let workers = Mutex::new(vec![Worker::Waiting(0); members.len()]);
-    let turns = Arc::new(Turns { workers, changed: Condvar::new(), jobs: problem.settings.threads() });
-    let (sender, events) = mpsc::channel();
-    std::thread::scope(|scope| {
-        for (index, member) in members.iter().enumerate() {
-            let (turns, stop, sender) = (turns.clone(), stop.clone(), sender.clone());
-            scope.spawn(move || {
-                let report = |event| {
-                    let (handled, done) = mpsc::channel::<()>();
-                    // Both calls fail only once the run is over.
-                    let _ = sender.send((member.name, event, handled));
-                    let _ = done.recv();
-                };
-                let (shared, own, priorities) = (turns.clone(), *member, exchange.priorities.clone());
-                let meter = Meter::with_pause(stop, move |work| {
-                    shared.pause(index, work, |work| own.weighted(work, &priorities))
-                });
-                turns.wait(turns.lock(), index);
-                work(member, Context { problem, exchange, meter: &meter, report: &report });
-                turns.leave(index);
-            });
+    /// Nothing more is heard of `worker`. Gives the work that was held against it.
+    pub fn cancel(&mut self, worker: usize) -> u64 {
+        self.workers.remove(&worker).map_or(0, |worker| {
+            worker.stop.raise();
+            worker.rank.work
+        })
+    }
+
+    /// Cancels the workers of `task`, and gives all the work that it has had.
+    pub fn end(&mut self, task: usize) -> u64 {
+        self.workers
+            .extract_if(.., |_, worker| worker.rank.task == task)
+            .for_each(|(_, worker)| worker.stop.raise());
+        self.task_work.remove(&task).unwrap_or(0)
+    }
+
+    /// Puts `worker` first within its task.
+    pub fn reward(&mut self, worker: usize) {
+        self.workers.entry(worker).and_modify(|worker| worker.rank.work = 0);
+    }
+
+    pub fn work(&self, task: usize) -> u64 {
+        self.task_work.get(&task).copied().unwrap_or(0)
+    }
+
+    pub fn has_workers(&self, task: usize) -> bool {
+        self.workers.values().any(|worker| worker.rank.task == task)
+    }
+
+    /// Lets the workers go on until one has news, and gives that with its task and number. `None` if there is no worker.
+    pub fn next(&mut self) -> Option<(usize, usize, Note<M>)> {
+        if let Some(State::Busy(sender, until)) =
+            self.speaker.take().and_then(|id| Some(&self.workers.get(&id)?.state))
+        {
+            let _ = sender.send(*until);
         }
-        drop(sender);
-        // The engines must end even if the handler unwinds, or the scope would wait for ever.
-        let handled = catch_unwind(AssertUnwindSafe(|| {
-            for (name, event, _handled) in events {
-                if handle(name, event).is_break() {
-                    stop.raise();
-                    break;
-                }
+        self.fill_cores();
+        while !self.workers.is_empty() {
+            let (id, count, note) = self.mail.1.recv().ok()?;
+            let Some(worker) = self.workers.get_mut(&id) else { continue };
+            let (work, task) = (count - std::mem::replace(&mut worker.count, count), worker.rank.task);
+            worker.rank.work += work;
+            self.accounts[worker.rank.account].work += work;
+            *self.task_work.entry(task).or_default() += work;
+            match (&note, &worker.state) {
+                (Note::Message(_), _) => self.speaker = Some(id),
+                (Note::Paused, State::Busy(sender, _)) => worker.state = State::Waiting(sender.clone()),
+                _ => _ = self.workers.remove(&id),
             }
-        }));
-        stop.raise();
-        handled.unwrap_or_else(|payload| std::panic::resume_unwind(payload));
-    });
+            return Some((task, id, note));
+        }
+        None
+    }
+
+    fn fill_cores(&mut self) {
+        let is_busy = |worker: &Worker<M>| matches!(worker.state, State::Busy(..));
+        for _ in self.workers.values().filter(|worker| is_busy(worker)).count()..self.jobs {
+            let waiting = self.workers.iter().filter(|(_, worker)| !is_busy(worker));
+            let need = |(&id, Worker { rank, .. }): (&usize, &Worker<M>)| {
+                (
+                    self.accounts[rank.account].weighted(),
+                    self.work(rank.task),
+                    rank.task,
+                    (rank.weigh)(rank.work),
+                    id,
+                )
+            };
+            let Some((.., id)) = waiting.map(need).min() else { return };
+            let Some(mut worker) = self.workers.remove(&id) else { return };
+            let until = worker.count + (worker.count / 8).min(LONGEST_TURN);
+            let sender = match worker.state {
+                State::New(job) => self.spawn(id, job, worker.stop.clone()),
+                State::Waiting(sender) | State::Busy(sender, _) => {
+                    let _ = sender.send(until);
+                    sender
+                }
+            };
+            worker.state = State::Busy(sender, until);
+            self.workers.insert(id, worker);
+        }
+    }
+
+    fn spawn(&mut self, id: usize, job: Job<M>, stop: Stop) -> Sender<u64> {
+        let (sender, turns) = channel();
+        let line = Arc::new(Line {
+            id,
+            mail: self.mail.0.clone(),
+            turns: Mutex::new(turns),
+            until: AtomicU64::new(0),
+        });
+        let work = move || {
+            let shared = line.clone();
+            let meter = Meter::with_pause(stop, move |count| {
+                if count >= shared.until.load(Relaxed) {
+                    shared.ask(count, Note::Paused);
+                }
+            });
+            let run = || job(&meter, &|message| line.ask(meter.work(), Note::Message(message)));
+            let last = catch_unwind(AssertUnwindSafe(|| until_stopped(run))).map_or_else(
+                |payload| {
+                    let text = payload
+                        .downcast_ref::<String>()
+                        .map(String::as_str)
+                        .or(payload.downcast_ref::<&str>().copied());
+                    Note::Panicked(text.unwrap_or("no message").to_owned())
+                },
+                |_| Note::Ended,
+            );
+            let _ = line.mail.send((id, meter.work(), last));
+        };
+        self.threads.retain(|thread| !thread.is_finished());
+        self.threads.push(std::thread::spawn(work));
+        sender
+    }
 }
 
-fn work(member: &Member, context: Context<'_>) {
-    let run = || {
-        context.meter.tick(0);
-        (member.run)(context)
-    };
-    match catch_unwind(AssertUnwindSafe(|| until_stopped(run))) {
-        Ok(None | Some(Conclusion::GaveUp)) => {}
-        Ok(Some(conclusion)) => (context.report)(Event::Concluded(conclusion)),
-        Err(payload) => {
-            let text = payload
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(payload.downcast_ref::<&str>().copied());
-            (context.report)(Event::Panicked(text.unwrap_or("no message").to_owned()));
-        }
+impl<M> Drop for Pool<M> {
+    fn drop(&mut self) {
+        self.stop.raise();
+        self.workers.clear();
+        self.threads.drain(..).for_each(|thread| _ = thread.join());
+    }
+}
+
+/// A worker's end of its connection to the pool.
+struct Line<M> {
+    id: usize,
+    mail: Sender<Mail<M>>,
+    turns: Mutex<Receiver<u64>>,
+    until: AtomicU64,
+}
+
+impl<M> Line<M> {
+    /// Waits for leave to go on. Both calls fail only once the worker is cancelled.
+    fn ask(&self, count: u64, note: Note<M>) {
+        let _ = self.mail.send((self.id, count, note));
+        self.turns
+            .lock()
+            .ok()
+            .and_then(|turns| turns.recv().ok())
+            .inspect(|&until| self.until.store(until, Relaxed));
     }
 }
 
@@ -135,52 +255,58 @@ fn work(member: &Member, context: Context<'_>) {
 mod tests {
     use super::*;
     use crate::base::meter::MILLI;
-    use crate::circuit::cnf::Mapping;
-    use crate::circuit::{BitTrace, Circuit};
-    use crate::engine::Settings;
 
-    /// The events of `members` with one job, up to the first conclusion.
-    fn events(members: &[Member]) -> Vec<String> {
-        let (circuit, mapping, settings) =
-            (&Circuit::default(), &Mapping::default(), &Settings { jobs: 1, ..Settings::default() });
-        let problem =
-            Problem { circuit, mapping, properties: &[], boundaries: &[], constants: &[], settings };
-        let mut log = Vec::new();
-        run(problem, &Exchange::default(), members, &Stop::default(), &mut |name, event| {
-            log.push(format!("{name} {event:?}"));
-            if matches!(event, Event::Concluded(_)) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        });
-        log
+    fn pool(jobs: usize, weights: &[u64], job: impl Fn(usize) -> Job<()>) -> Pool<()> {
+        let mut pool = Pool::new(jobs, &Stop::default());
+        for (task, &weight) in weights.iter().enumerate() {
+            pool.accounts.push(Account { weight, ..Account::default() });
+            pool.add(Rank { account: task, task, work: 0, weigh: Box::new(|work| work) }, job(task));
+        }
+        pool
     }
 
-    fn busy(context: Context<'_>) -> Conclusion {
-        for _ in 0..100 {
-            context.meter.tick(5 * MILLI);
-            context.detail(String::new());
-        }
-        Conclusion::Failed(BitTrace::default())
+    fn busy(_: usize) -> Job<()> {
+        Box::new(|meter, tell| {
+            for _ in 0..100 {
+                meter.tick(5 * MILLI);
+                tell(());
+            }
+        })
+    }
+
+    /// The tasks that speak, up to the first that ends.
+    fn speakers(mut pool: Pool<()>) -> Vec<usize> {
+        let notes = std::iter::from_fn(|| pool.next()).take_while(|(.., note)| !matches!(note, Note::Ended));
+        notes.filter(|(.., note)| matches!(note, Note::Message(()))).map(|(task, ..)| task).collect()
     }
 
     #[test]
     fn turns_follow_the_weights_and_repeat() {
-        let members = [Member::new("light", 1, 0, busy), Member::new("heavy", 4, 0, busy)];
-        let log = events(&members);
-        assert!(log.last().unwrap().starts_with("heavy Concluded"));
-        assert!((20..32).contains(&log.iter().filter(|line| line.starts_with("light")).count()));
-        assert_eq!(events(&members), log);
+        let log = speakers(pool(1, &[1, 4], busy));
+        assert!((20..32).contains(&log.iter().filter(|&&task| task == 0).count()));
+        assert_eq!(speakers(pool(1, &[1, 4], busy)), log);
     }
 
     #[test]
-    fn an_engine_that_panics_is_reported_and_the_others_go_on() {
-        let log = events(&[
-            Member::new("broken", 1, 0, |_| panic!("on purpose")),
-            Member::new("sound", 1, 0, busy),
-        ]);
-        assert_eq!(log[0], r#"broken Panicked("on purpose")"#);
-        assert!(log.last().unwrap().starts_with("sound Concluded"));
+    fn a_job_that_panics_is_reported_and_the_others_go_on() {
+        let mut pool =
+            pool(
+                1,
+                &[1, 1],
+                |task| if task == 0 { Box::new(|_, _| panic!("on purpose")) } else { busy(task) },
+            );
+        assert!(matches!(pool.next(), Some((0, _, Note::Panicked(text))) if text == "on purpose"));
+        assert_eq!(speakers(pool), [1; 100]);
+    }
+
+    #[test]
+    fn as_many_jobs_are_busy_at_once_as_it_allows() {
+        let barrier = Arc::new(std::sync::Barrier::new(20));
+        let meet = |_| -> Job<()> {
+            let barrier = barrier.clone();
+            Box::new(move |_, _| _ = barrier.wait())
+        };
+        let mut pool = pool(20, &[1; 20], meet);
+        assert_eq!(std::iter::from_fn(|| pool.next()).count(), 20);
     }
 }

@@ -11,6 +11,8 @@ use std::sync::atomic::Ordering::Relaxed;
 pub struct Member {
     pub name: &'static str,
     pub run: fn(Context<'_>) -> Conclusion,
+    /// Whether it rests on all its properties, and so must start again when one fails.
+    pub proves: bool,
     /// For its first `sprint` of work it has the full weight, and from then on this one.
     weight: u64,
     sprint: u64,
@@ -21,13 +23,21 @@ pub struct Member {
 }
 
 impl Member {
-    pub(super) const fn new(
+    const fn new(
         name: &'static str,
         weight: u64,
         sprint_millis: u64,
         run: fn(Context<'_>) -> Conclusion,
     ) -> Self {
-        Self { name, run, weight, sprint: sprint_millis * MILLI, gives_way: false, early_weight: 0 }
+        Self {
+            name,
+            run,
+            proves: true,
+            weight,
+            sprint: sprint_millis * MILLI,
+            gives_way: false,
+            early_weight: 0,
+        }
     }
 
     const fn with_share(self, weight: u64, sprint_millis: u64) -> Self {
@@ -69,9 +79,14 @@ const LOR_IC_BLACK_BOX: Member =
 const IC3: Member =
     Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false)).giving_way();
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
-const BMC: Member = Member::new("bmc", 1, 120, bmc::run);
+const BMC: Member = Member { proves: false, ..Member::new("bmc", 1, 120, bmc::run) };
 const KIND: Member = Member::new("kind", 1, 200, kind::run);
-const SIMULATION: Member = Member::new("simulation", 1, 100, simulation::run);
+const SIMULATION: Member = Member { proves: false, ..Member::new("simulation", 1, 100, simulation::run) };
+
+/// The name of an engine, as it is read back from a file.
+pub fn name(text: &str) -> &'static str {
+    [IC3, PC_LOR, BMC, KIND, SIMULATION].into_iter().find(|member| member.name == text).unwrap_or(LOR_IC).name
+}
 
 pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;

@@ -55,3 +55,15 @@ pub mod resolve {
     /// How many sides of one `between` are searched for the units that link them.
     pub const MAX_LINKED: usize = 8;
 }
+
+pub mod partition {
+    /// A reset has a name in every instance, and a task must not pay for them all.
+    pub const MOST_NAMES: usize = 4;
+    /// A leaf that more constraints read is a global signal, and does not tie them together.
+    pub const MOST_READERS: usize = 16;
+}
+
+pub mod subsystem {
+    /// A wider input or wire is a bundle for many instances, and a task must not pay for them all.
+    pub const WIDEST_WIRE: usize = 256;
+}

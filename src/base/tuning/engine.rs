@@ -106,6 +106,8 @@ pub mod obstacles {
 pub mod push {
     /// A lemma that is this hard to push stays where it is.
     pub const PUSH_BUDGET: u64 = 200_000_000;
+    /// A question about seeds that takes longer is left to the frames.
+    pub const SEED_BUDGET: u64 = 50_000_000;
 }
 
 pub mod siblings {
@@ -150,4 +152,13 @@ pub mod simulation {
     pub const MOST_RECORDED: usize = 4_000_000;
     /// What simulation finds, it finds early.
     pub const BUDGET: u64 = 1_000 * MILLI;
+}
+
+pub mod guarantees {
+    use crate::base::meter::MILLI;
+
+    /// The work for PQE beside a module's step. The short clauses come first.
+    pub const BUDGET: u64 = 20 * MILLI;
+    /// A longer clause is no contract that anyone would write.
+    pub const LONGEST: usize = 5;
 }

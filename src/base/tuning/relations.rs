@@ -140,3 +140,44 @@ pub mod vocabulary {
     /// A register up to this wide that does not count is a row of flags.
     pub const WIDEST_FLAGS: usize = 8;
 }
+
+pub mod samples {
+    /// The samples of a large design take 64 MB at most, unless that leaves too few.
+    pub const MOST_VALUES: usize = 8_000_000;
+    /// Guarded equations need a few hundred states for each guard.
+    pub const FEWEST_BATCHES: usize = 16;
+    /// Every guess at a contract is tried on all batches.
+    pub const MOST_BATCHES: usize = 128;
+    /// Short queues fill and drain in so many steps.
+    pub const FEWEST_STEPS: usize = 96;
+    /// Data has passed through the design once no new latch has moved for so many steps.
+    pub const QUIET_STEPS: usize = 24;
+}
+
+pub mod gray {
+    /// Narrower pointers are within reach of inductive clauses, and wider ones are no pointers.
+    pub const WIDTHS: std::ops::RangeInclusive<usize> = 3..=20;
+    /// A counter, its code, and a copy of that on the other side.
+    pub const FEWEST_REGISTERS: usize = 3;
+    /// Every triple is tried. A FIFO has eight registers, each twice in a model with two clocks.
+    pub const MOST_REGISTERS: usize = 20;
+    /// The code of 2 is the first that is not the number itself.
+    pub const LEAST_TELLING: u128 = 3;
+    /// Each proposal has two subtractors.
+    pub const MOST_PROPOSED: usize = 200;
+}
+
+pub mod watched {
+    /// Each memory is read through a multiplexer over all its cells.
+    pub const MOST_MEMORIES: usize = 8;
+    /// A register as wide as a memory's words is data, unless it is no wider than this.
+    pub const WIDEST_AMBIGUOUS: usize = 8;
+    /// Every choice of a few flags is a guard.
+    pub const MOST_FLAGS: usize = 10;
+    /// A line of a cache is valid, has the tag, and is clean or known.
+    pub const MOST_GUARDING: u32 = 3;
+    /// Each pair has its own guards.
+    pub const MOST_PAIRS: usize = 16;
+    /// With more guards for one pair, most are accidents of the samples.
+    pub const MOST_PROPOSED: usize = 24;
+}

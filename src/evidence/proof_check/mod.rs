@@ -5,10 +5,15 @@
 //! take turns with it.
 
 mod equalities;
+mod ledger;
+mod local;
 #[cfg(test)]
 mod tests;
 mod tseitin;
 mod unrolling;
+
+pub use ledger::{Assumption, Ledger, Step};
+pub use local::{Check, Extent, Merged};
 
 use crate::base::tuning::evidence::proof_check::*;
 use crate::base::{Error, Meter, Result};

@@ -3,8 +3,11 @@
 //! Each has the instances `a` and `b`, with dotted names and with aliases for their ports, as Yosys
 //! writes them. Half of the models also list their instances.
 
+mod chains;
 mod designs;
 mod expression;
+
+pub use chains::chain;
 
 use super::{Binary, Direction, Instance, Model, NodeId, Property, Simulator, Sort, Step, Value, Wire};
 use crate::base::Rng;

@@ -3,6 +3,7 @@
 mod bound;
 mod decode;
 mod equal;
+mod gray;
 mod guarded;
 mod implication;
 mod indexed;
@@ -10,6 +11,7 @@ mod linear;
 mod order;
 mod parity;
 mod stepwise;
+mod watched;
 mod wrapped;
 
 use super::{Relation, Vocabulary};
@@ -78,6 +80,9 @@ pub fn families_for(
         (0, RelationKind::Equal) => {
             boxed(Some(equal::Equal::new(vocabulary, allowed.contains(&RelationKind::Lookahead))))
         }
+        (0, RelationKind::Lookahead) if !allowed.contains(&RelationKind::Equal) => boxed(Some(equal::Equal::new(vocabulary, true))),
+        (0, RelationKind::Bound) => boxed(gray::Gray::new(vocabulary)),
+        (0, RelationKind::Guarded) => boxed(watched::Watched::new(vocabulary, aig)),
         (0, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, false)),
         (3, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
         (1, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),

@@ -26,6 +26,7 @@ fn with_context<T>(sketch: &Sketch, entries: &[&str], job: impl FnOnce(Context<'
     );
     let boundaries = &sketch.plan(entries).unwrap().boundaries;
     let problem = Problem {
+        seeds: &[],
         circuit,
         mapping: &mapping,
         properties: &[0],
@@ -33,7 +34,7 @@ fn with_context<T>(sketch: &Sketch, entries: &[&str], job: impl FnOnce(Context<'
         constants: &[],
         settings: &Settings::default(),
     };
-    job(Context { problem, exchange: &Exchange::default(), meter, report: &|_| {} })
+    job(Context { problem, exchange: &Exchange::new(0, problem.circuit.bads.len()), meter, report: &|_| {} })
 }
 
 /// Two instances of random logic, with some unknown initial values, and at times a constraint and a cut.

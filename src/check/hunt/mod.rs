@@ -1,5 +1,7 @@
 //! The hunt for wrong verdicts: random models under random settings, against explicit-state search.
 
+mod modules;
+
 use super::{Job, memory, run};
 use crate::base::Rng;
 use crate::base::meter::Stop;
@@ -26,6 +28,7 @@ struct Tally {
     proved: usize,
     failed: usize,
     open: usize,
+    contracts: usize,
 }
 
 fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
@@ -166,9 +169,13 @@ fn engine_of(seed: u64) -> Engine {
 }
 
 fn hunt(seeds: impl Iterator<Item = u64>) -> Tally {
+    hunt_with(seeds, |seed, tally| check_seed(seed, engine_of(seed), tally))
+}
+
+fn hunt_with(seeds: impl Iterator<Item = u64>, check: fn(u64, &mut Tally) -> Result<(), String>) -> Tally {
     let mut tally = Tally::default();
     let faults: Vec<String> =
-        seeds.filter_map(|seed| check_seed(seed, engine_of(seed), &mut tally).err()).take(10).collect();
+        seeds.filter_map(|seed| check(seed, &mut tally).err()).take(10).collect();
     let headlines: Vec<&str> = faults.iter().filter_map(|fault| fault.lines().next()).collect();
     assert!(faults.is_empty(), "{}\n\n{}", headlines.join("\n"), faults[0]);
     tally
@@ -219,15 +226,18 @@ fn kind_agrees_with_search() {
     hunt_briefly(Engine::Kind);
 }
 
-/// `LOR_SEEDS=500..600` picks the seeds.
-#[test]
-#[ignore = "the long run, for `make hunt`"]
-fn every_engine_agrees_with_search_on_many_seeds() {
+/// The first `count` seeds, or those that `LOR_SEEDS=500..600` picks.
+fn seeds(count: u64) -> Range<u64> {
     let range = |text: &str| -> Option<Range<u64>> {
         let (start, end) = text.split_once("..")?;
         Some(start.parse().ok()?..end.parse().ok()?)
     };
-    let seeds =
-        std::env::var("LOR_SEEDS").map_or(0..100_000, |text| range(&text).expect("LOR_SEEDS is START..END"));
+    std::env::var("LOR_SEEDS").map_or(0..count, |text| range(&text).expect("LOR_SEEDS is START..END"))
+}
+
+#[test]
+#[ignore = "the long run, for `make hunt`"]
+fn every_engine_agrees_with_search_on_many_seeds() {
+    let seeds = seeds(100_000);
     println!("seeds {seeds:?}: {:?}", hunt(seeds.clone()));
 }

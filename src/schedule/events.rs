@@ -1,0 +1,144 @@
+//! Hears the workers, and reviews a task after each of its turns.
+
+use super::pool::Note;
+use super::task::{Role, State, Task};
+use super::{Message, Scheduler};
+use crate::base::tuning::schedule::events::*;
+use crate::base::{Error, Result};
+use crate::cuts::Scope;
+use crate::engine::{Conclusion, Event, Technique};
+use crate::evidence::outcome::Progress;
+
+impl Scheduler<'_> {
+    pub(super) fn hear(&mut self, number: usize, worker: usize, note: Note<Message>) -> Result<()> {
+        let is_task = self.running.contains_key(&number);
+        match note {
+            Note::Message(Message::Checked(result)) => return self.checked(number, result),
+            Note::Message(Message::Engine(engine, event)) => {
+                // What the books cost is held against the task that gave rise to it.
+                let (account, start) = (self.running[&number].task.account(), self.setup.meter.work());
+                self.handle(number, worker, engine, event)?;
+                self.pool.accounts[account].work += self.setup.meter.work() - start;
+                return Ok(());
+            }
+            Note::Paused if is_task => self.review(number),
+            Note::Paused => self.review_check(number)?,
+            Note::Panicked(message) if !is_task => {
+                return Err(Error::bug(format!("the check of a proof panicked: {message}")));
+            }
+            Note::Panicked(message) => {
+                let engine = self.running[&number]
+                    .members
+                    .iter()
+                    .find(|member| member.1 == worker)
+                    .map_or("", |member| member.0.name);
+                let panic = format!("the engine {engine} panicked: {message}");
+                self.outcome.warnings.push(format!("{panic}; the other engines go on"));
+                self.panic = Some(panic);
+            }
+            Note::Ended => {}
+        }
+        if self.running.contains_key(&number) && !self.pool.has_workers(number) {
+            let (mut running, _) = self.stop(number);
+            self.release(&mut running.task);
+            self.keep_findings(running);
+        }
+        self.save_now_and_then();
+        Ok(())
+    }
+
+    fn handle(&mut self, number: usize, worker: usize, engine: &'static str, event: Event) -> Result<()> {
+        let Some(running) = self.running.get_mut(&number) else { return Ok(()) };
+        let task = &running.task;
+        let is_all = task.role == Role::Main && self.components.len() == 1;
+        match event {
+            Event::Concluded(Conclusion::Proved(claim)) => self.claimed(number, engine, *claim)?,
+            Event::Concluded(Conclusion::Failed(trace)) => {
+                if running.members.iter().any(|&(member, its)| its == worker && !member.proves) {
+                    self.pool.reward(worker);
+                }
+                self.traced(number, engine, trace)?;
+            }
+            Event::Concluded(Conclusion::GaveUp) => {}
+            Event::Safe(steps)
+                if task
+                    .assumed
+                    .iter()
+                    .all(|assumed| self.goals[assumed.statement].state == State::Proved) =>
+            {
+                task.goals
+                    .iter()
+                    .for_each(|&goal| self.goals[goal].safe_steps = self.goals[goal].safe_steps.max(steps));
+                if is_all {
+                    (self.observe)(Progress::Depth { engine, steps });
+                }
+            }
+            Event::Frames(frames) if task.role == Role::Main => {
+                if let Some(&stats) = frames.last().filter(|_| is_all) {
+                    (self.observe)(Progress::Frame { index: frames.len(), stats });
+                }
+                self.outcome.frames = frames;
+            }
+            Event::Safe(_) | Event::Frames(_) => {}
+            Event::Learnt(relations) => running.learnt = relations,
+            Event::HeldBack(boundary) => running.held_back = Some(boundary),
+            Event::Detail(line) if is_all => self.detail(format!("{engine}: {line}")),
+            Event::Detail(line) => self.detail(format!("task {number}: {engine}: {line}")),
+        }
+        Ok(())
+    }
+
+    fn review(&mut self, number: usize) {
+        let work = self.pool.work(number);
+        let running = &self.running[&number];
+        let task = &running.task;
+        if let [goal] = task.goals[..]
+            && self.goals[goal]
+                .contract
+                .as_ref()
+                .is_some_and(|contract| contract.work + work > CONTRACT_PATIENCE)
+        {
+            return self.give_up_contract(goal);
+        }
+        let has_news =
+            task.role == Role::Apart && running.known_proofs < self.components[task.component].proofs.len();
+        let is_awaited =
+            self.queue.first_key_value().is_some_and(|(&(allowance, _), _)| allowance <= task.allowance);
+        if work > task.allowance
+            && (has_news || is_awaited)
+            && !(task.role == Role::Main && self.components.len() == 1)
+        {
+            self.set_apart(number, work);
+            let mut task = self.stop(number).0.task;
+            task.allowance = GROWTH * work;
+            self.enqueue(task);
+        } else if work > 2 * running.reviewed {
+            self.running.entry(number).and_modify(|running| running.reviewed = work);
+            self.set_apart(number, work);
+            self.review_leader(number, work);
+        }
+    }
+
+    /// Gives each open goal of a slow task a task of its own as well, so that a hard one holds up no other.
+    fn set_apart(&mut self, number: usize, work: u64) {
+        let running = &self.running[&number];
+        let patience = if running.open > FEW_GOALS { PATIENCE_WITH_MANY } else { PATIENCE_WITH_FEW };
+        if running.open < 2 || work < patience || !self.uses(Technique::Tasks) {
+            return;
+        }
+        let task = running.task.clone();
+        let scope = if task.scope == Scope::Design { Scope::Cone } else { task.scope };
+        for goal in task.goals {
+            let known = &mut self.goals[goal];
+            if known.state == State::Open
+                && !(task.role == Role::Main && known.is_grouped)
+                && !std::mem::replace(&mut known.is_alone, true)
+            {
+                self.enqueue(Task {
+                    assumed: task.assumed.clone(),
+                    ..Task::new(vec![goal], scope.clone(), task.component, Role::Apart)
+                });
+            }
+        }
+    }
+}
