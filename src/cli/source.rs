@@ -1,13 +1,14 @@
 //! The flags that say what design to read, shared by the commands that read one.
 
+mod lists;
+
 use crate::frontend::Source;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, clap::Args)]
 pub struct SourceArgs {
-    /// Verilog or SystemVerilog files, or one BTOR2 or AIGER file; `-` is standard input
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    #[command(flatten)]
+    listed: lists::Listed,
     /// The top module
     #[arg(long, value_name = "NAME", help_heading = "Verilog")]
     top: Option<String>,
@@ -52,11 +53,14 @@ impl SourceArgs {
             None => (text.clone(), None),
         };
         Source {
-            files: self.files.clone(),
+            files: self.listed.files.clone(),
             top: self.top.clone(),
             params: self.param.clone(),
-            defines: self.define.iter().map(define).collect(),
-            include_dirs: self.include.clone(),
+            defines: self.listed.defines.iter().chain(&self.define).map(define).collect(),
+            include_dirs: [&self.include[..], &self.listed.include_dirs].concat(),
+            libraries: self.listed.libraries.clone(),
+            library_dirs: self.listed.library_dirs.clone(),
+            library_suffixes: self.listed.library_suffixes.clone(),
             cover,
             multiclock: self.multiclock,
             resets: self.reset.clone(),
@@ -71,7 +75,8 @@ impl SourceArgs {
 
     /// The files that an output must not replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().chain(&self.names).chain(&self.hierarchy).map(PathBuf::as_path)
+        let lists::Listed { files, lists, libraries, .. } = &self.listed;
+        files.iter().chain(lists).chain(libraries).chain(&self.names).chain(&self.hierarchy).map(PathBuf::as_path)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Tells what language the user's files are in, and hands them to its reader.
 
-use super::{aiger, btor2, yosys};
+use super::{aiger, btor2, systemverilog, yosys};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
 use crate::model::Model;
@@ -17,6 +17,11 @@ pub struct Source {
     /// Names of macros, and their values.
     pub defines: Vec<(String, Option<String>)>,
     pub include_dirs: Vec<PathBuf>,
+    /// Files and folders that are searched for modules which `files` use and do not define.
+    pub libraries: Vec<PathBuf>,
+    pub library_dirs: Vec<PathBuf>,
+    /// How the names of the files in those folders may end, besides `.sv` and `.v`.
+    pub library_suffixes: Vec<String>,
     /// Whether the properties are the design's covers, and not its assertions.
     pub cover: bool,
     /// Whether each clock ticks at its own pace, and not all at every step.
@@ -67,7 +72,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         yosys::annotate(&mut model, source)?;
         return Ok(Loaded { model, warnings: unused_options(source, &name) });
     }
-    yosys::load(source, stop)
+    systemverilog::load(source, stop)
 }
 
 fn unused_options(source: &Source, file: &str) -> Vec<String> {

@@ -7,6 +7,7 @@ mod load;
 pub mod netlist;
 mod place;
 pub mod rtlil;
+mod systemverilog;
 mod yosys;
 
 pub use load::{Loaded, Source, load};

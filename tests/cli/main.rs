@@ -22,6 +22,7 @@ mod sby_plugin;
 mod sby_traces;
 mod semantics;
 mod support;
+mod systemverilog;
 mod tools;
 mod traces;
 mod usage;

@@ -29,11 +29,18 @@ pub fn interpret(run: &Finished, stage: &Stage) -> Result<Vec<String>> {
             warnings.push(warning);
         }
     }
+    warnings.sort_by_key(|warning| !is_about_hierarchical_name(warning));
     if warnings.len() > MAX_WARNINGS {
         let more = warnings.drain(MAX_WARNINGS..).count();
         warnings.push(format!("Yosys gave {more} more warnings"));
     }
     Ok(warnings)
+}
+
+/// `read_verilog` takes a path into another instance for a new wire, which nothing drives.
+pub fn is_about_hierarchical_name(warning: &str) -> bool {
+    let name = warning.split_once("Identifier `").and_then(|(_, rest)| rest.split_once("' is implicitly"));
+    name.is_some_and(|(name, _)| name.contains('.'))
 }
 
 fn failure(run: &Finished, stage: &Stage) -> Error {

@@ -1,14 +1,14 @@
 //! Has Yosys elaborate Verilog into a netlist, and does no more with it than that.
 
 mod hierarchy;
-mod lexer;
+pub mod lexer;
 mod marks;
 mod messages;
-mod overrides;
-mod program;
+pub mod overrides;
+pub mod program;
 mod registers;
 mod scopes;
-mod staging;
+pub mod staging;
 pub mod stored;
 mod witness_map;
 
@@ -19,6 +19,7 @@ use crate::model::Model;
 use hierarchy::Hierarchy;
 pub use hierarchy::source_name;
 use marks::{Insertions, Marker};
+pub use messages::is_about_hierarchical_name;
 use overrides::ROOT;
 use program::Yosys;
 pub use registers::{name_after_wires, part_name};

@@ -3,7 +3,7 @@
 //! Yosys then never meets an odd encoding, a path never enters its script, and a WASI build, which
 //! cannot see all of the file system, finds every file. Lines keep their numbers.
 
-use super::lexer::{Literal, skip_blanks, string_literals};
+use super::lexer::{Literal, skip_blanks, string_literals, tokens};
 use crate::base::{Error, Result, output, text};
 use std::collections::HashMap;
 use std::fs;
@@ -22,6 +22,8 @@ pub struct Stage {
     mirrored: HashMap<PathBuf, PathBuf>,
     /// The copies whose includes are being followed.
     open: Vec<usize>,
+    /// `read_verilog` would drop a `bind` without a word, so the copies have a syntax error for each.
+    breaks_binds: bool,
 }
 
 pub struct Copy {
@@ -61,7 +63,12 @@ impl Stage {
             by_path,
             mirrored,
             open: vec![],
+            breaks_binds: true,
         })
+    }
+
+    pub fn keeping_binds(self) -> Self {
+        Self { breaks_binds: false, ..self }
     }
 
     pub fn folder(&self) -> &Path {
@@ -103,6 +110,8 @@ impl Stage {
         }
         self.open.pop();
         staged.extend([&text[copied..], "\n"]);
+        let binds: Vec<_> = tokens(&staged).filter(|it| self.breaks_binds && staged[it.clone()] == *"bind").collect();
+        binds.into_iter().for_each(|bind| staged.replace_range(bind, "else"));
         self.write(staged_name(index), &staged)?;
         Ok(staged_name(index))
     }

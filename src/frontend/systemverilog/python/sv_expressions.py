@@ -1,0 +1,149 @@
+"""Replaces the system functions and the methods that `read_slang` lacks."""
+
+from __future__ import annotations
+
+from sv_properties import DECLARATIONS, Properties, plain
+from sv_syntax import Kind, Node, Printer, Refusal, enclosing, find, kinds, nodes, spelling
+
+MODULES = kinds("ModuleDeclaration InterfaceDeclaration CheckerDeclaration")
+FREE = ("$anyconst", "$anyseq")
+# Yosys makes a register for each step of a `$past`, before lor can object.
+MAX_PAST = 1 << 14
+# How many members an enumeration may have, if one is declared as `name[N]`.
+MAX_RANGED_MEMBERS = 256
+
+
+class Expressions:
+    def __init__(self, printer: Printer, properties: Properties, root: Node) -> None:
+        self.printer = printer
+        self.properties = properties
+        self.root = root
+        self.members = 0
+        # The wires that each module must declare for the expressions in it.
+        self.wires: dict[Node, list[str]] = {}
+        declared = find(root, DECLARATIONS | {Kind.AssertionItemPort})
+        self.sequences = {node.name.valueText for node in declared}
+        printer.add([Kind.InvocationExpression], self.call)
+        printer.add([Kind.SystemName], lambda node: self.system_name(node, spelling(node), None))
+        printer.add([Kind.ScopedName, Kind.MemberAccessExpression], self.end_point)
+        printer.reach(find(root, [Kind.SystemName]))
+        members = find(root, [Kind.ScopedName, Kind.MemberAccessExpression])
+        methods = ("next", "prev", "triggered", "matched", "ended")
+        printer.reach(node for node in members if node.getLastToken().valueText in methods)
+
+    def wire(self, node: Node, attribute: str, width: str = "1") -> str:
+        module = enclosing(node, MODULES)
+        if module is None:
+            raise Refusal(f"{spelling(node)} is supported only inside a module", node)
+        wires = self.wires.setdefault(module, [])
+        name = f"lor${attribute}{len(wires)}"
+        wires.append(f"(* {attribute} *) wire [{width} - 1:0] {name};")
+        return name
+
+    def system_name(self, node: Node, name: str, width: str | None) -> str | None:
+        if name == "$initstate":
+            return self.wire(node, "initstate")
+        if name == "$global_clock":
+            return self.wire(node, "gclk")
+        if name in ("$inferred_clock", "$inferred_disable"):
+            return f"{{{self.properties.term(name)}}}"
+        if name not in FREE:
+            return None
+        if width is not None:
+            return self.wire(node, name[1:], width)
+        outer = node.parent
+        if outer.kind == Kind.EqualsValueClause:
+            target = outer.parent.name.rawText
+        elif outer.kind in (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression):
+            target = spelling(outer.left)
+        else:
+            raise Refusal(f"{name} must be all that is assigned, or have a width, as in {name}(8)", node)
+        return self.wire(node, name[1:], f"$bits({target} )")
+
+    def end_point(self, node: Node) -> str | None:
+        if node.getLastToken().valueText not in ("triggered", "matched", "ended"):
+            return None
+        named = node.left.left if node.left.kind == Kind.InvocationExpression else node.left
+        if named.getLastToken().valueText not in self.sequences:
+            return None
+        sequence = self.properties.expression(node.left)
+        wanted = self.properties.term(node.getLastToken().valueText, sequence)
+        return f"""1'({self.properties.request(wanted, "1'b0")})"""
+
+    def call(self, node: Node) -> str | None:
+        given = [getattr(one, "expr", None) for one in nodes(node.arguments and node.arguments.parameters)]
+        if node.left.kind != Kind.SystemName:
+            return self.enum_step(node, given)
+        name = spelling(node.left)
+        if name in (*FREE, "$initstate"):
+            return self.system_name(node, name, self.operand(given[0]) if given else None)
+        if not given or given[0] is None:
+            return None
+        if name in ("$past", "$past_gclk"):
+            return self.past(self.operand(given[0]), *given[1:4])
+        if name in ("$rose", "$fell", "$stable", "$changed"):
+            return self.change(name, self.operand(given[0]), given[1] if len(given) > 1 else None)
+        if name == "$countbits":
+            return self.count_bits(node, self.operand(given[0]), given[1:])
+        forms = {
+            "$sampled": "{0}",
+            "$onehot": "($countones({0}) == 1)",
+            "$onehot0": "($countones({0}) <= 1)",
+            "$isunknown": "(({0} != {0}) === 1'bx)",
+        }
+        return forms[name].format(self.operand(given[0])) if name in forms else None
+
+    def operand(self, node: Node) -> str:
+        return f"({self.printer.text(node)} )"
+
+    def past(self, value: str, steps: Node = None, gate: Node = None, clock: Node = None) -> str:
+        count = "1" if steps is None else self.operand(steps)
+        if gate is None and clock is None:
+            limited = "" if steps is None else f", {count} > {MAX_PAST} ? 0 : {count}"
+            return f"$past({value}{limited})"
+        terms = self.properties
+        event = terms.none if clock is None else terms.encode(clock)
+        wanted = terms.term("$past", terms.value(count), terms.expression(gate), event)
+        # The choice gives the result the sign of the operand.
+        return f"(1'b1 ? $bits({value})'($signed({terms.request(wanted, value)})) : {value})"
+
+    def change(self, name: str, value: str, clock: Node) -> str:
+        if name in ("$rose", "$fell"):
+            value = f"1'({value})"
+        before = self.past(value, clock=clock)
+        if name == "$rose":
+            return f"({before} !== 1'b1 && {value})"
+        if name == "$fell":
+            return f"({before} !== 1'b0 && !{value})"
+        return f"({before} {'===' if name == '$stable' else '!=='} {value})"
+
+    def count_bits(self, node: Node, value: str, controls: list[Node]) -> str:
+        if any(control is None or plain(control) is None for control in controls):
+            raise Refusal("$countbits needs the bits to count", node)
+        counts = []
+        for bit, count in (("1", f"$countones({value})"), ("0", f"$bits({value}) - $countones({value})")):
+            asked = " || ".join(f"1'({self.operand(control)}) === 1'b{bit}" for control in controls)
+            counts.append(f"({asked} ? {count} : 0)")
+        return f"({' + '.join(counts)})"
+
+    def enum_step(self, node: Node, given: list[Node]) -> str | None:
+        """`next` and `prev` of a variable, as a choice among those of constants."""
+        method = node.left.getLastToken().valueText
+        is_method = node.left.kind == Kind.MemberAccessExpression or (
+            node.left.kind == Kind.ScopedName and node.left.separator.valueText == "."
+        )
+        if not is_method or method not in ("next", "prev"):
+            return None
+        subject = self.printer.text(node.left.left).strip()
+        steps = self.operand(given[0]) if given else "1"
+        members = [f"{subject}.first().next({index})" for index in range(self.most_members())]
+        choices = "".join(f"{subject} == {one} ? {one}.{method}({steps}) : " for one in members)
+        return f"({choices}type({subject})'('x))"
+
+    def most_members(self) -> int:
+        if not self.members:
+            for declared in find(self.root, [Kind.EnumType]):
+                members = nodes(declared.members)
+                ranges = sum(bool(nodes(member.dimensions)) for member in members)
+                self.members = max(self.members, len(members) + ranges * MAX_RANGED_MEMBERS)
+        return self.members

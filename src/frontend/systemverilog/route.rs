@@ -1,0 +1,86 @@
+//! Chooses the reader. Whatever `read_verilog` reads rightly stays with it, and so needs only an old Yosys.
+
+use super::{libraries, load_with_slang, tools};
+use crate::base::meter::Stop;
+use crate::base::{Error, Result, text};
+use crate::frontend::yosys::lexer::tokens;
+use crate::frontend::{Loaded, Source, yosys};
+
+/// Words that `read_verilog` has no use for.
+const CONCURRENT: [&str; 6] = ["bind", "endproperty", "endsequence", "clocking", "iff", "endchecker"];
+const OPERATORS: [&str; 3] = ["|->", "|=>", "##"];
+
+/// Words after which slang's account of an error is the better one.
+const MODERN: [&str; 7] = ["property", "sequence", "package", "import", "interface", "struct", "enum"];
+
+/// What the words of the files suggest, whatever macros and included files may add.
+#[derive(Default)]
+struct Signs {
+    /// Something is for slang alone, and no `ifdef` or `define` hides it.
+    concurrent: bool,
+    modern: bool,
+    interface: bool,
+}
+
+pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
+    let source = &libraries::resolve(source)?;
+    let signs = Signs::of(source)?;
+    let is_for_btor2 = source.names.is_some() || source.hierarchy.is_some();
+    if signs.concurrent && !is_for_btor2 {
+        // Macros may make it all nothing for Yosys, which then reads the rest.
+        return load_with_slang(source, stop).or_else(|error| match yosys::load(source, stop) {
+            Ok(loaded) if !has_hierarchical_name(&loaded) => Ok(with_warning(loaded, &error)),
+            _ => Err(error),
+        });
+    }
+    match yosys::load(source, stop) {
+        // It may be a signal of an interface, which `read_verilog` finds in the end.
+        Ok(loaded) if has_hierarchical_name(&loaded) && signs.interface => {
+            Ok(load_with_slang(source, stop).unwrap_or_else(|error| with_warning(loaded, &error)))
+        }
+        Ok(loaded) if has_hierarchical_name(&loaded) => load_with_slang(source, stop),
+        Err(first) if first.to_string().contains("Yosys") && !stop.is_raised() => {
+            load_with_slang(source, stop).map_err(|second| match tools::is_missing(&second) {
+                true if signs.modern => Error::new(format!("{first}. If that is no mistake, {second}")),
+                false if signs.modern => second,
+                _ => first,
+            })
+        }
+        other => other,
+    }
+}
+
+fn has_hierarchical_name(loaded: &Loaded) -> bool {
+    loaded.warnings.iter().any(|warning| yosys::is_about_hierarchical_name(warning))
+}
+
+fn with_warning(mut loaded: Loaded, error: &Error) -> Loaded {
+    loaded.warnings.push(format!("the design is read as Yosys's read_verilog sees it, and not by slang: {error}"));
+    loaded
+}
+
+impl Signs {
+    fn of(source: &Source) -> Result<Self> {
+        let mut signs = Self::default();
+        for path in &source.files {
+            let text = text::read(path)?;
+            let (mut depth, mut hidden_until) = (0usize, 0);
+            for (at, token) in tokens(&text).map(|range| (range.start, &text[range])) {
+                match token {
+                    "`ifdef" | "`ifndef" => depth += 1,
+                    "`endif" => depth = depth.saturating_sub(1),
+                    "`define" => {
+                        let mut ends = text[at..].match_indices('\n').map(|(end, _)| at + end);
+                        hidden_until = ends.find(|&end| !text[..end].ends_with('\\')).unwrap_or(text.len());
+                    }
+                    _ => {}
+                }
+                let is_sign = CONCURRENT.contains(&token) || OPERATORS.iter().any(|it| text[at..].starts_with(it));
+                signs.concurrent |= is_sign && depth == 0 && at >= hidden_until;
+                signs.modern |= is_sign || MODERN.contains(&token);
+                signs.interface |= token == "interface";
+            }
+        }
+        Ok(signs)
+    }
+}
