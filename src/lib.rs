@@ -43,6 +43,8 @@ mod schedule;
 
 mod check;
 
+mod liveness;
+
 mod equiv;
 
 mod library;

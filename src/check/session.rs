@@ -50,7 +50,7 @@ impl Session<'_> {
     fn prepare(&mut self) -> Result<Prepared> {
         let (settings, meter) = (&self.job.settings, &self.meter.clone());
         let mut blasted = blast(self.model, meter)?;
-add_fields(self.model, &mut blasted.circuit);
+        add_fields(self.model, &mut blasted.circuit);
         self.describe("bit-blasted", &blasted.circuit);
         let mut plan = Plan::new(self.job.config.as_deref(), self.model, &blasted.circuit)?;
         self.outcome.warnings.append(&mut plan.warnings);
@@ -58,7 +58,11 @@ add_fields(self.model, &mut blasted.circuit);
         // A bounded PASS has no invariant to check, so it must not rest on a simplification.
         if settings.uses(Technique::Simplify) && !settings.bounded {
             let pqe = settings.uses(Technique::Pqe);
-reduction.simplify(&mut blasted, Effort { backend: settings.backend, seed: settings.seed, pqe }, meter);
+            reduction.simplify(
+                &mut blasted,
+                Effort { backend: settings.backend, seed: settings.seed, pqe },
+                meter,
+            );
         }
         let circuit = &reduction.circuit;
         self.describe("simplified", circuit);

@@ -16,14 +16,25 @@ pub fn add_fields(model: &Model, circuit: &mut Circuit) {
             }
         }
     }
-    let by_name: FxHashMap<&str, &FxHashSet<Range<usize>>> =
-        numbers.iter().filter_map(|(&state, ranges)| Some((model.states[state as usize].name.as_deref()?, ranges))).collect();
+    let by_name: FxHashMap<&str, &FxHashSet<Range<usize>>> = numbers
+        .iter()
+        .filter_map(|(&state, ranges)| Some((model.states[state as usize].name.as_deref()?, ranges)))
+        .collect();
     let fields_of = |word: &Word| {
-        let mut ranges: Vec<&Range<usize>> = by_name.get(word.name.as_deref()?)?.iter().filter(|range| range.len() > 1).collect();
+        let mut ranges: Vec<&Range<usize>> =
+            by_name.get(word.name.as_deref()?)?.iter().filter(|range| range.len() > 1).collect();
         ranges.sort_by_key(|range| range.start);
-        let mut ends: Vec<usize> = [0].into_iter().chain(ranges.iter().flat_map(|range| [range.start, range.end])).chain([word.bits.len()]).collect();
+        let mut ends: Vec<usize> = [0]
+            .into_iter()
+            .chain(ranges.iter().flat_map(|range| [range.start, range.end]))
+            .chain([word.bits.len()])
+            .collect();
         ends.dedup();
-        let field = |ends: &[usize]| Word { name: None, kind: WordKind::Field, bits: word.bits[ends[0]..ends[1]].to_vec() };
+        let field = |ends: &[usize]| Word {
+            name: None,
+            kind: WordKind::Field,
+            bits: word.bits[ends[0]..ends[1]].to_vec(),
+        };
         // Slices that overlap are views of one number.
         (ends.len() > 2 && ends.is_sorted()).then(|| ends.windows(2).map(field).collect::<Vec<_>>())
     };

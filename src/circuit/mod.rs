@@ -23,7 +23,7 @@ pub use copier::{Copier, reach};
 pub use fields::add_fields;
 pub use invariant::{Expression, Invariant, Piece};
 pub use memory::{Concretized, MemoryAbstraction};
-pub use simplify::{Classes, Effort, Reduction, Runs};
 pub use shape::{Shape, hash_of};
+pub use simplify::{Classes, Effort, Reduction, Runs};
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};
 pub use walker::{Walker, find_resets};

@@ -76,7 +76,13 @@ impl SourceArgs {
     /// The files that an output must not replace.
     pub fn inputs(&self) -> impl Iterator<Item = &Path> {
         let lists::Listed { files, lists, libraries, .. } = &self.listed;
-        files.iter().chain(lists).chain(libraries).chain(&self.names).chain(&self.hierarchy).map(PathBuf::as_path)
+        files
+            .iter()
+            .chain(lists)
+            .chain(libraries)
+            .chain(&self.names)
+            .chain(&self.hierarchy)
+            .map(PathBuf::as_path)
     }
 }
 

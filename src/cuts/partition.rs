@@ -46,7 +46,9 @@ impl<'a> Partition<'a> {
             for (bit, position) in
                 word.bits.iter().zip(0..).filter_map(|(bit, position)| Some(((*bit)?, position)))
             {
-                if !bit.is_constant() && (partition.places[bit.node()].len() < MOST_NAMES || word.kind == WordKind::Field) {
+                if !bit.is_constant()
+                    && (partition.places[bit.node()].len() < MOST_NAMES || word.kind == WordKind::Field)
+                {
                     partition.places[bit.node()].push((index, position));
                 }
             }

@@ -23,13 +23,11 @@ fn designs(count: u64) -> impl Iterator<Item = (u64, Model)> {
         let leaves =
             design.inputs.iter().map(|input| input.node).chain(design.states.iter().map(|state| state.node));
         let bits: u64 = leaves.map(|node| design.sort(node).bits()).sum();
+        let properties = std::mem::take(&mut design.properties);
         let inputs = design.inputs.iter().map(|input| (input.node, Direction::In));
         let words =
             design.states.iter().filter_map(|state| state.next).filter(|&next| !design.sort(next).is_array());
-        let outputs = std::mem::take(&mut design.properties)
-            .into_iter()
-            .map(|property| property.node)
-            .chain(words.take(2));
+        let outputs = properties.into_iter().map(|property| property.node).chain(words.take(2));
         let ports = inputs.chain(outputs.map(|node| (node, Direction::Out))).enumerate();
         design.ports = ports
             .map(|(index, (node, direction))| Port { node, name: format!("p{index}"), direction })

@@ -63,7 +63,8 @@ impl<'a> Verifier<'a> {
     ) -> Result<Check> {
         let equalities = &self.reduction.equalities;
         if !self.are_equalities_checked {
-            ProofChecker::new(equalities, backend, meter).check_equalities(&self.blasted.circuit, self.reduction.depth)?;
+            ProofChecker::new(equalities, backend, meter)
+                .check_equalities(&self.blasted.circuit, self.reduction.depth)?;
             self.are_equalities_checked = true;
         }
         let Some(Extent { cut, constraints, words }) = extent else {
@@ -95,7 +96,7 @@ impl<'a> Verifier<'a> {
         let mut invariant = Invariant {
             equalities: self.reduction.equalities.clone(),
             depth: self.reduction.depth,
-labels: labels.labels,
+            labels: labels.labels,
             ..Invariant::default()
         };
         let (mut goals, properties) = (Vec::new(), self.source.bads.len());

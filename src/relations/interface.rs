@@ -1,7 +1,7 @@
 //! Guesses at a contract: the relations among some wires that all samples keep.
 
-use super::structure::live_bits;
 use super::WIDEST;
+use super::structure::live_bits;
 use super::{Relation, Samples, States, Token, Vocabulary, families_for};
 use crate::base::Meter;
 use crate::base::tuning::relations::families::STAGES;

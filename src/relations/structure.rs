@@ -72,17 +72,27 @@ impl Structure {
             shifts[index] = !counts[index] && is_shifted(circuit, &latches, &live_bits(&word.bits), meter);
         }
         let mut fields: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for (index, word) in circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Field) {
+        for (index, word) in circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Field)
+        {
             let live = || word.bits.iter().flatten().filter(|bit| !bit.is_constant());
-            let register = live().find_map(|bit| owner[bit.node()].filter(|&owner| circuit.words[owner].kind == WordKind::Register));
+            let register = live().find_map(|bit| {
+                owner[bit.node()].filter(|&owner| circuit.words[owner].kind == WordKind::Register)
+            });
             if let Some(register) = register.filter(|&register| !shifts[register]) {
                 fields.entry(register).or_default().push(index);
                 live().for_each(|bit| owner[bit.node()] = Some(index));
                 counts[index] = has_carry_chain(circuit, &latches, &live_bits(&word.bits), meter);
             }
         }
-        let stays = |bit: &Option<Signal>| bit.and_then(|bit| latches[bit.node()]).is_some_and(|latch| latch.next == latch.signal && latch.init.is_none());
-        let is_frozen = circuit.words.iter().map(|word| word.kind == WordKind::Register && word.bits.iter().all(stays)).collect();
+        let stays = |bit: &Option<Signal>| {
+            bit.and_then(|bit| latches[bit.node()])
+                .is_some_and(|latch| latch.next == latch.signal && latch.init.is_none())
+        };
+        let is_frozen = circuit
+            .words
+            .iter()
+            .map(|word| word.kind == WordKind::Register && word.bits.iter().all(stays))
+            .collect();
         let counters = circuit.words.iter().zip(&counts).filter(|(_, counts)| **counts);
         let steers = circuit
             .influence(counters.flat_map(|(word, _)| word.bits.iter().flatten().copied()), |node| node);
@@ -96,8 +106,8 @@ impl Structure {
             steers,
             counts,
             shifts,
-fields,
-is_frozen,
+            fields,
+            is_frozen,
             sources,
             ahead: look_ahead(circuit, meter),
             started,

@@ -82,10 +82,10 @@ impl<'a> Names<'a> {
         for token in &relation.formula {
             match token {
                 Token::Text(text) => writer.both(text),
-Token::Call(text) => {
-writer.shown += text;
-writer.is_nameless = true;
-}
+                Token::Call(text) => {
+                    writer.shown += text;
+                    writer.is_nameless = true;
+                }
                 Token::Bits(bits) => self.write_bits(&mut writer, bits),
                 Token::Memory(word) => {
                     writer.shown += self.words[*word].element().map_or("(memory)", |(name, _)| name);

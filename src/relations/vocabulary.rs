@@ -7,7 +7,6 @@ use crate::base::tuning::relations::vocabulary::*;
 use crate::circuit::{Circuit, Signal, WordKind};
 use rustc_hash::FxHashSet;
 
-
 /// The signals that one search ranges over. Words go from their lowest bit.
 #[derive(Clone, Default)]
 pub struct Vocabulary {
@@ -40,7 +39,8 @@ impl Vocabulary {
     pub fn new(circuit: &Circuit, structure: &Structure, registers: &[usize]) -> Self {
         let mut vocabulary = Self { thresholds: structure.thresholds.clone(), ..Self::default() };
         let mut known = FxHashSet::default();
-        let fields_of = |register| structure.fields.get(register).map_or(std::slice::from_ref(register), Vec::as_slice);
+        let fields_of =
+            |register| structure.fields.get(register).map_or(std::slice::from_ref(register), Vec::as_slice);
         let parts: Vec<usize> = registers.iter().flat_map(fields_of).copied().collect();
         let ours: FxHashSet<usize> = registers.iter().chain(&parts).copied().collect();
         for index in parts {
@@ -104,8 +104,10 @@ impl Vocabulary {
             .collect();
         vocabulary.memories = Memory::all_among(circuit, registers);
         if !vocabulary.frozen.is_empty() {
-            let is_state = |&word: &usize| matches!(circuit.words[word].kind, WordKind::Register | WordKind::Cell);
-            vocabulary.all_memories = Memory::all_among(circuit, &(0..circuit.words.len()).filter(is_state).collect::<Vec<_>>());
+            let is_state =
+                |&word: &usize| matches!(circuit.words[word].kind, WordKind::Register | WordKind::Cell);
+            vocabulary.all_memories =
+                Memory::all_among(circuit, &(0..circuit.words.len()).filter(is_state).collect::<Vec<_>>());
         }
         vocabulary
     }

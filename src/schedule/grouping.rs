@@ -183,7 +183,11 @@ impl<'a> Scheduler<'a> {
             ..Account::default()
         };
         self.pool.accounts.extend([
-            Account { weight: MAIN_WEIGHT, delay: u64::from(is_modular) * SIDE_DELAY / MAIN_WEIGHT, ..Account::default() },
+            Account {
+                weight: MAIN_WEIGHT,
+                delay: u64::from(is_modular) * SIDE_DELAY / MAIN_WEIGHT,
+                ..Account::default()
+            },
             if is_modular { modular } else { side },
             side,
         ]);

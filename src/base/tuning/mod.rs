@@ -12,6 +12,8 @@ pub mod equiv;
 
 pub mod evidence;
 
+pub mod liveness;
+
 pub mod pqe;
 
 pub mod regress;
@@ -23,3 +25,5 @@ pub mod sat;
 pub mod schedule;
 
 pub mod simplify;
+
+pub mod systemverilog;

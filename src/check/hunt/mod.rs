@@ -174,8 +174,7 @@ fn hunt(seeds: impl Iterator<Item = u64>) -> Tally {
 
 fn hunt_with(seeds: impl Iterator<Item = u64>, check: fn(u64, &mut Tally) -> Result<(), String>) -> Tally {
     let mut tally = Tally::default();
-    let faults: Vec<String> =
-        seeds.filter_map(|seed| check(seed, &mut tally).err()).take(10).collect();
+    let faults: Vec<String> = seeds.filter_map(|seed| check(seed, &mut tally).err()).take(10).collect();
     let headlines: Vec<&str> = faults.iter().filter_map(|fault| fault.lines().next()).collect();
     assert!(faults.is_empty(), "{}\n\n{}", headlines.join("\n"), faults[0]);
     tally

@@ -3,11 +3,11 @@
 use super::{Tally, judge, pick, random_settings, run_with_patience, seeds};
 use crate::base::Rng;
 use crate::check::Job;
+use crate::circuit::Invariant;
 use crate::engine::Engine;
 use crate::evidence::certificate::witness_circuit;
 use crate::evidence::outcome::Outcome;
 use crate::evidence::proof_check::ProofChecker;
-use crate::circuit::Invariant;
 use crate::model::{Model, random, write_btor2};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde_json::Value;
@@ -37,7 +37,8 @@ fn forge_cache(folder: &Path, rng: &mut Rng) {
     for path in paths {
         let mut record: Value = serde_json::from_reader(GzDecoder::new(File::open(&path).unwrap())).unwrap();
         forge(&mut record, rng);
-        serde_json::to_writer(GzEncoder::new(File::create(&path).unwrap(), Compression::fast()), &record).unwrap();
+        serde_json::to_writer(GzEncoder::new(File::create(&path).unwrap(), Compression::fast()), &record)
+            .unwrap();
     }
 }
 
@@ -46,7 +47,9 @@ fn is_one_proof(outcome: &Outcome) -> bool {
     outcome.proof.iter().all(|proof| {
         let witness = witness_circuit(&proof.circuit, &proof.invariant);
         let invariant = Invariant { properties: vec![0], ..Invariant::default() };
-        ProofChecker::new(&[], Default::default(), &Default::default()).check(&witness, &invariant, &Invariant::default(), false).is_ok()
+        ProofChecker::new(&[], Default::default(), &Default::default())
+            .check(&witness, &invariant, &Invariant::default(), false)
+            .is_ok()
     })
 }
 
@@ -57,7 +60,8 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
         0 => (random::model(seed), random::model(seed + 1)),
         _ => (random::chain(seed, None), random::chain(seed, Some(rng.word()))),
     };
-    let runs: [(&str, &Model); 5] = [("cold", &model), ("again", &model), ("edited", &edited), ("forged", &edited), ("forged", &model)];
+    let runs: [(&str, &Model); 5] =
+        [("cold", &model), ("again", &model), ("edited", &edited), ("forged", &edited), ("forged", &model)];
     for (name, model) in runs {
         if name == "forged" {
             forge_cache(cache.path(), rng);

@@ -47,12 +47,16 @@ impl FromArgMatches for Listed {
         let Words { files, lists, local_lists } = Words::from_arg_matches(matches)?;
         let mut words = Vec::new();
         for (id, paths) in [("files", files), ("lists", lists), ("local_lists", local_lists)] {
-            words.extend(matches.indices_of(id).into_iter().flatten().zip(paths).map(|(at, path)| (at, id, path)));
+            words.extend(
+                matches.indices_of(id).into_iter().flatten().zip(paths).map(|(at, path)| (at, id, path)),
+            );
         }
         words.sort();
         let mut listed = Self::default();
         let read = words.into_iter().try_for_each(|(_, id, path)| match (id, path.to_str()) {
-            ("files", Some(word)) if word.starts_with('+') && !path.exists() => listed.plus(word, Path::new("")),
+            ("files", Some(word)) if word.starts_with('+') && !path.exists() => {
+                listed.plus(word, Path::new(""))
+            }
             ("files", _) => {
                 listed.files.push(path);
                 Ok(())
@@ -163,7 +167,8 @@ fn expanded(word: &str) -> Result<String> {
         let bracketed = part.strip_prefix(['{', '(']).and_then(|inner| inner.split_once(['}', ')']));
         let end = part.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
         let (name, rest) = bracketed.unwrap_or(part.split_at(end.unwrap_or(part.len())));
-        let value = std::env::var(name).map_err(|_| Error::new(format!("the variable ${name} is not set")))?;
+        let value =
+            std::env::var(name).map_err(|_| Error::new(format!("the variable ${name} is not set")))?;
         result.extend([&value, rest]);
     }
     Ok(result)

@@ -115,7 +115,8 @@ fn init_attribute(word: &Word, inits: &FxHashMap<Signal, bool>) -> String {
 /// `None` for a word with no name or one that Yosys made up, and for a memory inside an instance.
 fn access(model: &Model, word: &Word) -> Option<Access> {
     let name = word.name.as_deref()?;
-    let made_up = name.split('.').any(|part| part.starts_with('$')) || name.contains("$func$") || is_added(name);
+    let made_up =
+        name.split('.').any(|part| part.starts_with('$')) || name.contains("$func$") || is_added(name);
     if name.is_empty() || made_up || !name.chars().all(|c| !c.is_whitespace() && !c.is_control()) {
         return None;
     }

@@ -2,7 +2,8 @@
 
 use super::editor::{Edge, Editor, ONE};
 use super::temporal::{
-    Expression, MAX_STEPS, MAX_VARIABLES, Operand, Operands, Property, Range, Sequence, Tick, Unsupported, Variable,
+    Expression, MAX_STEPS, MAX_VARIABLES, Operand, Operands, Property, Range, Sequence, Tick, Unsupported,
+    Variable,
 };
 use super::terms::Term;
 use crate::frontend::rtlil::{Bit, Signal};
@@ -21,7 +22,11 @@ pub struct Clock {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Meaning {
     /// Whether these bits are not 0, or for an assignment the bits themselves.
-    Sampled { bits: Signal, as_truth: bool, clock: Clock },
+    Sampled {
+        bits: Signal,
+        as_truth: bool,
+        clock: Clock,
+    },
     Tick(Clock),
 }
 
@@ -94,7 +99,8 @@ impl Clock {
             ("none" | "$inferred_clock", _) => return Ok(None),
             ("posedge" | "negedge", [signal, gate]) => {
                 let edge = editor.edge(bits(signal)?[0], event.operator == "posedge");
-                let is_global = editor.wire_of(edge.signal).is_some_and(|wire| wire.attributes.is_set("gclk"));
+                let is_global =
+                    editor.wire_of(edge.signal).is_some_and(|wire| wire.attributes.is_set("gclk"));
                 (Some(Self::of((!is_global).then_some(edge))), gate)
             }
             ("event", [named, gate]) if named.operator != "value" => (Self::read(named, editor)?, gate),
@@ -159,7 +165,8 @@ impl<'a, 'm> Decoder<'a, 'm> {
             return Ok(None);
         };
         let number = number(&request.operands[0], self.editor, u32::MAX)?;
-        let is_same = |&it: &usize| (self.variables[it].0, self.operands.variables[it]) == (number, payload.len());
+        let is_same =
+            |&it: &usize| (self.variables[it].0, self.operands.variables[it]) == (number, payload.len());
         let variable = (0..self.variables.len()).find(is_same).unwrap_or(self.variables.len());
         if variable == MAX_VARIABLES {
             return refuse(format!("more than {MAX_VARIABLES} local variables"));
@@ -196,7 +203,11 @@ impl<'a, 'm> Decoder<'a, 'm> {
     }
 
     /// Reads `body` under the clock of `event`. Gives its tick if that is another than before.
-    pub fn clocked<T>(&mut self, event: &Term, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<(Tick, T)> {
+    pub fn clocked<T>(
+        &mut self,
+        event: &Term,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(Tick, T)> {
         let Some(clock) = Clock::read(event, self.editor)?.filter(|clock| *clock != self.clock) else {
             return Ok((None, body(self)?));
         };
@@ -262,13 +273,15 @@ impl<'a, 'm> Decoder<'a, 'm> {
                 (None, operand) => operand,
                 (tick, operand) => Sequence::Clocked(tick, operand.into()),
             },
-            ("local", [variable, start, body]) => match self.scoped(variable, start, |this| this.sequence(body))? {
-                (None, body) => body,
-                (_, body) if body.admits_empty() => {
-                    return refuse("an initialised local variable in a sequence that may be empty");
+            ("local", [variable, start, body]) => {
+                match self.scoped(variable, start, |this| this.sequence(body))? {
+                    (None, body) => body,
+                    (_, body) if body.admits_empty() => {
+                        return refuse("an initialised local variable in a sequence that may be empty");
+                    }
+                    (first, body) => Sequence::Delay(first.map(Box::new), Range::exactly(0), body.into()),
                 }
-                (first, body) => Sequence::Delay(first.map(Box::new), Range::exactly(0), body.into()),
-            },
+            }
             _ => return misplaced(term, "a sequence"),
         })
     }
@@ -285,12 +298,16 @@ impl<'a, 'm> Decoder<'a, 'm> {
             _ => Ok(otherwise),
         };
         Ok(match (operator.trim_start_matches("s_"), &term.operands[..]) {
-            ("strong" | "weak", [it]) => Property::Matches { sequence: self.sequence(it)?, strong: operator == "strong" },
+            ("strong" | "weak", [it]) => {
+                Property::Matches { sequence: self.sequence(it)?, strong: operator == "strong" }
+            }
             // As properties, which need no product.
             ("and", [left, right]) if !is_sequence(term) || !self.may_be_empty(left, right)? => {
                 Property::And(self.part(left)?, self.part(right)?)
             }
-            _ if is_sequence(term) => Property::Matches { sequence: self.sequence(term)?, strong: self.strong },
+            _ if is_sequence(term) => {
+                Property::Matches { sequence: self.sequence(term)?, strong: self.strong }
+            }
             ("not", [operand]) => Property::Not(self.part(operand)?),
             ("or", [left, right]) => Property::Or(self.part(left)?, self.part(right)?),
             ("implies", [left, right]) => Property::Implies(self.part(left)?, self.part(right)?),
@@ -307,9 +324,11 @@ impl<'a, 'm> Decoder<'a, 'm> {
                 let otherwise = if otherwise.is_absent() { None } else { Some(self.part(otherwise)?) };
                 Property::If(self.boolean(condition)?, self.part(then)?, otherwise)
             }
-            ("nexttime", [it, bounds @ ..]) => {
-                Property::Always { range: window(self, bounds, Range::exactly(1))?, strong, operand: self.part(it)? }
-            }
+            ("nexttime", [it, bounds @ ..]) => Property::Always {
+                range: window(self, bounds, Range::exactly(1))?,
+                strong,
+                operand: self.part(it)?,
+            },
             ("always", [it, bounds @ ..]) => match window(self, bounds, Range::ANY)? {
                 Range { max: None, .. } if strong => return refuse("`s_always` with no last step"),
                 range => Property::Always { range, strong, operand: self.part(it)? },
@@ -322,17 +341,21 @@ impl<'a, 'm> Decoder<'a, 'm> {
                 let inclusive = operator.ends_with("with");
                 Property::Until { left: self.part(left)?, right: self.part(right)?, strong, inclusive }
             }
-            ("accept_on" | "reject_on" | "sync_accept_on" | "sync_reject_on", [condition, it]) => Property::Abort {
-                condition: self.sampled(bits(condition)?, true)?,
-                accept: operator.contains("accept"),
-                synchronous: operator.starts_with("sync"),
-                operand: self.part(it)?,
-            },
+            ("accept_on" | "reject_on" | "sync_accept_on" | "sync_reject_on", [condition, it]) => {
+                Property::Abort {
+                    condition: self.sampled(bits(condition)?, true)?,
+                    accept: operator.contains("accept"),
+                    synchronous: operator.starts_with("sync"),
+                    operand: self.part(it)?,
+                }
+            }
             ("@", [event, operand]) => match self.clocked(event, |this| this.property(operand))? {
                 (None, operand) => operand,
                 (tick, operand) => Property::Clocked(tick, operand.into()),
             },
-            ("local", [variable, start, body]) => started(self.scoped(variable, start, |this| this.property(body))?),
+            ("local", [variable, start, body]) => {
+                started(self.scoped(variable, start, |this| this.property(body))?)
+            }
             ("disable iff", _) => return refuse("`disable iff` inside another operator or `disable iff`"),
             _ => return misplaced(term, "a property"),
         })

@@ -63,7 +63,9 @@ impl<'a> Editor<'a> {
         for (index, cell) in module.cells.iter().enumerate() {
             for (_, signal) in cell.ports.iter().filter(|(port, _)| is_output(cell, port)) {
                 match cell.port("A").filter(|_| cell.kind == "$buf") {
-                    Some(input) => drivers.extend(signal.iter().copied().zip(input.iter().copied().map(Driver::Bit))),
+                    Some(input) => {
+                        drivers.extend(signal.iter().copied().zip(input.iter().copied().map(Driver::Bit)))
+                    }
                     None => drivers.extend(signal.iter().map(|&bit| (bit, Driver::Cell(index)))),
                 }
             }
@@ -126,7 +128,9 @@ impl<'a> Editor<'a> {
     fn extend_cone(&self, signal: &[Bit], cone: &mut Cone, seen: &mut FxHashSet<usize>) {
         for &bit in signal {
             match self.drivers.get(&bit) {
-                _ if self.wire_of(bit).is_some_and(|wire| public(&wire.name).is_some()) => cone.signals.push(bit),
+                _ if self.wire_of(bit).is_some_and(|wire| public(&wire.name).is_some()) => {
+                    cone.signals.push(bit)
+                }
                 Some(&Driver::Bit(driver)) => self.extend_cone(&[driver], cone, seen),
                 Some(&Driver::Cell(index)) if seen.insert(index) => {
                     let cell = &self.module.cells[index];
@@ -234,7 +238,11 @@ impl<'a> Editor<'a> {
         let width = ("WIDTH", next.len());
         if enable != ONE {
             let held = self.wire(next.len(), Table::default());
-            self.add("$mux", &[width], vec![("A", value.clone()), ("B", next), ("S", vec![enable]), ("Y", held.clone())]);
+            self.add(
+                "$mux",
+                &[width],
+                vec![("A", value.clone()), ("B", next), ("S", vec![enable]), ("Y", held.clone())],
+            );
             next = held;
         }
         let mut ports = vec![("D", next), ("Q", value)];

@@ -4,11 +4,11 @@ use super::rewrite::Rewritten;
 use super::tools;
 use crate::base::meter::Stop;
 use crate::base::{Error, Result};
+use crate::frontend::Source;
 use crate::frontend::rtlil::{self, Table, Value};
 use crate::frontend::yosys::lexer::is_identifier;
 use crate::frontend::yosys::program::Yosys;
 use crate::frontend::yosys::staging::Stage;
-use crate::frontend::Source;
 use serde::Deserialize;
 
 const SCRIPT: &str = include_str!("../../../yosys-scripts/slang.ys");
@@ -17,7 +17,10 @@ const SCRIPT: &str = include_str!("../../../yosys-scripts/slang.ys");
 const EXPLANATIONS: [(&str, &str); 6] = [
     ("unknown module", "{}. Name the file that defines it too, or give it to --blackbox"),
     ("number_of_ticks", "`$past` must look back by 1 to 16384 steps"),
-    ("references to let", "a sequence or property cannot be named by a hierarchical path: declare it in a package"),
+    (
+        "references to let",
+        "a sequence or property cannot be named by a hierarchical path: declare it in a package",
+    ),
     ("let declarations cannot be recursive", "a recursive property is not supported"),
     ("on a memory variable", "{}: a concurrent assertion can read a memory only outside this process"),
     ("clocked block", "a sampled-value function is supported only in an assertion or a clocked block"),
@@ -76,7 +79,8 @@ fn relocate(attributes: &mut Table, rewritten: &Rewritten) {
 fn failure(log: &str, stage: &Stage, rewritten: &Rewritten) -> Error {
     let diagnostics = stage.read("diagnostics.json").ok().and_then(|json| serde_json::from_str(&json).ok());
     let diagnostics: Vec<Diagnostic> = diagnostics.unwrap_or_default();
-    let Some(first) = diagnostics.iter().find(|it| it.severity.contains("error") || it.severity == "fatal") else {
+    let Some(first) = diagnostics.iter().find(|it| it.severity.contains("error") || it.severity == "fatal")
+    else {
         let said = log.lines().find_map(|line| line.split_once("ERROR:")).map(|(_, said)| said);
         let said = said.or(log.lines().next_back()).unwrap_or("it printed nothing");
         return Error::new(format!("Yosys's read_slang failed: {}", said.trim()));

@@ -38,7 +38,12 @@ pub fn resolve(source: &Source) -> Result<Source> {
     let mut pending: Vec<_> = design.used.iter().chain(&source.top).cloned().collect();
     while let Some(name) = pending.pop() {
         let in_folder = || {
-            let named = |folder: &PathBuf| source.library_extensions().map(|it| folder.join(format!("{name}{it}"))).find(|it| it.is_file());
+            let named = |folder: &PathBuf| {
+                source
+                    .library_extensions()
+                    .map(|it| folder.join(format!("{name}{it}")))
+                    .find(|it| it.is_file())
+            };
             source.library_dirs.iter().find_map(named)
         };
         let is_wanted = !design.defined.contains(&name) && !source.blackboxes.contains(&name);
@@ -67,7 +72,8 @@ impl Source {
 impl Names {
     fn of(path: &std::path::Path) -> Result<Self> {
         let text = text::read(path)?;
-        let words: Vec<_> = tokens(&text).map(|range| &text[range]).filter(|it| *it != "automatic").chain(["", ""]).collect();
+        let words: Vec<_> =
+            tokens(&text).map(|range| &text[range]).filter(|it| *it != "automatic").chain(["", ""]).collect();
         let mut names = Self::default();
         for window in words.windows(4) {
             let &[before, word, after, further] = window else { continue };
@@ -78,7 +84,9 @@ impl Names {
                 names.defined.push(word.to_owned());
                 names.modules.extend(before.ends_with("module").then(|| word.to_owned()));
                 names.has_package |= before == "package";
-            } else if before != ":" && (is_identifier(after) || ["#", "."].contains(&after) || [after, further] == [":"; 2]) {
+            } else if before != ":"
+                && (is_identifier(after) || ["#", "."].contains(&after) || [after, further] == [":"; 2])
+            {
                 names.used.insert(word.to_owned());
             }
         }

@@ -136,7 +136,8 @@ pub fn rewrite(source: &Source, stop: &Stop) -> Result<Rewritten> {
         }
         let last = run.log.lines().next_back().map_or_else(|| run.status.to_string(), str::to_owned);
         let answer = stage.read("answer.json").map_err(|_| Error::new(format!("pyslang failed: {last}")))?;
-        let answer: std::result::Result<Rewritten, Refusal> = serde_json::from_str(&answer).map_err(Error::bug)?;
+        let answer: std::result::Result<Rewritten, Refusal> =
+            serde_json::from_str(&answer).map_err(Error::bug)?;
         let mut rewritten = answer.map_err(|Refusal { cause, place }| match place {
             Some((file, line)) if line > 0 => Error::new(cause).in_file(file).at_line(line),
             _ => Error::new(cause),
@@ -159,7 +160,8 @@ fn request(source: &Source) -> Result<String> {
         }
     }
     let mut defines = std::collections::BTreeMap::from([("FORMAL", "1")]);
-    defines.extend(source.defines.iter().map(|(name, value)| (name.as_str(), value.as_deref().unwrap_or("1"))));
+    defines
+        .extend(source.defines.iter().map(|(name, value)| (name.as_str(), value.as_deref().unwrap_or("1"))));
     let request = json!({
         "files": files,
         "defines": defines.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>(),

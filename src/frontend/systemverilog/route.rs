@@ -55,7 +55,9 @@ fn has_hierarchical_name(loaded: &Loaded) -> bool {
 }
 
 fn with_warning(mut loaded: Loaded, error: &Error) -> Loaded {
-    loaded.warnings.push(format!("the design is read as Yosys's read_verilog sees it, and not by slang: {error}"));
+    loaded
+        .warnings
+        .push(format!("the design is read as Yosys's read_verilog sees it, and not by slang: {error}"));
     loaded
 }
 
@@ -75,7 +77,8 @@ impl Signs {
                     }
                     _ => {}
                 }
-                let is_sign = CONCURRENT.contains(&token) || OPERATORS.iter().any(|it| text[at..].starts_with(it));
+                let is_sign =
+                    CONCURRENT.contains(&token) || OPERATORS.iter().any(|it| text[at..].starts_with(it));
                 signs.concurrent |= is_sign && depth == 0 && at >= hidden_until;
                 signs.modern |= is_sign || MODERN.contains(&token);
                 signs.interface |= token == "interface";

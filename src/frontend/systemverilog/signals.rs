@@ -16,7 +16,8 @@ impl Fields {
     pub fn names(&self, bits: &[Bit], module: &Module) -> String {
         let wires = bits.iter().filter_map(|&bit| {
             let Bit::Wire(wire, bit) = bit else { return None };
-            let field = self.0.get(&wire).and_then(|fields| fields.iter().find(|(bits, _)| bits.contains(&bit)));
+            let field =
+                self.0.get(&wire).and_then(|fields| fields.iter().find(|(bits, _)| bits.contains(&bit)));
             Some(field.map_or(wire as usize, |&(_, field)| field))
         });
         let mut seen = FxHashSet::default();
@@ -33,8 +34,10 @@ pub fn restore(module: &mut Module, rewritten: &Rewritten, source: &Source) -> F
     // A module that was not flattened is named `module$top.path`.
     let path = module.name.split_once(&format!("${}.", rewritten.top)).map(|(_, path)| format!("{path}."));
     let path = path.unwrap_or_default();
-    let named = module.wires.iter().enumerate().filter_map(|(index, wire)| Some((public(&wire.name)?, index)));
-    let mut wires: FxHashMap<String, usize> = named.map(|(name, index)| (format!("{path}{name}"), index)).collect();
+    let named =
+        module.wires.iter().enumerate().filter_map(|(index, wire)| Some((public(&wire.name)?, index)));
+    let mut wires: FxHashMap<String, usize> =
+        named.map(|(name, index)| (format!("{path}{name}"), index)).collect();
     free_variables(module, &wires, rewritten, source);
     let mut alias = |module: &mut Module, name: &str, signal: Signal| {
         let local = name.strip_prefix(&path).filter(|_| !wires.contains_key(name))?;
@@ -43,7 +46,8 @@ pub fn restore(module: &mut Module, rewritten: &Rewritten, source: &Source) -> F
         wires.insert(name.to_owned(), module.wires.len() - 1);
         Some(module.wires.len() - 1)
     };
-    let original: FxHashMap<_, _> = module.wires.iter().enumerate().map(|(index, it)| (it.name.clone(), index)).collect();
+    let original: FxHashMap<_, _> =
+        module.wires.iter().enumerate().map(|(index, it)| (it.name.clone(), index)).collect();
     let find = |name: &str| original.get(&format!("\\{}", name.strip_prefix(&path)?)).copied();
     let mut fields = Fields::default();
     for (name, layout) in &rewritten.signals {
@@ -59,7 +63,8 @@ pub fn restore(module: &mut Module, rewritten: &Rewritten, source: &Source) -> F
             let Some(wire) = wire else { continue };
             fields.0.entry(whole as u32).or_default().push((bits, wire));
             let members = part.members.iter();
-            let members = members.map(|(bits, name)| (format!("\\enum_value_{bits}"), Value::Text(format!("\\{name}"))));
+            let members = members
+                .map(|(bits, name)| (format!("\\enum_value_{bits}"), Value::Text(format!("\\{name}"))));
             module.wires[wire].attributes.0.extend(members);
         }
     }
@@ -73,9 +78,15 @@ pub fn restore(module: &mut Module, rewritten: &Rewritten, source: &Source) -> F
 }
 
 /// `read_slang` ties a variable that nothing assigns to a constant.
-fn free_variables(module: &mut Module, wires: &FxHashMap<String, usize>, rewritten: &Rewritten, source: &Source) {
+fn free_variables(
+    module: &mut Module,
+    wires: &FxHashMap<String, usize>,
+    rewritten: &Rewritten,
+    source: &Source,
+) {
     let boxes = rewritten.instances.iter().filter(|instance| source.blackboxes.contains(&instance.module));
-    let outputs = boxes.flat_map(|it| it.ports.iter().filter(|port| !port.1).map(|port| format!("{}.{}", it.path, port.0)));
+    let outputs = boxes
+        .flat_map(|it| it.ports.iter().filter(|port| !port.1).map(|port| format!("{}.{}", it.path, port.0)));
     let mut sources: FxHashMap<usize, Option<&str>> = FxHashMap::default();
     sources.extend(rewritten.undriven.iter().filter_map(|name| Some((*wires.get(name)?, None))));
     sources.extend(outputs.filter_map(|name| Some((*wires.get(&name)?, Some("$anyseq")))));
@@ -100,7 +111,9 @@ fn free_variables(module: &mut Module, wires: &FxHashMap<String, usize>, rewritt
         let width = [("WIDTH", signal.len())];
         let parameters = if kind == "$initstate" { &[][..] } else { &width };
         let mut cell = cell(kind, format!("$lor$free${wire}"), parameters, vec![("Y", signal)]);
-        cell.attributes.0.extend(module.wires[wire].attributes.get("src").map(|it| ("\\src".into(), it.clone())));
+        cell.attributes
+            .0
+            .extend(module.wires[wire].attributes.get("src").map(|it| ("\\src".into(), it.clone())));
         module.wires[wire].attributes.0.retain(|(key, _)| plain(key) != &kind[1..]);
         module.cells.push(cell);
     }

@@ -114,10 +114,12 @@ fn whole(decoder: &mut Decoder, term: &Term, disable: &mut Option<Expression>) -
             }
             whole(decoder, body, disable)
         }
-        ("@", [event, body]) => Ok(match decoder.clocked(event, |decoder| whole(decoder, body, disable))? {
-            (None, body) => body,
-            (tick, body) => Property::Clocked(tick, body.into()),
-        }),
+        ("@", [event, body]) => {
+            Ok(match decoder.clocked(event, |decoder| whole(decoder, body, disable))? {
+                (None, body) => body,
+                (tick, body) => Property::Clocked(tick, body.into()),
+            })
+        }
         ("local", [variable, start, body]) => {
             decoder.scoped(variable, start, |decoder| whole(decoder, body, disable)).map(started)
         }
@@ -146,7 +148,8 @@ impl Marker<'_, '_> {
             self.immediate(&cell, condition, fields);
             return Ok(None);
         }
-        let parity = self.editor.driver(condition).filter(|&it| self.editor.module.cells[it].kind == "$reduce_xor");
+        let parity =
+            self.editor.driver(condition).filter(|&it| self.editor.module.cells[it].kind == "$reduce_xor");
         let vector = parity.map(|parity| self.editor.port(parity, "A")).unwrap_or_default();
         self.editor.removed.extend(parity);
         let Some((&own, terms)) = vector.split_last() else { return refuse("a form that Yosys has changed") };
@@ -189,7 +192,9 @@ impl Marker<'_, '_> {
         let default = Clock::read(default, self.editor)?;
         let own = leading_event(property).map(|event| Clock::read(event, self.editor)).transpose()?.flatten();
         match (own, self.trigger) {
-            (Some(own), Some(trigger)) if own.edge != Some(trigger) => refuse("another clock than that of its process"),
+            (Some(own), Some(trigger)) if own.edge != Some(trigger) => {
+                refuse("another clock than that of its process")
+            }
             (None, Some(trigger)) => Ok(Some(Clock::of(Some(trigger)))),
             (own, _) => Ok(own.or(default)),
         }
@@ -219,7 +224,8 @@ impl Marker<'_, '_> {
         let clock = leading.clone().unwrap_or(Clock::of(None));
         let (role, may_begin) = (self.role(), self.may_begin());
         // What has no clock of its own has that of its process or scope, even after an operand that has one.
-        let inherited = self.trigger.map(|edge| Clock::of(Some(edge))).or(Clock::read(default_clock, self.editor)?);
+        let inherited =
+            self.trigger.map(|edge| Clock::of(Some(edge))).or(Clock::read(default_clock, self.editor)?);
         let mut decoder = Decoder::new(self.editor, &self.rewritten.operators, clock.clone());
         decoder.strong = role == Role::Cover;
         let mut disable = None;
@@ -227,7 +233,8 @@ impl Marker<'_, '_> {
         if let Some(inherited) = inherited.filter(|it| *it != clock && !is_under_clock(body)) {
             decoder.clock = inherited;
             disable = None;
-            property = Property::Clocked(Some(decoder.tick()), whole(&mut decoder, body, &mut disable)?.into());
+            property =
+                Property::Clocked(Some(decoder.tick()), whole(&mut decoder, body, &mut disable)?.into());
             decoder.clock = clock.clone();
         }
         if disable.is_none() && !default_disable.is_absent() {
@@ -242,16 +249,25 @@ impl Marker<'_, '_> {
         self.sampler.settle_all(&meanings, self.editor)?;
         let is_gated = clock.gate != [ONE];
         let initial = self.written.initial;
-        let mut statement =
-            Statement { role, property, tick: is_gated.then_some(tick), several_clocks, enable, initial, disable };
+        let mut statement = Statement {
+            role,
+            property,
+            tick: is_gated.then_some(tick),
+            several_clocks,
+            enable,
+            initial,
+            disable,
+        };
         operands.expressions[tick].constant = (!is_gated && !several_clocks).then_some(true);
         let mut monitor = Monitor::new(&statement, &operands)?;
         let cone = monitor.gates.cone([monitor.event].into_iter().chain(monitor.justice));
         let has_state = cone.into_iter().any(|gate| matches!(monitor.gates.gates[gate], Gate::Register(_)));
-        let skips_steps = clock.edge.is_some_and(|edge| self.source.multiclock || !self.is_input(edge.signal));
+        let skips_steps =
+            clock.edge.is_some_and(|edge| self.source.multiclock || !self.is_input(edge.signal));
         let mut stepping = Stepping::Edge(clock.edge);
         if several_clocks || (skips_steps && (has_state || initial)) {
-            (stepping, statement.tick, operands.expressions[tick].constant) = (Stepping::Observing, Some(tick), None);
+            (stepping, statement.tick, operands.expressions[tick].constant) =
+                (Stepping::Observing, Some(tick), None);
             monitor = Monitor::new(&statement, &operands)?;
         }
         let place = format!("{}:{}: `{}`", self.written.file, self.written.line, self.written.name(""));
@@ -262,7 +278,8 @@ impl Marker<'_, '_> {
         let Monitor { event, attempt, antecedent, justice, .. } = monitor;
         let outputs = [Some(event), attempt, antecedent, justice].map(|it| it.unwrap_or(Literal::FALSE));
         let bits = Emitter::new(self.editor, &meanings, &variables, stepping).emit(&monitor.gates, &outputs);
-        let marks = [("lor_attempt", attempt.map(|_| bits[1])), ("lor_antecedent", antecedent.map(|_| bits[2]))];
+        let marks =
+            [("lor_attempt", attempt.map(|_| bits[1])), ("lor_antecedent", antecedent.map(|_| bits[2]))];
         let trigger = if let Stepping::Edge(edge) = stepping { edge } else { None };
         self.add_checks(trigger, bits[0], justice.map(|_| bits[3]), marks, fields);
         Ok(if lacks_clock {
@@ -275,7 +292,8 @@ impl Marker<'_, '_> {
     }
 
     fn is_input(&self, bit: Bit) -> bool {
-        let is_input = self.editor.wire_of(bit).is_some_and(|wire| matches!(wire.port, Some((Flow::Input, _))));
+        let is_input =
+            self.editor.wire_of(bit).is_some_and(|wire| matches!(wire.port, Some((Flow::Input, _))));
         is_input && self.editor.module.attributes.is_set("top")
     }
 
@@ -326,7 +344,8 @@ impl Marker<'_, '_> {
         let clock = trigger.iter().map(|edge| edge.signal).collect();
         let ports = vec![("A", vec![condition]), ("EN", vec![enable]), ("TRG", clock), ("ARGS", vec![])];
         let cell = self.editor.add("$check", &parameters, ports);
-        cell.parameters.set("TRG_POLARITY", Value::Bits(trigger.iter().map(|edge| edge.rising.into()).collect()));
+        cell.parameters
+            .set("TRG_POLARITY", Value::Bits(trigger.iter().map(|edge| edge.rising.into()).collect()));
         cell.parameters.set("FLAVOR", Value::Text(flavor.to_owned()));
         cell.parameters.set("FORMAT", Value::Text(String::new()));
         cell.attributes.0.extend(attributes.0);

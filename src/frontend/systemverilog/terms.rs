@@ -17,7 +17,11 @@ pub struct Term<'a> {
 
 impl<'a> Term<'a> {
     /// The term in the highest bits of `vector`, and the bits below it.
-    pub fn parse<'v>(vector: &'v [Bit], editor: &Editor, operators: &'a [String]) -> Option<(Self, &'v [Bit])> {
+    pub fn parse<'v>(
+        vector: &'v [Bit],
+        editor: &Editor,
+        operators: &'a [String],
+    ) -> Option<(Self, &'v [Bit])> {
         let (number, mut rest) = word(vector, editor).filter(|&(number, _)| number != 0)?;
         let mut term = Self { operator: operators.get(number)?, operands: vec![], bits: vec![] };
         if term.operator == "value" && word(rest, editor).is_none() {

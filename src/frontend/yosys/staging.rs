@@ -110,7 +110,8 @@ impl Stage {
         }
         self.open.pop();
         staged.extend([&text[copied..], "\n"]);
-        let binds: Vec<_> = tokens(&staged).filter(|it| self.breaks_binds && staged[it.clone()] == *"bind").collect();
+        let binds: Vec<_> =
+            tokens(&staged).filter(|it| self.breaks_binds && staged[it.clone()] == *"bind").collect();
         binds.into_iter().for_each(|bind| staged.replace_range(bind, "else"));
         self.write(staged_name(index), &staged)?;
         Ok(staged_name(index))

@@ -80,7 +80,9 @@ pub fn families_for(
         (0, RelationKind::Equal) => {
             boxed(Some(equal::Equal::new(vocabulary, allowed.contains(&RelationKind::Lookahead))))
         }
-        (0, RelationKind::Lookahead) if !allowed.contains(&RelationKind::Equal) => boxed(Some(equal::Equal::new(vocabulary, true))),
+        (0, RelationKind::Lookahead) if !allowed.contains(&RelationKind::Equal) => {
+            boxed(Some(equal::Equal::new(vocabulary, true)))
+        }
         (0, RelationKind::Bound) => boxed(gray::Gray::new(vocabulary)),
         (0, RelationKind::Guarded) => boxed(watched::Watched::new(vocabulary, aig)),
         (0, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, false)),

@@ -43,30 +43,50 @@ fn read(aig: &mut Aig, name: Token, mut cells: Vec<Vec<Signal>>, address: &[Sign
 impl Watched {
     pub fn new(vocabulary: &Vocabulary, aig: &mut Aig) -> Option<Self> {
         let address = vocabulary.frozen.iter().max_by_key(|bits| bits.len())?;
-        let memories = vocabulary.all_memories.iter().filter(|memory| memory.address_width() <= address.len());
+        let memories =
+            vocabulary.all_memories.iter().filter(|memory| memory.address_width() <= address.len());
         let plain = |bits: &Vec<Signal>| (bits.clone(), vec![Token::Bits(bits.clone())]);
-        let is_cell = |bits: &&Vec<Signal>| vocabulary.all_memories.iter().any(|memory| memory.cells.contains(bits));
-        let registers: Vec<&Vec<Signal>> = vocabulary.registers.iter().filter(|bits| !is_cell(bits) && *bits != address).collect();
+        let is_cell =
+            |bits: &&Vec<Signal>| vocabulary.all_memories.iter().any(|memory| memory.cells.contains(bits));
+        let registers: Vec<&Vec<Signal>> =
+            vocabulary.registers.iter().filter(|bits| !is_cell(bits) && *bits != address).collect();
         let (mut flags, mut entries, mut sizes) = (Vec::new(), Vec::new(), BTreeSet::new());
         for memory in memories.take(MOST_MEMORIES) {
             let (bits, text) = read(aig, Token::Memory(memory.word), memory.cells.clone(), address);
             let tag = &address[memory.address_width()..];
             if bits.len() == tag.len() {
-                let text = [&[Token::Text("(")], &text[..], &[Token::Text(" == "), Token::Bits(tag.to_vec()), Token::Text(")")]].concat();
+                let text = [
+                    &[Token::Text("(")],
+                    &text[..],
+                    &[Token::Text(" == "), Token::Bits(tag.to_vec()), Token::Text(")")],
+                ]
+                .concat();
                 flags.push((vec![words::eq(aig, &bits, tag)], text));
             }
             sizes.insert(memory.cells.len());
             if bits.len() == 1 { &mut flags } else { &mut entries }.push((bits, text));
         }
-        for row in registers.iter().filter(|row| sizes.contains(&row.len()) && entries.iter().all(|(bits, _)| bits.len() != row.len() || row.len() <= WIDEST_AMBIGUOUS)) {
-            flags.push(read(aig, Token::Bits(row.to_vec()), row.iter().map(|&bit| vec![bit]).collect(), address));
+        for row in registers.iter().filter(|row| {
+            sizes.contains(&row.len())
+                && entries.iter().all(|(bits, _)| bits.len() != row.len() || row.len() <= WIDEST_AMBIGUOUS)
+        }) {
+            flags.push(read(
+                aig,
+                Token::Bits(row.to_vec()),
+                row.iter().map(|&bit| vec![bit]).collect(),
+                address,
+            ));
         }
         flags.extend(registers.iter().copied().filter(|bits| bits.len() == 1).map(plain));
         flags.truncate(MOST_FLAGS);
         let mut pairs = Vec::new();
         for (index, entry) in entries.iter().enumerate() {
             let others = registers.iter().copied().map(plain).chain(entries[..index].iter().cloned());
-            let pair = |other| Pair { sides: [entry.clone(), other], equal: BTreeSet::new(), differing: BTreeSet::new() };
+            let pair = |other| Pair {
+                sides: [entry.clone(), other],
+                equal: BTreeSet::new(),
+                differing: BTreeSet::new(),
+            };
             pairs.extend(others.filter(|(bits, _)| bits.len() == entry.0.len()).map(pair));
         }
         pairs.truncate(MOST_PAIRS);
@@ -75,11 +95,13 @@ impl Watched {
 
     /// The weakest guards under which `pair` has been seen, and always equal.
     fn guards(&self, pair: &Pair) -> Vec<Guard> {
-        let mut masks: Vec<u32> = (0..1 << self.flags.len()).filter(|mask: &u32| mask.count_ones() <= MOST_GUARDING).collect();
+        let mut masks: Vec<u32> =
+            (0..1 << self.flags.len()).filter(|mask: &u32| mask.count_ones() <= MOST_GUARDING).collect();
         masks.sort_by_key(|mask| mask.count_ones());
         let mut guards: Vec<Guard> = Vec::new();
         for mask in masks {
-            let under = |seen: &BTreeSet<u32>| seen.iter().map(|values| values & mask).collect::<BTreeSet<u32>>();
+            let under =
+                |seen: &BTreeSet<u32>| seen.iter().map(|values| values & mask).collect::<BTreeSet<u32>>();
             for &values in under(&pair.equal).difference(&under(&pair.differing)) {
                 if !guards.iter().any(|&(fewer, known)| fewer & !mask == 0 && values & fewer == known) {
                     guards.push((mask, values));
@@ -94,7 +116,9 @@ impl Watched {
         for flag in ones(mask.into()) {
             let ((bits, text), is_set) = (&self.flags[flag], values >> flag & 1 == 1);
             escapes.push(bits[0] ^ is_set);
-            formula.extend([&[Token::Text(if is_set { "!" } else { "" })], &text[..], &[Token::Text(" || ")]].concat());
+            formula.extend(
+                [&[Token::Text(if is_set { "!" } else { "" })], &text[..], &[Token::Text(" || ")]].concat(),
+            );
         }
         Relation::new(aig.any(escapes), [&formula[..], &a.1, &[Token::Text(" == ")], &b.1].concat())
     }
@@ -105,9 +129,11 @@ impl Family for Watched {
         let flags = states.numbers(&self.flags.iter().map(|(bits, _)| bits[0]).collect::<Vec<_>>());
         let mut changed = false;
         for Pair { sides: [(a, _), (b, _)], equal, differing } in &mut self.pairs {
-            let differ = a.iter().zip(&*b).fold(0, |differ, (&a, &b)| differ | (states.with(a) ^ states.with(b)));
+            let differ =
+                a.iter().zip(&*b).fold(0, |differ, (&a, &b)| differ | (states.with(a) ^ states.with(b)));
             for lane in ones(states.lanes) {
-                changed |= if differ >> lane & 1 == 1 { &mut *differing } else { &mut *equal }.insert(flags[lane] as u32);
+                changed |= if differ >> lane & 1 == 1 { &mut *differing } else { &mut *equal }
+                    .insert(flags[lane] as u32);
             }
             states.meter.tick(2_000);
         }
@@ -118,7 +144,12 @@ impl Family for Watched {
         let mut relations = Vec::new();
         for pair in &self.pairs {
             meter.tick(((pair.equal.len() + pair.differing.len()) * self.flags.len().pow(3) * 5) as u64);
-            relations.extend(self.guards(pair).into_iter().take(MOST_PROPOSED).map(|guard| self.relation(aig, pair, guard)));
+            relations.extend(
+                self.guards(pair)
+                    .into_iter()
+                    .take(MOST_PROPOSED)
+                    .map(|guard| self.relation(aig, pair, guard)),
+            );
         }
         relations
     }

@@ -43,7 +43,9 @@ def only_binds(definition: Node) -> bool:
 
 
 class Modules:
-    def __init__(self, printer: Printer, expressions: Expressions, checkers: Checkers, root: Node, request: Any) -> None:
+    def __init__(
+        self, printer: Printer, expressions: Expressions, checkers: Checkers, root: Node, request: Any
+    ) -> None:
         self.checkers = checkers
         self.printer = printer
         self.expressions = expressions
@@ -160,7 +162,9 @@ class Modules:
     def definition(self, node: Node) -> str | None:
         name = name_of(node)
         is_nested = node.parent.kind != Kind.CompilationUnit
-        if not is_nested and (name not in self.kept or name in self.holders or self.definitions[name] is not node):
+        if not is_nested and (
+            name not in self.kept or name in self.holders or self.definitions[name] is not node
+        ):
             return ""
         if node.kind == Kind.ProgramDeclaration:
             raise Refusal("a program is not supported", node)

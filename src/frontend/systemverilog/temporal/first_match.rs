@@ -59,7 +59,12 @@ impl Formulas<'_> {
     }
 
     /// A decision tree over the expressions that are not yet `known`.
-    fn decide(&mut self, threads: &[Formula], known: &mut Vec<Guard>, subsets: &mut Subsets) -> Result<Formula> {
+    fn decide(
+        &mut self,
+        threads: &[Formula],
+        known: &mut Vec<Guard>,
+        subsets: &mut Subsets,
+    ) -> Result<Formula> {
         self.check_size()?;
         if subsets.work > MAX_WORK {
             return unsupported("a `first_match` whose operand has too many threads at once");

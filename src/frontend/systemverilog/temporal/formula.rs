@@ -27,7 +27,10 @@ pub enum View {
     And(Formula, Formula),
     Or(Formula, Formula),
     /// A run may take a strong step only finitely often without a weak one.
-    Next { then: Formula, strong: bool },
+    Next {
+        then: Formula,
+        strong: bool,
+    },
     Assign(Variable, Expression, Formula),
     /// Stands for another formula, which may refer to it under a `Next`.
     Named(Formula),
@@ -144,7 +147,9 @@ impl<'a> Formulas<'a> {
     pub fn and(&mut self, left: Formula, right: Formula) -> Formula {
         match (self.view(left), self.view(right)) {
             // One state for both saves a register, and in a disjunction a guess.
-            (View::Next { then: one, strong }, View::Next { then: other, strong: alike }) if strong == alike => {
+            (View::Next { then: one, strong }, View::Next { then: other, strong: alike })
+                if strong == alike =>
+            {
                 let both = self.conjunction(one.min(other), one.max(other));
                 self.next(both, strong)
             }

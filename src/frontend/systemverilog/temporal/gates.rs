@@ -19,7 +19,10 @@ pub enum Gate {
     Register(Literal),
     Free,
     /// A bit of one of [`Gates::calls`].
-    Read { call: usize, bit: usize },
+    Read {
+        call: usize,
+        bit: usize,
+    },
 }
 
 /// Every gate comes after those that it reads in the same step.
@@ -114,7 +117,11 @@ impl Gates {
             (low, high) => match self.gates[high.gate()] {
                 Gate::And(one, other) if [one, other].contains(&low) && !high.is_negated() => high,
                 Gate::And(one, other) if [one, other].contains(&!low) => {
-                    if high.is_negated() { low } else { Literal::FALSE }
+                    if high.is_negated() {
+                        low
+                    } else {
+                        Literal::FALSE
+                    }
                 }
                 _ => self.shared(Gate::And(low, high)),
             },
@@ -152,7 +159,9 @@ impl Gates {
         let mut found = vec![literal];
         let mut done = 0;
         while done < found.len() && found.len() < MAX_CONJUNCTS {
-            if let (Gate::And(left, right), false) = (self.gates[found[done].gate()], found[done].is_negated()) {
+            if let (Gate::And(left, right), false) =
+                (self.gates[found[done].gate()], found[done].is_negated())
+            {
                 found.extend([left, right]);
             }
             done += 1;

@@ -4,13 +4,13 @@
 //! for a run of the negated property, or of the covered one. An assumption binds every attempt, so all join
 //! one run, in which attempts that are in the same state are one.
 
+use super::Result;
 use super::formula::{Formula, Formulas};
 use super::gates::{Gates, Literal};
 use super::properties::Clocking;
 use super::property::{Expression, Operands, Property, Sequence, Tick};
 use super::run::{Node, Run, Storage};
 use super::sequences::Timing;
-use super::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -114,7 +114,8 @@ impl<'a> Builder<'a> {
         let mut gates = Gates::default();
         let mut read = |expression: Option<Expression>, absent: bool| match expression {
             Some(it) if operands.expressions[it].constant.is_none() => gates.read(it, vec![], 1)[0],
-            _ => Literal::TRUE.with_sign(expression.and_then(|it| operands.expressions[it].constant).unwrap_or(absent)),
+            _ => Literal::TRUE
+                .with_sign(expression.and_then(|it| operands.expressions[it].constant).unwrap_or(absent)),
         };
         let (tick, mut asked) = (read(statement.tick, true), read(statement.enable, true));
         let enabled = !read(statement.disable, false);
@@ -136,7 +137,11 @@ impl<'a> Builder<'a> {
 
     fn run_for_one(&mut self, formula: Formula) -> Run {
         let run = Run::new(&self.formulas, formula, Storage::Shared, &mut self.gates);
-        if run.interferes { Run::new(&self.formulas, formula, Storage::PerState, &mut self.gates) } else { run }
+        if run.interferes {
+            Run::new(&self.formulas, formula, Storage::PerState, &mut self.gates)
+        } else {
+            run
+        }
     }
 
     /// Begins an attempt when a free input says so and `idle`, unless its first step settles it.
@@ -207,7 +212,8 @@ impl<'a> Builder<'a> {
         let marks: Vec<_> = strong.iter().map(|_| gates.register()).collect();
         let none_marked = !gates.any(marks.iter().copied());
         let marked = strong.iter().map(|&state| &run.states[state]).zip(&marks);
-        let sources = marked.map(|(state, &mark)| (state.node, gates.choose(none_marked, state.active, mark)));
+        let sources =
+            marked.map(|(state, &mark)| (state.node, gates.choose(none_marked, state.active, mark)));
         let sources: Vec<_> = sources.collect();
         let entered = run.entered(&run.flow(&sources, gates), gates);
         for (&state, &mark) in strong.iter().zip(&marks) {

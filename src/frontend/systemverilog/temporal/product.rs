@@ -21,7 +21,13 @@ struct Pairs {
 
 impl Formulas<'_> {
     /// Both operands have [`Formula::END`] where they match.
-    pub fn product(&mut self, left: Formula, right: Formula, ending: Ending, then: Formula) -> Result<Formula> {
+    pub fn product(
+        &mut self,
+        left: Formula,
+        right: Formula,
+        ending: Ending,
+        then: Formula,
+    ) -> Result<Formula> {
         if self.usage_of(left).interferes(self.usage_of(right)) {
             return unsupported(
                 "a local variable that one operand of `and`, `intersect`, `within` or `throughout` assigns \

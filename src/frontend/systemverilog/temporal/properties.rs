@@ -52,7 +52,8 @@ impl Formulas<'_> {
             }
             Property::If(condition, then, otherwise) => {
                 let then = self.property(then, clocking)?;
-                let otherwise = otherwise.as_ref().map_or(Ok(Formula::TRUE), |it| self.property(it, clocking))?;
+                let otherwise =
+                    otherwise.as_ref().map_or(Ok(Formula::TRUE), |it| self.property(it, clocking))?;
                 !self.branch(Guard::of(*condition), !then, !otherwise, clocking)
             }
             Property::Always { range, strong, operand } => {
@@ -117,7 +118,9 @@ impl Formulas<'_> {
                     operand => self.eventually(*range, operand, clocking.timing(true))?,
                 }
             }
-            &Property::Clocked(tick, ref operand) => self.nonvacuous(operand, Clocking { tick, ..clocking })?,
+            &Property::Clocked(tick, ref operand) => {
+                self.nonvacuous(operand, Clocking { tick, ..clocking })?
+            }
         })
     }
 
@@ -175,7 +178,11 @@ impl Formulas<'_> {
 
     /// A weak wait for a property that cannot hold is still met, by a clock that stops.
     fn at_first_tick(&mut self, operand: Formula, timing: Timing) -> Formula {
-        if timing.strong { self.wait(timing, operand) } else { !self.wait(Timing { strong: true, ..timing }, !operand) }
+        if timing.strong {
+            self.wait(timing, operand)
+        } else {
+            !self.wait(Timing { strong: true, ..timing }, !operand)
+        }
     }
 
     fn until(&mut self, mut left: Formula, mut right: Formula, timing: Timing) -> Formula {

@@ -56,24 +56,53 @@ pub enum Sequence {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Property {
-    Matches { sequence: Sequence, strong: bool },
+    Matches {
+        sequence: Sequence,
+        strong: bool,
+    },
     Not(Box<Property>),
     And(Box<Property>, Box<Property>),
     Or(Box<Property>, Box<Property>),
     Implies(Box<Property>, Box<Property>),
     Iff(Box<Property>, Box<Property>),
     /// `|->` and `|=>`
-    Implication { antecedent: Sequence, overlapping: bool, consequent: Box<Property> },
+    Implication {
+        antecedent: Sequence,
+        overlapping: bool,
+        consequent: Box<Property>,
+    },
     /// `#-#` and `#=#`
-    FollowedBy { antecedent: Sequence, overlapping: bool, consequent: Box<Property> },
+    FollowedBy {
+        antecedent: Sequence,
+        overlapping: bool,
+        consequent: Box<Property>,
+    },
     If(Expression, Box<Property>, Option<Box<Property>>),
     /// `nexttime[n]` is `always [n:n]`.
-    Always { range: Range, strong: bool, operand: Box<Property> },
-    Eventually { range: Range, strong: bool, operand: Box<Property> },
+    Always {
+        range: Range,
+        strong: bool,
+        operand: Box<Property>,
+    },
+    Eventually {
+        range: Range,
+        strong: bool,
+        operand: Box<Property>,
+    },
     /// With `inclusive` it is `until_with`.
-    Until { left: Box<Property>, right: Box<Property>, strong: bool, inclusive: bool },
+    Until {
+        left: Box<Property>,
+        right: Box<Property>,
+        strong: bool,
+        inclusive: bool,
+    },
     /// `accept_on`, `reject_on`, and their `sync_` forms.
-    Abort { condition: Expression, accept: bool, synchronous: bool, operand: Box<Property> },
+    Abort {
+        condition: Expression,
+        accept: bool,
+        synchronous: bool,
+        operand: Box<Property>,
+    },
     Clocked(Tick, Box<Property>),
 }
 

@@ -75,7 +75,8 @@ struct Builder<'a> {
 impl Run {
     pub fn new(formulas: &Formulas, formula: Formula, storage: Storage, gates: &mut Gates) -> Self {
         let (nodes, states, entries) = Default::default();
-        let run = Self { nodes, root: 0, states, forks: false, interferes: false, end: None, entries, storage };
+        let run =
+            Self { nodes, root: 0, states, forks: false, interferes: false, end: None, entries, storage };
         let (usage, (shared, nodes, states)) = (formulas.usage(formula), Default::default());
         let mut builder = Builder { run, formulas, gates, usage, shared, nodes, states };
         builder.shared = builder.words(u64::MAX, Gates::register);
@@ -149,7 +150,8 @@ impl Run {
             };
             for (bit, &register) in word.iter().enumerate() {
                 let changes = rest.iter().filter(|(_, value)| *value != first);
-                let next = changes.fold(first[bit], |next, (when, value)| gates.choose(*when, value[bit], next));
+                let next =
+                    changes.fold(first[bit], |next, (when, value)| gates.choose(*when, value[bit], next));
                 gates.set_next(register, next);
             }
         }
@@ -279,7 +281,8 @@ impl Builder<'_> {
         self.run.forks |= is_and && overlap;
         self.run.interferes |= is_and && overlap && self.usage(parts[0]).interferes(self.usage(parts[1]));
         let gates = &mut *self.gates;
-        let (settled, yielded) = (gates.or(settles(left), settles(right)), gates.and(yields(left), yields(right)));
+        let (settled, yielded) =
+            (gates.or(settles(left), settles(right)), gates.and(yields(left), yields(right)));
         let open = [gates.and(left.open, !settles(right)), gates.and(right.open, !settles(left))];
         let mut conditions = [Literal::TRUE; 2];
         if overlap && !is_and {

@@ -2,10 +2,10 @@
 //!
 //! Each operator is built from its end backwards, so that what follows it is shared and never copied.
 
+use super::Result;
 use super::formula::{Formula, Formulas, Guard};
 use super::product::Ending;
 use super::property::{Expression, Range, Sequence, Tick};
-use super::Result;
 
 /// The clock of a sequence, and whether it must come to an end.
 #[derive(Clone, Copy)]
@@ -59,7 +59,8 @@ impl Formulas<'_> {
                 let padding = self.run_of(Guard::ONE, Range::ANY, timing, Formula::END)?;
                 let last = self.now_or_after(Formula::END, padding, timing);
                 let rest = self.sequence(inner, timing, last)?;
-                let padded = self.after_gap(Range::ANY, rest, Formula::END.only_if(inner.admits_empty()), timing)?;
+                let padded =
+                    self.after_gap(Range::ANY, rest, Formula::END.only_if(inner.admits_empty()), timing)?;
                 let [outer] = self.alone([outer], timing)?;
                 self.product(padded, outer, Ending::Together, then)?
             }
@@ -79,7 +80,9 @@ impl Formulas<'_> {
                 let then = self.assign(variable, value, then);
                 self.sequence(operand, timing, then)?
             }
-            &Sequence::Clocked(tick, ref operand) => self.sequence(operand, Timing { tick, ..timing }, then)?,
+            &Sequence::Clocked(tick, ref operand) => {
+                self.sequence(operand, Timing { tick, ..timing }, then)?
+            }
         })
     }
 
@@ -146,11 +149,18 @@ impl Formulas<'_> {
         Ok(self.or(rest.only_if(gap.min == 0), waited))
     }
 
-    fn goto(&mut self, expression: Expression, range: Range, timing: Timing, then: Formula) -> Result<Formula> {
+    fn goto(
+        &mut self,
+        expression: Expression,
+        range: Range,
+        timing: Timing,
+        then: Formula,
+    ) -> Result<Formula> {
         self.repeat(range, timing, then, &|this, then| {
             let name = this.declare();
             let again = this.next(name, timing.strong);
-            let (found, missed) = (this.test(Guard::of(expression), then), this.test(!Guard::of(expression), again));
+            let (found, missed) =
+                (this.test(Guard::of(expression), then), this.test(!Guard::of(expression), again));
             let either = this.or(found, missed);
             let either = this.wait(timing, either);
             Ok(this.define(name, either))

@@ -50,7 +50,9 @@ impl<'a> Explorer<'a> {
             self.work.set(self.work.get() + self.cone.len());
             match self.step(registers, signals, &chosen, &mut values) {
                 Ok(next) => drop(moves.insert(next)),
-                Err(free) => pending.extend([false, true].map(|value| [&chosen[..], &[(free, value)]].concat())),
+                Err(free) => {
+                    pending.extend([false, true].map(|value| [&chosen[..], &[(free, value)]].concat()))
+                }
             }
         }
         moves
@@ -64,7 +66,9 @@ impl<'a> Explorer<'a> {
         chosen: &[(usize, bool)],
         values: &mut [Result<bool, usize>],
     ) -> Result<Move, usize> {
-        let of = |values: &[Result<bool, usize>], it: Literal| values[it.gate()].map(|value| value != it.is_negated());
+        let of = |values: &[Result<bool, usize>], it: Literal| {
+            values[it.gate()].map(|value| value != it.is_negated())
+        };
         for (index, &(gate, _)) in self.registers.iter().enumerate() {
             values[gate] = Ok(registers[index / 64] >> (index % 64) & 1 == 1);
         }
@@ -72,7 +76,9 @@ impl<'a> Explorer<'a> {
             values[gate] = match self.gates.gates[gate] {
                 Gate::False => Ok(false),
                 Gate::Register(_) => continue,
-                Gate::Free => chosen.iter().find(|choice| choice.0 == gate).map(|choice| choice.1).ok_or(gate),
+                Gate::Free => {
+                    chosen.iter().find(|choice| choice.0 == gate).map(|choice| choice.1).ok_or(gate)
+                }
                 Gate::And(left, right) => match (of(values, left), of(values, right)) {
                     (Ok(false), _) | (_, Ok(false)) => Ok(false),
                     (left, right) => left.and(right),

@@ -65,9 +65,9 @@ fn compare(seed: u64, tally: &mut Tally) {
             let expected = first_event(&statement, word);
             let found = explorer.first_event(trace, role == Role::Assume);
             if explorer.gave_up() {
- tally.unexplored += 1;
- continue;
- }
+                tally.unexplored += 1;
+                continue;
+            }
             assert_eq!(found, expected, "seed {seed}, trace {trace:?}: {statement:?}");
             *(if found.is_some() { &mut tally.with_event } else { &mut tally.without_event }) += 1;
         }
@@ -76,9 +76,9 @@ fn compare(seed: u64, tally: &mut Tally) {
             let explorer = Explorer::new(&monitor.gates, &[monitor.event, justice]);
             let (has_event, is_just) = explorer.on_lasso(&lasso, back_to);
             if explorer.gave_up() {
- tally.unexplored += 1;
- continue;
- }
+                tally.unexplored += 1;
+                continue;
+            }
             let fails = if role == Role::Assume { !is_just } else { has_event || is_just };
             let expected = endless.has_event(&statement, steps);
             assert_eq!(fails, expected, "seed {seed}, lasso {lasso:?} back to {back_to}: {statement:?}");
@@ -92,7 +92,13 @@ fn compare(seed: u64, tally: &mut Tally) {
 fn monitors_agree_with_the_formal_semantics() {
     let count = std::env::var("LOR_RANDOM_PROPERTIES").map_or(1500, |count| count.parse().unwrap());
     let mut tally = Tally::default();
-    for seed in 0..count as u64 { let t=std::time::Instant::now(); if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| compare(seed, &mut tally))).is_err() {} if t.elapsed().as_millis()>500 {println!("slow {seed} {:?}",t.elapsed());} } //DEBUG
+    for seed in 0..count as u64 {
+        let t = std::time::Instant::now();
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| compare(seed, &mut tally))).is_err() {}
+        if t.elapsed().as_millis() > 500 {
+            println!("slow {seed} {:?}", t.elapsed());
+        }
+    } //DEBUG
     println!("{count} properties: {tally:?}");
     assert!(tally.refused.iter().all(|&refused| refused < count / 8), "{tally:?}");
     assert!(tally.unexplored < count / 10, "{tally:?}");
@@ -127,7 +133,8 @@ fn a_monitor_grows_in_line_with_its_delays() {
         let antecedent = window(boolean(2), boolean(0));
         let property = Property::Implication { antecedent, overlapping: false, consequent };
         let (tick, enable, disable) = Default::default();
-        let statement = Statement { role, property, tick, several_clocks: false, enable, initial: false, disable };
+        let statement =
+            Statement { role, property, tick, several_clocks: false, enable, initial: false, disable };
         Monitor::new(&statement, &operands()).unwrap().gates.gates.len()
     };
     for role in [Role::Assert, Role::Assume, Role::Cover] {

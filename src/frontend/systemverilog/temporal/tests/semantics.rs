@@ -3,7 +3,9 @@
 //! A word is a lasso. A finite trace is one that ends in ⊤ for ever, which satisfies every expression, or in
 //! ⊥, which satisfies none. There is one local variable, of one bit.
 
-use crate::frontend::systemverilog::temporal::{Expression, Property, Range, Role, Sequence, Statement, Tick};
+use crate::frontend::systemverilog::temporal::{
+    Expression, Property, Range, Role, Sequence, Statement, Tick,
+};
 use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
 
@@ -105,7 +107,14 @@ impl At {
 impl Word {
     pub fn new(letters: Vec<Letter>, back_to: usize) -> Self {
         let (matches, verdicts, dual) = Default::default();
-        Self { letters, back_to, matches, verdicts, dual, prefixes: (0..2 * HORIZON).map(|_| OnceCell::new()).collect() }
+        Self {
+            letters,
+            back_to,
+            matches,
+            verdicts,
+            dual,
+            prefixes: (0..2 * HORIZON).map(|_| OnceCell::new()).collect(),
+        }
     }
 
     fn folded(&self, position: usize) -> usize {
@@ -124,7 +133,8 @@ impl Word {
             Letter::Bottom => Letter::Top,
             values => values,
         };
-        self.dual.get_or_init(|| Box::new(Self::new(self.letters.iter().map(exchanged).collect(), self.back_to)))
+        self.dual
+            .get_or_init(|| Box::new(Self::new(self.letters.iter().map(exchanged).collect(), self.back_to)))
     }
 
     /// The first `length` letters, and then `tail` for ever.
@@ -146,7 +156,8 @@ impl Word {
     fn boolean(&self, mut at: At, expression: Option<Expression>, truth: bool) -> Ends {
         let mut ends = [0; 2];
         while at.position < HORIZON {
-            if self.satisfies(at, |of| at.tick.is_none_or(of) && expression.is_none_or(|it| of(it) == truth)) {
+            if self.satisfies(at, |of| at.tick.is_none_or(of) && expression.is_none_or(|it| of(it) == truth))
+            {
                 ends[usize::from(at.local)] |= 2 << at.position;
             }
             if !at.tick.is_some_and(|tick| self.satisfies(at, |of| !of(tick))) {
@@ -243,12 +254,15 @@ impl Word {
 
     /// The positions from `at` on, until they repeat.
     fn ahead(&self, at: At) -> impl Iterator<Item = At> + use<> {
-        (at.position..at.position + self.letters.len() - self.back_to.min(at.position)).map(move |position| At { position, ..at })
+        (at.position..at.position + self.letters.len() - self.back_to.min(at.position))
+            .map(move |position| At { position, ..at })
     }
 
     /// `left until right`, or `s_until`, with no clock.
     fn until(&self, at: At, strong: bool, left: impl Fn(At) -> bool, right: impl Fn(At) -> bool) -> bool {
-        self.ahead(at).find_map(|at| if right(at) { Some(true) } else { (!left(at)).then_some(false) }).unwrap_or(!strong)
+        self.ahead(at)
+            .find_map(|at| if right(at) { Some(true) } else { (!left(at)).then_some(false) })
+            .unwrap_or(!strong)
     }
 
     fn ticks(&self, at: At, truth: bool) -> bool {
@@ -312,7 +326,8 @@ impl Word {
             Property::If(condition, then, otherwise) => {
                 let branches = [(true, Some(then)), (false, otherwise.as_ref())];
                 branches.into_iter().all(|(truth, branch)| {
-                    let mut tested = at.each(self.dual().boolean(at, Some(*condition), truth).map(|it| it >> 1));
+                    let mut tested =
+                        at.each(self.dual().boolean(at, Some(*condition), truth).map(|it| it >> 1));
                     branch.is_none_or(|branch| tested.all(|at| self.holds(branch, at)))
                 })
             }
@@ -364,10 +379,13 @@ impl Word {
                 })
             }
             Property::Always { range, operand, .. } | Property::Eventually { range, operand, .. } => {
-                at_once(operand) || self.within(*range, false, true, at, &|at| self.is_nonvacuous(operand, at))
+                at_once(operand)
+                    || self.within(*range, false, true, at, &|at| self.is_nonvacuous(operand, at))
             }
             Property::Until { left, right, .. } => {
-                at_once(left) || at_once(right) || self.within(Range::ANY, false, true, at, &|at| either(left, right, at))
+                at_once(left)
+                    || at_once(right)
+                    || self.within(Range::ANY, false, true, at, &|at| either(left, right, at))
             }
             Property::Clocked(tick, operand) => self.is_nonvacuous(operand, At { tick: *tick, ..at }),
         }
@@ -377,8 +395,11 @@ impl Word {
     pub fn has_event(&self, statement: &Statement, steps: usize) -> bool {
         let (tick, several_clocks) = (statement.tick, statement.several_clocks);
         let attempts = (0..steps).map(|position| At { position, local: false, tick, several_clocks });
-        let is_true = |at: At, it| matches!(self.letter(at.position), Letter::Values(_)) && self.satisfies(at, |of| of(it));
-        let mut attempts = attempts.filter(|&at| [tick, statement.enable].into_iter().flatten().all(|it| is_true(at, it)));
+        let is_true = |at: At, it| {
+            matches!(self.letter(at.position), Letter::Values(_)) && self.satisfies(at, |of| of(it))
+        };
+        let mut attempts =
+            attempts.filter(|&at| [tick, statement.enable].into_iter().flatten().all(|it| is_true(at, it)));
         attempts.any(|at| {
             let is_cover = statement.role == Role::Cover;
             let disabled = self.ahead(at).find(|&at| statement.disable.is_some_and(|it| is_true(at, it)));
@@ -391,8 +412,11 @@ impl Word {
 
     /// The steps at which a match of one step or more ends, if the word is finite.
     pub fn end_points(&self, sequence: &Sequence, tick: Tick) -> u64 {
-        let starts = (0..self.back_to).map(|position| At { position, local: false, tick, several_clocks: false });
-        starts.map(|at| at.nonempty(self.ends(sequence, at))).fold(0, |all, ends| all | (ends[0] | ends[1]) >> 1)
+        let starts =
+            (0..self.back_to).map(|position| At { position, local: false, tick, several_clocks: false });
+        starts
+            .map(|at| at.nonempty(self.ends(sequence, at)))
+            .fold(0, |all, ends| all | (ends[0] | ends[1]) >> 1)
     }
 
     /// Whether the standard forbids the sequence as a property, or as an antecedent of `|->`.

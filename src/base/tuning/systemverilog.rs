@@ -1,0 +1,1 @@
+//! Tuning values of the reading of SystemVerilog.

@@ -1,0 +1,1 @@
+//! Liveness: justice properties, checked on the safety engines.
