@@ -3,6 +3,7 @@
 #[cfg(test)]
 pub mod definitions;
 mod graph;
+mod justice;
 mod keywords;
 pub mod operators;
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use crate::base::Error;
 use num_bigint::BigUint;
+use std::collections::BTreeMap;
 
 /// An index into [`Model::nodes`]. Operands come before the nodes that read them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -151,7 +152,8 @@ pub struct Instance {
     pub ports: Vec<(String, Direction)>,
 }
 
-/// A `bad` line: an assertion that fails, or a cover that is reached, where `node` is 1.
+/// A `bad` line: an assertion that fails, or a cover that is reached, where `node` is 1. For a
+/// property in [`Model::justice`] that no finite trace can break, `node` is the constant 0.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub node: NodeId,
@@ -245,6 +247,11 @@ pub struct Model {
     pub properties: Vec<Property>,
     /// These hold at every step up to and including the failing one.
     pub constraints: Vec<NodeId>,
+    /// The liveness properties, by their index in `properties`. One also fails on an endless run that keeps the
+    /// constraints, and on which each of these signals and of `fairness` is 1 again and again.
+    pub justice: BTreeMap<usize, Vec<NodeId>>,
+    /// They bear on liveness only: a finite trace need not meet them.
+    pub fairness: Vec<NodeId>,
 }
 
 impl Model {
