@@ -62,12 +62,7 @@ impl<'a> Editor<'a> {
         }
         for (index, cell) in module.cells.iter().enumerate() {
             for (_, signal) in cell.ports.iter().filter(|(port, _)| is_output(cell, port)) {
-                match cell.port("A").filter(|_| cell.kind == "$buf") {
-                    Some(input) => {
-                        drivers.extend(signal.iter().copied().zip(input.iter().copied().map(Driver::Bit)))
-                    }
-                    None => drivers.extend(signal.iter().map(|&bit| (bit, Driver::Cell(index)))),
-                }
+                drivers.extend(signal.iter().map(|&bit| (bit, Driver::Cell(index))));
             }
         }
         let (removed, starts, source, owner) = Default::default();

@@ -5,7 +5,7 @@ use super::tools;
 use crate::base::meter::Stop;
 use crate::base::{Error, Result};
 use crate::frontend::Source;
-use crate::frontend::rtlil::{self, Table, Value};
+use crate::frontend::rtlil::{self, Bit, Logic, Table, Value, public};
 use crate::frontend::yosys::lexer::is_identifier;
 use crate::frontend::yosys::program::Yosys;
 use crate::frontend::yosys::staging::Stage;
@@ -54,6 +54,7 @@ pub fn read_slang(rewritten: &Rewritten, source: &Source, stop: &Stop) -> Result
         let name = format!("Yosys's netlist of {}", rewritten.top);
         let mut design = rtlil::parse(&stage.read("design.il")?, &name)?;
         for module in &mut design.modules {
+            dissolve_buffers(module);
             let wires = module.wires.iter_mut().map(|wire| &mut wire.attributes);
             let cells = module.cells.iter_mut().map(|cell| &mut cell.attributes);
             let memories = module.memories.iter_mut().map(|memory| &mut memory.attributes);
@@ -63,6 +64,19 @@ pub fn read_slang(rewritten: &Rewritten, source: &Source, stop: &Stop) -> Result
         return Ok(design);
     }
     Err(tools::missing("Yosys 0.69 or later, which has read_slang"))
+}
+
+/// `read_slang` writes most assignments as `$buf` cells. One without a source that drives `x` is its own tie
+/// for a variable that nothing assigns, which is to have no driver.
+fn dissolve_buffers(module: &mut rtlil::Module) {
+    for cell in module.cells.extract_if(.., |cell| cell.kind == "$buf") {
+        let [driven, driver] = ["Y", "A"].map(|port| cell.port(port).cloned().unwrap_or_default());
+        let is_users = |bit: &Bit| matches!(*bit, Bit::Wire(wire, _) if public(&module.wires[wire as usize].name).is_some());
+        let is_tie = driver.iter().all(|&bit| bit == Bit::Const(Logic::X)) && driven.iter().all(is_users);
+        if !is_tie || cell.attributes.get("src").is_some() {
+            module.connections.push((driven, driver));
+        }
+    }
 }
 
 /// The user's file and line for `file:line.column…` or `file:line:column`.

@@ -17,12 +17,14 @@ pub struct Sampler<'a> {
     pub reads: Vec<Bit>,
     /// Whether any of them looks at an earlier step.
     pub looks_back: bool,
+    /// Whether the expression is heeded between ticks too, in a model whose signals change once a step.
+    between_ticks: bool,
     seen: FxHashSet<usize>,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(operators: &'a [String]) -> Self {
-        Self { operators, reads: vec![], looks_back: false, seen: FxHashSet::default() }
+        Self { operators, reads: vec![], looks_back: false, between_ticks: false, seen: FxHashSet::default() }
     }
 
     pub fn settle_all(&mut self, meanings: &[Meaning], editor: &mut Editor) -> Result<()> {
@@ -30,6 +32,14 @@ impl<'a> Sampler<'a> {
             Meaning::Sampled { bits, clock, .. } => self.settle(bits, clock, editor),
             Meaning::Tick(clock) => self.settle(&clock.gate, &Clock::of(clock.edge), editor),
         })
+    }
+
+    /// The same for a `disable iff`, in a model with one step for each cycle of the clock.
+    pub fn settle_disable(&mut self, meaning: &Meaning, editor: &mut Editor) -> Result<()> {
+        self.between_ticks = true;
+        let settled = self.settle_all(std::slice::from_ref(meaning), editor);
+        self.between_ticks = false;
+        settled
     }
 
     /// Settles every register behind `bits`, which `clock` samples.
@@ -51,7 +61,10 @@ impl<'a> Sampler<'a> {
         match (request.operator, &request.operands[..]) {
             ("variable", _) => Ok(()),
             ("$past", [steps, gate, event]) => {
-                let clock = Clock::read(event, editor)?.unwrap_or_else(|| clock.clone());
+                let clock = match self.between_ticks && is_both_edges(event, clock, editor) {
+                    true if decode::number(steps, editor, MAX_PAST)? == 1 => clock.clone(),
+                    _ => Clock::read(event, editor)?.unwrap_or_else(|| clock.clone()),
+                };
                 let gate = if gate.is_absent() { &vec![ONE] } else { decode::bits(gate)? };
                 [payload, gate].into_iter().try_for_each(|bits| self.settle(bits, &clock, editor))?;
                 let (steps, gate) = (decode::number(steps, editor, MAX_PAST)?, editor.truth(gate));
@@ -120,6 +133,14 @@ impl<'a> Sampler<'a> {
         editor.module.connections.push((vec![output], ends));
         Ok(())
     }
+}
+
+/// Whether `event` is any change of the signal of `clock`. For half of each cycle, a `$past` by such an event
+/// is that by `clock`, and for the other half it is the present value.
+fn is_both_edges(event: &Term, clock: &Clock, editor: &Editor) -> bool {
+    let ("event" | "edge", [signal, gate]) = (event.operator, &event.operands[..]) else { return false };
+    let is_clock = |bit| clock.edge.is_some_and(|edge| edge.signal == editor.edge(bit, true).signal);
+    gate.is_absent() && clock.gate == [ONE] && matches!(signal.bits[..], [bit] if is_clock(bit))
 }
 
 /// What `$past` gives before the first tick: the value in the declaration of a variable, or else any.

@@ -246,6 +246,9 @@ impl Marker<'_, '_> {
         let (enable, tick) = (Some(decoder.sampled(&[may_begin], true)?), decoder.tick());
         let several_clocks = decoder.clocks.iter().any(|other| *other != clock);
         let Decoder { mut operands, meanings, variables, .. } = decoder;
+        if let Some(disable) = disable.filter(|_| !self.source.multiclock) {
+            self.sampler.settle_disable(&meanings[disable], self.editor)?;
+        }
         self.sampler.settle_all(&meanings, self.editor)?;
         let is_gated = clock.gate != [ONE];
         let initial = self.written.initial;
