@@ -99,7 +99,7 @@ impl Layout {
                 states: states.filter_map(|(index, value)| Some((index, value?))).collect(),
             }
         };
-        Trace { steps: (0..inputs.len()).map(step).collect() }
+        Trace { steps: (0..inputs.len()).map(step).collect(), ..Trace::default() }
     }
 }
 

@@ -33,7 +33,7 @@ pub fn real_trace(
     let causes = record.causes(bad.into_iter().chain(constraints), |_| true);
     let steps =
         trace.steps.iter().enumerate().map(|(step, choices)| same_choices(real, current, step, choices));
-    let mut guess = Trace { steps: steps.collect() };
+    let mut guess = Trace { steps: steps.collect(), ..Trace::default() };
     for _ in 0..MAX_PASSES {
         let mut run = Run { real, simulator: Simulator::new(real)?, origins: FxHashMap::default() };
         let mut wishes = Vec::new();
