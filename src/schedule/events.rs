@@ -51,6 +51,9 @@ impl Scheduler<'_> {
         let Some(running) = self.running.get_mut(&number) else { return Ok(()) };
         let task = &running.task;
         let is_all = task.role == Role::Main && self.components.len() == 1;
+        if let Event::Safe(..=TELLING_STEPS) = event {
+            self.pool.credit(worker, STEP_CREDIT * running.shared.system.circuit.aig.size() as u64);
+        }
         match event {
             Event::Concluded(Conclusion::Proved(claim)) => self.claimed(number, engine, *claim)?,
             Event::Concluded(Conclusion::Failed(trace)) => {
@@ -70,6 +73,7 @@ impl Scheduler<'_> {
                     .iter()
                     .for_each(|&goal| self.goals[goal].safe_steps = self.goals[goal].safe_steps.max(steps));
                 if is_all {
+if std::env::var("DBG").is_ok() { eprintln!("safe {steps} {engine} {:?}", self.pool.spent.iter().map(|(k,v)|(*k,v/1000000)).collect::<Vec<_>>()); } // DBG
                     (self.observe)(Progress::Depth { engine, steps });
                 }
             }

@@ -41,6 +41,8 @@ impl Account {
 pub struct Rank {
     pub account: usize,
     pub task: usize,
+    /// What its work is booked under in `Pool::spent`.
+    pub title: &'static str,
     /// The work that is held against it within its task, and what that counts for.
     pub work: u64,
     pub weigh: Box<dyn Fn(u64) -> u64>,
@@ -65,6 +67,8 @@ struct Worker<M> {
     rank: Rank,
     /// The count of its meter when it was last heard.
     count: u64,
+    /// For this much work it has the weight `EARNED_WEIGHT` within its task.
+    earned: u64,
     stop: Stop,
     state: State<M>,
 }
@@ -73,6 +77,8 @@ type Mail<M> = (usize, u64, Note<M>);
 
 pub struct Pool<M> {
     pub accounts: Vec<Account>,
+    /// By title: all the work so far.
+    pub spent: BTreeMap<&'static str, u64>,
     jobs: usize,
     stop: Stop,
     workers: BTreeMap<usize, Worker<M>>,
@@ -88,6 +94,7 @@ impl<M: Send + 'static> Pool<M> {
     pub fn new(jobs: usize, stop: &Stop) -> Self {
         Self {
             accounts: Vec::new(),
+            spent: BTreeMap::new(),
             jobs,
             stop: stop.child(),
             workers: BTreeMap::new(),
@@ -103,7 +110,7 @@ impl<M: Send + 'static> Pool<M> {
     pub fn add(&mut self, rank: Rank, job: Job<M>) -> usize {
         self.added += 1;
         self.workers
-            .insert(self.added, Worker { rank, count: 0, stop: self.stop.child(), state: State::New(job) });
+            .insert(self.added, Worker { rank, count: 0, earned: 0, stop: self.stop.child(), state: State::New(job) });
         self.added
     }
 
@@ -126,6 +133,11 @@ impl<M: Send + 'static> Pool<M> {
     /// Puts `worker` first within its task.
     pub fn reward(&mut self, worker: usize) {
         self.workers.entry(worker).and_modify(|worker| worker.rank.work = 0);
+    }
+
+    /// Lets `worker` lead its task for `work` more.
+    pub fn credit(&mut self, worker: usize, work: u64) {
+        self.workers.entry(worker).and_modify(|worker| worker.earned += work);
     }
 
     pub fn work(&self, task: usize) -> u64 {
@@ -151,6 +163,7 @@ impl<M: Send + 'static> Pool<M> {
             worker.rank.work += work;
             self.accounts[worker.rank.account].work += work;
             *self.task_work.entry(task).or_default() += work;
+            *self.spent.entry(worker.rank.title).or_default() += work;
             match (&note, &worker.state) {
                 (Note::Message(_), _) => self.speaker = Some(id),
                 (Note::Paused, State::Busy(sender, _)) => worker.state = State::Waiting(sender.clone()),
@@ -165,12 +178,12 @@ impl<M: Send + 'static> Pool<M> {
         let is_busy = |worker: &Worker<M>| matches!(worker.state, State::Busy(..));
         for _ in self.workers.values().filter(|worker| is_busy(worker)).count()..self.jobs {
             let waiting = self.workers.iter().filter(|(_, worker)| !is_busy(worker));
-            let need = |(&id, Worker { rank, .. }): (&usize, &Worker<M>)| {
+            let need = |(&id, Worker { rank, earned, .. }): (&usize, &Worker<M>)| {
                 (
                     self.accounts[rank.account].weighted(),
                     self.work(rank.task),
                     rank.task,
-                    (rank.weigh)(rank.work),
+                    rank.work.min(*earned) / EARNED_WEIGHT + (rank.weigh)(rank.work.saturating_sub(*earned)),
                     id,
                 )
             };
@@ -260,7 +273,7 @@ mod tests {
         let mut pool = Pool::new(jobs, &Stop::default());
         for (task, &weight) in weights.iter().enumerate() {
             pool.accounts.push(Account { weight, ..Account::default() });
-            pool.add(Rank { account: task, task, work: 0, weigh: Box::new(|work| work) }, job(task));
+            pool.add(Rank { account: task, task, title: "test", work: 0, weigh: Box::new(|work| work) }, job(task));
         }
         pool
     }

@@ -9,7 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Clone, Copy)]
 pub struct Member {
+    /// The engine that its verdicts are credited to, and what `-v` calls it.
     pub name: &'static str,
+    pub title: &'static str,
     pub run: fn(Context<'_>) -> Conclusion,
     /// Whether it rests on all its properties, and so must start again when one fails.
     pub proves: bool,
@@ -31,6 +33,7 @@ impl Member {
     ) -> Self {
         Self {
             name,
+            title: name,
             run,
             proves: true,
             weight,
@@ -42,6 +45,10 @@ impl Member {
 
     const fn with_share(self, weight: u64, sprint_millis: u64) -> Self {
         Self { weight, sprint: sprint_millis * MILLI, ..self }
+    }
+
+    const fn titled(self, title: &'static str) -> Self {
+        Self { title, ..self }
     }
 
     const fn briefly(self) -> Self {
@@ -73,9 +80,9 @@ const LOCALISED: Style = Style { localise: true, ..PLAIN };
 const LOR_IC: Member =
     Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, RELATIONAL, true));
 const LOR_IC_LOCALISED: Member =
-    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false)).giving_way();
+    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false)).giving_way().titled("localised");
 const LOR_IC_BLACK_BOX: Member =
-    Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL));
+    Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL)).titled("black box");
 const IC3: Member =
     Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false)).giving_way();
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);

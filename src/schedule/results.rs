@@ -3,6 +3,7 @@
 use super::Scheduler;
 use super::running::Running;
 use super::task::{Role, State};
+use crate::base::meter::MILLI;
 use crate::circuit::{Invariant, WordKind};
 use crate::cuts::{Boundary, Effort, Scope, distinct};
 use crate::engine::Finding;
@@ -127,6 +128,10 @@ impl Scheduler<'_> {
 
     pub(super) fn finish(mut self) {
         self.save();
+        let spent = self.pool.spent.iter().map(|(&title, &work)| (title, work));
+        let spent = spent.chain([("set-up and tasks", self.setup.meter.work())]);
+        let spent: Vec<String> = spent.map(|(title, work)| format!("{title} {}", work / MILLI)).collect();
+        self.detail(format!("millions of units of work: {}", spent.join(", ")));
         // A small task that is stuck says more than the main one does.
         let mut numbers: Vec<usize> = self.running.keys().copied().collect();
         numbers.sort_by_key(|&number| {

@@ -232,7 +232,7 @@ impl Scheduler<'_> {
         let (shared, properties) = (running.shared.clone(), running.properties.clone());
         let priorities = shared.exchange.priorities.clone();
         let weigh = Box::new(move |work| member.weighted(work, &priorities));
-        let rank = Rank { account: running.task.account(), task: number, work, weigh };
+        let rank = Rank { account: running.task.account(), task: number, title: member.title, work, weigh };
         self.pool.add(rank, Box::new(move |meter, tell| shared.work(member, &properties, meter, tell)))
     }
 

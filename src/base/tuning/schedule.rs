@@ -7,6 +7,8 @@ pub mod pool {
     pub const LONGEST_TURN: u64 = 100 * MILLI;
     /// Three times the weight of a main task.
     pub const GRANTED_WEIGHT: u64 = 36;
+    /// An engine that is advancing gets as much as the four others that may have a full share.
+    pub const EARNED_WEIGHT: u64 = 48;
 }
 
 pub mod portfolio {
@@ -67,6 +69,10 @@ pub mod running {
 pub mod events {
     use crate::base::meter::MILLI;
 
+    /// The engine that is the first to clear a step earns this much work for each node of its circuit.
+    pub const STEP_CREDIT: u64 = 2_000;
+    /// Most bugs that a search finds lie within so many steps. Beyond them, depth is no sign of progress.
+    pub const TELLING_STEPS: usize = 32;
     /// A contract that takes longer is most likely false beyond the reach of the samples.
     pub const CONTRACT_PATIENCE: u64 = 3_000 * MILLI;
     /// A task that has to start again gets so many times its work, so at most a quarter of the work is
