@@ -62,7 +62,12 @@ impl Refinement<'_> {
             (!matches!(status, Status::Failed { .. }) && !self.abandoned.contains(property))
                 .then_some(*property)
         };
-        Job { properties: self.outcome.properties.iter().filter_map(wanted).collect(), ..self.job.clone() }
+        let budget = self.job.budget.map(|budget| budget.saturating_sub(self.outcome.work));
+        Job {
+            properties: self.outcome.properties.iter().filter_map(wanted).collect(),
+            budget,
+            ..self.job.clone()
+        }
     }
 
     fn has_work(&self) -> bool {
@@ -119,7 +124,8 @@ impl Refinement<'_> {
         latest.warnings.retain(|warning| !self.outcome.warnings.contains(warning));
         let warnings = [std::mem::take(&mut self.outcome.warnings), latest.warnings].concat();
         let proof = latest.proof.or(self.outcome.proof.take());
-        self.outcome = Outcome { properties, warnings, proof, ..latest };
+        self.outcome =
+            Outcome { properties, warnings, proof, work: self.outcome.work + latest.work, ..latest };
     }
 
     fn accept_trace(&mut self, property: usize, engine: &'static str, trace: Trace) -> Result<()> {

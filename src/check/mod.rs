@@ -24,6 +24,8 @@ pub struct Job {
     pub config: Option<PathBuf>,
     /// A folder that keeps lemmas and traces from one run for the next.
     pub cache: Option<PathBuf>,
+    /// The counted work after which the run ends, as if it were stopped.
+    pub budget: Option<u64>,
     /// The properties to check, by index.
     pub properties: Vec<usize>,
     /// Whether the proof must be over the circuit that `lor convert` writes, memories included.
@@ -49,7 +51,14 @@ pub fn run(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progre
 /// Checks `model` with every memory blasted whole.
 fn run_session(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Result<Outcome> {
     let outcome = job.nothing_known();
-    let mut session = Session { model, job, meter: Meter::new(stop.clone()), outcome, observe };
+    let (stop, budget) = (stop.child(), job.budget.unwrap_or(u64::MAX));
+    let meter = Meter::with_pause(stop.clone(), move |work| {
+        if work > budget {
+            stop.raise();
+        }
+    });
+    let mut session = Session { model, job, meter, outcome, observe };
     until_stopped(|| session.run()).transpose()?;
+    session.outcome.work += session.meter.work();
     Ok(session.outcome)
 }

@@ -35,8 +35,16 @@ impl Session<'_> {
             vacuity::find(&prepared.reduction.circuit, &prepared.mapping, settings.backend, &self.meter);
         let Prepared { blasted, plan, reduction, mapping } = &prepared;
         let (model, cache) = (self.model, self.job.cache.as_deref());
-        let setup =
-            Setup { model, circuit: &reduction.circuit, mapping, plan, settings, cache, meter: &self.meter };
+        let setup = Setup {
+            model,
+            circuit: &reduction.circuit,
+            mapping,
+            plan,
+            settings,
+            cache,
+            budget: self.job.budget,
+            meter: &self.meter,
+        };
         schedule::run(setup, Verifier::new(model, blasted, reduction), &mut self.outcome, self.observe)?;
         let is_open = |(_, status): &(usize, Status)| matches!(status, Status::Open { .. });
         if self.outcome.proof.is_some() && !self.outcome.properties.iter().any(is_open) {

@@ -236,7 +236,10 @@ impl Config {
     }
 
     fn choice<T: Clone>(&self, what: &str, name: &Name, options: &[(&str, T)]) -> Result<T> {
-        let found = options.iter().find(|(word, _)| *word == name.text).map(|(_, value)| value.clone());
+        let found = options
+            .iter()
+            .find(|(word, _)| word.eq_ignore_ascii_case(&name.text))
+            .map(|(_, value)| value.clone());
         found.ok_or_else(|| self.unknown(what, name, options.iter().map(|(word, _)| *word)))
     }
 

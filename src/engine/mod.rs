@@ -14,5 +14,6 @@ mod settings;
 pub mod simulation;
 
 pub use context::{Claim, Conclusion, Context, Event, Exchange, Priorities, Problem};
-pub use ic3::Style;
+pub use frames::{FOREVER, Lemma, Origin};
+pub use ic3::{Blocking, Ic3, Obligations, Style};
 pub use settings::*;

@@ -38,6 +38,11 @@ pub enum Technique {
     Cuts,
     Contracts,
     Reuse,
+    Lassos,
+    Rlive,
+    KLiveness,
+    Stabilisation,
+    Ranking,
 }
 
 #[derive(Clone, Debug, Default)]

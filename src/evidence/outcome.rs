@@ -33,6 +33,8 @@ pub enum Vacuity {
     /// No sign that they end every run.
     #[default]
     None,
+    /// Some run meets them for this many steps. With no assumption that is `usize::MAX`.
+    Lasts(usize),
     /// No run can meet them at this step.
     EndsAt(usize),
 }
@@ -59,6 +61,8 @@ pub struct Outcome {
     /// With no proof: the `lor.yaml` entry or the assertion to try next, in a few lines.
     pub advice: Option<String>,
     pub contracts: Vec<Contract>,
+    /// The counted work of all workers together.
+    pub work: u64,
     /// H_1, H_2, … of the relaxing engine.
     pub frames: Vec<FrameStats>,
     pub vacuity: Vacuity,

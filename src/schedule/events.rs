@@ -73,7 +73,6 @@ impl Scheduler<'_> {
                     .iter()
                     .for_each(|&goal| self.goals[goal].safe_steps = self.goals[goal].safe_steps.max(steps));
                 if is_all {
-if std::env::var("DBG").is_ok() { eprintln!("safe {steps} {engine} {:?}", self.pool.spent.iter().map(|(k,v)|(*k,v/1000000)).collect::<Vec<_>>()); } // DBG
                     (self.observe)(Progress::Depth { engine, steps });
                 }
             }

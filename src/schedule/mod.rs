@@ -9,7 +9,7 @@ mod candidates;
 mod contracts;
 mod events;
 mod grouping;
-mod pool;
+pub mod pool;
 mod portfolio;
 mod proofs;
 mod refine;
@@ -45,6 +45,8 @@ pub struct Setup<'a> {
     pub plan: &'a Plan,
     pub settings: &'a Settings,
     pub cache: Option<&'a Path>,
+    /// The most work for `meter` and the workers together.
+    pub budget: Option<u64>,
     pub meter: &'a Meter,
 }
 
@@ -155,6 +157,9 @@ impl Scheduler<'_> {
     fn work(&mut self, is_done: fn(&Self) -> bool, starts_tasks: bool) -> Result<()> {
         while !self.is_over() && !is_done(self) {
             self.setup.meter.tick(0);
+            if self.setup.budget.is_some_and(|most| self.setup.meter.work() + self.pool.all_work() > most) {
+                break;
+            }
             self.tidy();
             if starts_tasks && self.start_next()? {
                 continue;

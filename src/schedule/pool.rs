@@ -79,7 +79,7 @@ pub struct Pool<M> {
     pub accounts: Vec<Account>,
     /// By title: all the work so far.
     pub spent: BTreeMap<&'static str, u64>,
-    jobs: usize,
+    pub jobs: usize,
     stop: Stop,
     workers: BTreeMap<usize, Worker<M>>,
     added: usize,
@@ -109,8 +109,10 @@ impl<M: Send + 'static> Pool<M> {
     /// Gives the number of the new worker.
     pub fn add(&mut self, rank: Rank, job: Job<M>) -> usize {
         self.added += 1;
-        self.workers
-            .insert(self.added, Worker { rank, count: 0, earned: 0, stop: self.stop.child(), state: State::New(job) });
+        self.workers.insert(
+            self.added,
+            Worker { rank, count: 0, earned: 0, stop: self.stop.child(), state: State::New(job) },
+        );
         self.added
     }
 
@@ -142,6 +144,10 @@ impl<M: Send + 'static> Pool<M> {
 
     pub fn work(&self, task: usize) -> u64 {
         self.task_work.get(&task).copied().unwrap_or(0)
+    }
+
+    pub fn all_work(&self) -> u64 {
+        self.spent.values().sum()
     }
 
     pub fn has_workers(&self, task: usize) -> bool {
@@ -273,7 +279,10 @@ mod tests {
         let mut pool = Pool::new(jobs, &Stop::default());
         for (task, &weight) in weights.iter().enumerate() {
             pool.accounts.push(Account { weight, ..Account::default() });
-            pool.add(Rank { account: task, task, title: "test", work: 0, weigh: Box::new(|work| work) }, job(task));
+            pool.add(
+                Rank { account: task, task, title: "test", work: 0, weigh: Box::new(|work| work) },
+                job(task),
+            );
         }
         pool
     }

@@ -80,7 +80,9 @@ const LOCALISED: Style = Style { localise: true, ..PLAIN };
 const LOR_IC: Member =
     Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, RELATIONAL, true));
 const LOR_IC_LOCALISED: Member =
-    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false)).giving_way().titled("localised");
+    Member::new("lor-ic", FULL_WEIGHT, 0, |context| lor_ic::run(context, LOCALISED, false))
+        .giving_way()
+        .titled("localised");
 const LOR_IC_BLACK_BOX: Member =
     Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL)).titled("black box");
 const IC3: Member =

@@ -128,6 +128,7 @@ impl Scheduler<'_> {
 
     pub(super) fn finish(mut self) {
         self.save();
+        self.outcome.work = self.pool.all_work();
         let spent = self.pool.spent.iter().map(|(&title, &work)| (title, work));
         let spent = spent.chain([("set-up and tasks", self.setup.meter.work())]);
         let spent: Vec<String> = spent.map(|(title, work)| format!("{title} {}", work / MILLI)).collect();

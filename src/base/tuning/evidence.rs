@@ -25,3 +25,12 @@ pub mod memory {
     /// Each refinement starts the engines again. After this many, memories that fit are blasted whole.
     pub const REFINEMENTS_BEFORE_BLASTING: usize = 16;
 }
+
+pub mod vacuity {
+    use crate::base::meter::MILLI;
+
+    /// Step 0 is always decided. Later ones are looked at up to this many.
+    pub const STEPS: usize = 256;
+    /// Every run pays this before its first engine starts.
+    pub const BUDGET: u64 = 25 * MILLI;
+}
