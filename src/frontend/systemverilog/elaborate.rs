@@ -21,7 +21,7 @@ const EXPLANATIONS: [(&str, &str); 6] = [
         "references to let",
         "a sequence or property cannot be named by a hierarchical path: declare it in a package",
     ),
-    ("let declarations cannot be recursive", "a recursive property is not supported"),
+    ("is recursive", "a recursive property is not supported"),
     ("on a memory variable", "{}: a concurrent assertion can read a memory only outside this process"),
     ("clocked block", "a sampled-value function is supported only in an assertion or a clocked block"),
 ];
@@ -97,7 +97,11 @@ fn failure(log: &str, stage: &Stage, rewritten: &Rewritten) -> Error {
     else {
         let said = log.lines().find_map(|line| line.split_once("ERROR:")).map(|(_, said)| said);
         let said = said.or(log.lines().next_back()).unwrap_or("it printed nothing");
-        return Error::new(format!("Yosys's read_slang failed: {}", said.trim()));
+        let said = match said.contains("Internal frontend error") {
+            true => "the design has something that it cannot elaborate, such as a variable in a package",
+            false => said.trim(),
+        };
+        return Error::new(format!("Yosys's read_slang failed: {said}"));
     };
     let explained = EXPLANATIONS.iter().find(|(sign, _)| first.message.contains(sign));
     let cause = explained.map_or("{}", |(_, words)| words).replace("{}", &first.message);

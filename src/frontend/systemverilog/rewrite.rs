@@ -16,10 +16,11 @@ macro_rules! scripts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("python/", $name)))),*] };
 }
 
-const SCRIPTS: [(&str, &str); 9] = scripts!(
+const SCRIPTS: [(&str, &str); 10] = scripts!(
     "sv_rewrite.py",
     "sv_assertions.py",
     "sv_checkers.py",
+    "sv_clocking.py",
     "sv_elaboration.py",
     "sv_expressions.py",
     "sv_modules.py",
@@ -50,6 +51,8 @@ pub struct Rewritten {
     pub aliases: Vec<(String, String)>,
     /// Variables of two-valued types that nothing assigns.
     pub undriven: Vec<String>,
+    /// Those that are assigned, and have no initial value.
+    pub uninitialised: Vec<String>,
 }
 
 /// An assertion, assumption or cover in the source text.

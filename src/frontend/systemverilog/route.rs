@@ -20,6 +20,8 @@ struct Signs {
     concurrent: bool,
     modern: bool,
     interface: bool,
+    /// The places of the assertions between `translate_off` and `translate_on`.
+    translated_off: Vec<String>,
 }
 
 pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
@@ -46,6 +48,11 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
                 _ => first,
             })
         }
+        Ok(mut loaded) => {
+            let warning = |place| format!("{place}: this is not checked: it comes after `translate_off`");
+            loaded.warnings.extend(signs.translated_off.iter().map(warning));
+            Ok(loaded)
+        }
         other => other,
     }
 }
@@ -65,25 +72,39 @@ impl Signs {
     fn of(source: &Source) -> Result<Self> {
         let mut signs = Self::default();
         for path in &source.files {
-            let text = text::read(path)?;
-            let (mut depth, mut hidden_until) = (0usize, 0);
-            for (at, token) in tokens(&text).map(|range| (range.start, &text[range])) {
-                match token {
-                    "`ifdef" | "`ifndef" => depth += 1,
-                    "`endif" => depth = depth.saturating_sub(1),
-                    "`define" => {
-                        let mut ends = text[at..].match_indices('\n').map(|(end, _)| at + end);
-                        hidden_until = ends.find(|&end| !text[..end].ends_with('\\')).unwrap_or(text.len());
-                    }
-                    _ => {}
-                }
-                let is_sign =
-                    CONCURRENT.contains(&token) || OPERATORS.iter().any(|it| text[at..].starts_with(it));
-                signs.concurrent |= is_sign && depth == 0 && at >= hidden_until;
-                signs.modern |= is_sign || MODERN.contains(&token);
-                signs.interface |= token == "interface";
-            }
+            signs.scan(&text::read(path)?, &text::name(path));
         }
         Ok(signs)
+    }
+
+    fn scan(&mut self, text: &str, file: &str) {
+        let (mut depth, mut hidden_until, mut is_off, mut end, mut line) = (0usize, 0, false, 0, 1);
+        let mut before = ["", ""];
+        for range in tokens(text) {
+            let (at, comments, token) = (range.start, &text[end..range.start], &text[range.clone()]);
+            (end, line) = (range.end, line + comments.matches('\n').count());
+            if let Some((_, switch)) = comments.rsplit_once(" translate_") {
+                is_off = switch.starts_with("off");
+            }
+            match token {
+                "`ifdef" | "`ifndef" => depth += 1,
+                "`endif" => depth = depth.saturating_sub(1),
+                "`define" => {
+                    let mut ends = text[at..].match_indices('\n').map(|(end, _)| at + end);
+                    hidden_until = ends
+                        .find(|&end| !text[..end].trim_end_matches('\r').ends_with('\\'))
+                        .unwrap_or(text.len());
+                }
+                "assert" | "assume" | "cover" if is_off => self.translated_off.push(format!("{file}:{line}")),
+                _ => {}
+            }
+            let is_sign = CONCURRENT.contains(&token)
+                || OPERATORS.iter().any(|it| text[at..].starts_with(it))
+                || (before, token) == (["property", "("], "@");
+            self.concurrent |= is_sign && depth == 0 && at >= hidden_until;
+            self.modern |= is_sign || MODERN.contains(&token);
+            self.interface |= token == "interface";
+            before = [before[1], token];
+        }
     }
 }

@@ -39,6 +39,7 @@ pub fn restore(module: &mut Module, rewritten: &Rewritten, source: &Source) -> F
     let mut wires: FxHashMap<String, usize> =
         named.map(|(name, index)| (format!("{path}{name}"), index)).collect();
     free_variables(module, &wires, rewritten, source);
+    free_first_values(module, &path, rewritten);
     let mut alias = |module: &mut Module, name: &str, signal: Signal| {
         let local = name.strip_prefix(&path).filter(|_| !wires.contains_key(name))?;
         module.wires.push(Wire { name: format!("\\{local}"), width: signal.len() as u32, ..Wire::default() });
@@ -117,6 +118,18 @@ fn free_variables(
         module.wires[wire].attributes.0.retain(|(key, _)| plain(key) != &kind[1..]);
         module.cells.push(cell);
     }
+}
+
+/// A `bit` or an `int` starts at 0 in a simulator. As hardware it starts with any value, like any register.
+fn free_first_values(module: &mut Module, path: &str, rewritten: &Rewritten) {
+    let names: FxHashSet<_> = rewritten.uninitialised.iter().filter_map(|it| it.strip_prefix(path)).collect();
+    let is_free = |name: &str| public(name).is_some_and(|name| names.contains(name));
+    for wire in module.wires.iter_mut().filter(|wire| is_free(&wire.name)) {
+        wire.attributes.0.retain(|(key, _)| key != "\\init");
+    }
+    module.cells.retain(|cell| {
+        !cell.kind.starts_with("$meminit") || !cell.parameters.text("MEMID").is_some_and(is_free)
+    });
 }
 
 /// Makes the model two-valued, lets what waits for the global clock act at every step, and hides our wires.

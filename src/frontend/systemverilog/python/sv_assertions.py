@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from sv_clocking import Clocking
 from sv_properties import Properties
-from sv_syntax import Kind, Node, Printer, Refusal, ancestors, enclosing, kinds, nodes
+from sv_syntax import Kind, Node, Printer, Refusal, as_one_member, enclosing, kinds
 
 CONCURRENT = kinds(
     "AssertPropertyStatement AssumePropertyStatement CoverPropertyStatement CoverSequenceStatement "
@@ -20,21 +21,7 @@ IMMEDIATE = kinds("ImmediateAssertStatement ImmediateAssumeStatement ImmediateCo
 STATEMENTS = CONCURRENT | IMMEDIATE
 SUBROUTINES = kinds("FunctionDeclaration TaskDeclaration")
 LOOPS = kinds("ForLoopStatement ForeachLoopStatement LoopStatement DoWhileStatement ForeverStatement")
-SCOPES = kinds("ModuleDeclaration InterfaceDeclaration CheckerDeclaration GenerateBlock")
 GENERATE = kinds("IfGenerate CaseGenerate LoopGenerate")
-
-
-def members(scope: Node) -> list[Node]:
-    found = []
-    for member in nodes(scope.members):
-        found += members(member) if member.kind == Kind.GenerateRegion else [member]
-    return found
-
-
-def as_one_member(node: Node, text: str) -> str:
-    """`text` may be several members, where the grammar has room for one."""
-    has_room = node.parent.kind in SCOPES or node.parent.kind == Kind.GenerateRegion
-    return text if has_room else f"begin {text} end"
 
 
 def described(node: Node) -> str:
@@ -43,17 +30,13 @@ def described(node: Node) -> str:
 
 
 class Assertions:
-    def __init__(self, printer: Printer, properties: Properties) -> None:
+    def __init__(self, printer: Printer, properties: Properties, clocking: Clocking) -> None:
+        self.clocking = clocking
         self.printer = printer
         self.properties = properties
         self.numbers: dict[Node, int] = {}
         self.listed: list[dict[str, Any]] = []
-        self.defaults: dict[Node, dict[str, str]] = {}
-        self.names: dict[Node, str] = {}
         printer.add([Kind.ConcurrentAssertionMember, Kind.ImmediateAssertionMember], self.member)
-        printer.add([Kind.ClockingDeclaration], self.clocking_block)
-        printer.add([Kind.DefaultClockingReference], lambda node: self.let(node, node.name.rawText))
-        printer.add([Kind.DefaultDisableDeclaration], self.default_disable)
 
     def number(self, node: Node) -> int:
         if node not in self.numbers:
@@ -94,7 +77,7 @@ class Assertions:
         if node.kind == Kind.ExpectPropertyStatement:
             raise Refusal("`expect` is not supported: it waits, which only a simulator can", node)
         if node.kind in CONCURRENT:
-            terms = [self.default(node, "clock"), self.default(node, "disable")]
+            terms = [self.clocking.default(node, "clock"), self.clocking.default(node, "disable")]
             terms.append(self.properties.specification(node.propertySpec))
         else:
             terms = [self.properties.value(f"{self.printer.text(node.expr)} != 0")]
@@ -108,44 +91,3 @@ class Assertions:
         number = self.number(node)
         text = f"(* lor_unmarked = {number} *) {node.keyword.valueText} {self.printer.text(node.expr)};"
         return text if enclosing(node, LOOPS | SUBROUTINES) else f"begin : lor$at{number} {text} end"
-
-    def default(self, node: Node, what: str) -> str:
-        name = self.default_name(node, what)
-        return self.properties.value(name) if name else self.properties.none
-
-    def default_name(self, node: Node, what: str) -> str | None:
-        names = (self.defaults_of(scope).get(what) for scope in ancestors(node) if scope.kind in SCOPES)
-        return next(filter(None, names), None)
-
-    def defaults_of(self, scope: Node) -> dict[str, str]:
-        if scope not in self.defaults:
-            found = self.defaults[scope] = {}
-            for member in members(scope):
-                is_block = member.kind == Kind.ClockingDeclaration
-                if member.kind == Kind.DefaultDisableDeclaration:
-                    what = "disable"
-                elif member.kind == Kind.DefaultClockingReference or (
-                    is_block and member.globalOrDefault.valueText == "default"
-                ):
-                    what = "clock"
-                else:
-                    continue
-                if what in found:
-                    raise Refusal(f"this scope has a default {what} already", member)
-                found[what] = self.name(member)
-        return self.defaults[scope]
-
-    def name(self, node: Node) -> str:
-        return self.names.setdefault(node, f"lor$default{len(self.names)}")
-
-    def let(self, node: Node, value: str) -> str:
-        return f"let {self.name(node)} = {value} ;"
-
-    def default_disable(self, node: Node) -> str:
-        return self.let(node, self.printer.text(node.expr))
-
-    def clocking_block(self, node: Node) -> str:
-        text = self.let(node, f"{{{self.properties.event(node.event)}}}")
-        if node.blockName.valueText:
-            text += f" let {node.blockName.rawText} = {self.name(node)};"
-        return as_one_member(node, text)

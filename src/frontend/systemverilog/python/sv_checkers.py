@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sv_assertions import Assertions
+from sv_clocking import Clocking
 from sv_properties import UNTYPED, Properties, plain
 from sv_syntax import Kind, Node, Printer, Refusal, find, nodes, spelling
 
@@ -18,10 +18,10 @@ def ports(checker: Node) -> list[tuple[Node, Node]]:
 
 
 class Checkers:
-    def __init__(self, printer: Printer, properties: Properties, assertions: Assertions, root: Node) -> None:
+    def __init__(self, printer: Printer, properties: Properties, clocking: Clocking, root: Node) -> None:
         self.printer = printer
         self.properties = properties
-        self.assertions = assertions
+        self.clocking = clocking
         self.declared = {node.name.valueText: node for node in find(root, [Kind.CheckerDeclaration])}
         printer.add([Kind.CheckerDataDeclaration], self.free_variable)
         printer.add([Kind.CheckerInstanceStatement], self.in_process)
@@ -82,7 +82,7 @@ class Checkers:
         if node is None:
             raise Refusal(f"the port `{port}` of this checker is not connected", instance)
         if spelling(node) == "$inferred_clock":
-            return f"{{{self.assertions.default(instance, 'clock')}}}"
+            return f"{{{self.clocking.default(instance, 'clock')}}}"
         if spelling(node) == "$inferred_disable":
-            return self.assertions.default_name(instance, "disable") or "1'b0"
+            return self.clocking.default_name(instance, "disable") or "1'b0"
         return self.printer.text(node) if plain(node) is not None else f"{{{self.properties.encode(node)}}}"

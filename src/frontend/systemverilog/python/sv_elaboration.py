@@ -34,7 +34,7 @@ class Elaboration:
             "layouts": self.layouts,
             "signals": self.signals,
             "aliases": self.aliases,
-            "undriven": self.undriven(),
+            **self.without_values(),
         }
 
     def path(self, symbol: Symbol) -> str:
@@ -81,17 +81,24 @@ class Elaboration:
         if self.layouts[self.numbers[declared]]:
             self.signals.append((self.path(symbol), self.numbers[declared]))
 
-    def undriven(self) -> list[str]:
-        """The variables that `read_slang` would tie to 0, as their type has no x."""
+    def without_values(self) -> dict[str, list[str]]:
+        """The variables that `read_slang` would tie to 0 or start at 0, as their type has no x."""
+        found: dict[str, list[str]] = {"undriven": [], "uninitialised": []}
         if not self.two_valued:
-            return []
+            return found
         self.compilation.getAllDiagnostics()
         self.compilation.freeze()
         if self.compilation.hasFatalErrors:
-            return []
+            return found
         manager = analysis.AnalysisManager()
         manager.analyze(self.compilation)
-        return [self.path(symbol) for symbol in self.two_valued if not manager.getDrivers(symbol)]
+        # A subroutine may be called from an `initial` block.
+        early = (analysis.DriverSource.Initial, analysis.DriverSource.Subroutine)
+        for symbol in self.two_valued:
+            drivers = manager.getDrivers(symbol)
+            if not any(driver.source in early for driver in drivers):
+                found["uninitialised" if drivers else "undriven"].append(self.path(symbol))
+        return found
 
 
 def parts(declared: Any) -> list[Any]:

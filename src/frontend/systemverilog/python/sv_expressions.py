@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+from pyslang import syntax
+from sv_assertions import CONCURRENT, GENERATE, SUBROUTINES
+from sv_clocking import DEFAULTS, Clocking
+from sv_processes import PROCESSES, is_clocked
 from sv_properties import DECLARATIONS, Properties, plain
-from sv_syntax import Kind, Node, Printer, Refusal, enclosing, find, kinds, nodes, spelling
+from sv_syntax import SCOPES, Kind, Node, Printer, Refusal, ancestors, enclosing, find, kinds, nodes, spelling
 
 MODULES = kinds("ModuleDeclaration InterfaceDeclaration CheckerDeclaration")
+# In these, a sampled-value function has the clock of the assertion or process that comes to it.
+CLOCKED_BY_USE = CONCURRENT | DECLARATIONS | DEFAULTS | SUBROUTINES | {Kind.LetDeclaration}
+HOLDERS = SCOPES | GENERATE | kinds("GenerateRegion ElseClause StandardCaseItem DefaultCaseItem")
+CHANGES = ("$rose", "$fell", "$stable", "$changed")
+FUTURE = ("$future_gclk", "$rising_gclk", "$falling_gclk", "$steady_gclk", "$changing_gclk")
 FREE = ("$anyconst", "$anyseq")
 # Yosys makes a register for each step of a `$past`, before lor can object.
 MAX_PAST = 1 << 14
@@ -14,7 +23,9 @@ MAX_RANGED_MEMBERS = 256
 
 
 class Expressions:
-    def __init__(self, printer: Printer, properties: Properties, root: Node) -> None:
+    def __init__(self, printer: Printer, properties: Properties, clocking: Clocking, root: Node) -> None:
+        self.clocking = clocking
+        self.registers = 0
         self.printer = printer
         self.properties = properties
         self.root = root
@@ -25,7 +36,9 @@ class Expressions:
         self.sequences = {node.name.valueText for node in declared}
         printer.add([Kind.InvocationExpression], self.call)
         printer.add([Kind.SystemName], lambda node: self.system_name(node, spelling(node), None))
-        printer.add([Kind.ScopedName, Kind.MemberAccessExpression], self.end_point)
+        printer.add([Kind.ScopedName], lambda node: clocking.member(node) or self.end_point(node))
+        printer.add([Kind.MemberAccessExpression], self.end_point)
+        printer.add([Kind.SignalEventExpression], self.event)
         printer.reach(find(root, [Kind.SystemName]))
         members = find(root, [Kind.ScopedName, Kind.MemberAccessExpression])
         methods = ("next", "prev", "triggered", "matched", "ended")
@@ -44,7 +57,7 @@ class Expressions:
         if name == "$initstate":
             return self.wire(node, "initstate")
         if name == "$global_clock":
-            return self.wire(node, "gclk")
+            return f"{{{self.global_clock(node)}}}"
         if name in ("$inferred_clock", "$inferred_disable"):
             return f"{{{self.properties.term(name)}}}"
         if name not in FREE:
@@ -59,6 +72,20 @@ class Expressions:
         else:
             raise Refusal(f"{name} must be all that is assigned, or have a width, as in {name}(8)", node)
         return self.wire(node, name[1:], f"$bits({target} )")
+
+    def global_clock(self, node: Node) -> str:
+        """Unless a `global clocking` says otherwise, it ticks at every step."""
+        terms, event = self.properties, self.clocking.event(node, "global")
+        if event is not None:
+            return terms.event(event)
+        return terms.term("posedge", terms.value(self.wire(node, "gclk")), terms.none)
+
+    def event(self, node: Node) -> str | None:
+        """The event of a process."""
+        if spelling(node.expr) != "$global_clock":
+            return None
+        event = self.clocking.event(node, "global")
+        return f"posedge {self.wire(node, 'gclk')}" if event is None else self.printer.text(event)
 
     def end_point(self, node: Node) -> str | None:
         if node.getLastToken().valueText not in ("triggered", "matched", "ended"):
@@ -79,10 +106,14 @@ class Expressions:
             return self.system_name(node, name, self.operand(given[0]) if given else None)
         if not given or given[0] is None:
             return None
-        if name in ("$past", "$past_gclk"):
-            return self.past(self.operand(given[0]), *given[1:4])
-        if name in ("$rose", "$fell", "$stable", "$changed"):
-            return self.change(name, self.operand(given[0]), given[1] if len(given) > 1 else None)
+        if name in FUTURE:
+            raise Refusal(f"{name} looks at a later step, which is not supported", node)
+        if name.removesuffix("_gclk") == "$past":
+            return self.past(node, self.operand(given[0]), *given[1:4])
+        if name.removesuffix("_gclk") in CHANGES:
+            return self.change(node, self.operand(given[0]), given[1] if len(given) > 1 else None)
+        if name == "$sampled" and not isinstance(plain(given[0]), syntax.NameSyntax):
+            return "$bits({0})'({0})".format(self.operand(given[0]))
         if name == "$countbits":
             return self.count_bits(node, self.operand(given[0]), given[1:])
         forms = {
@@ -96,21 +127,48 @@ class Expressions:
     def operand(self, node: Node) -> str:
         return f"({self.printer.text(node)} )"
 
-    def past(self, value: str, steps: Node = None, gate: Node = None, clock: Node = None) -> str:
+    def past(self, call: Node, value: str, steps: Node = None, gate: Node = None, clock: Node = None) -> str:
         count = "1" if steps is None else self.operand(steps)
-        if gate is None and clock is None:
+        terms = self.properties
+        event = None if clock is None else terms.encode(clock)
+        if spelling(call.left).endswith("_gclk"):
+            event = self.global_clock(call)
+        process = enclosing(call, PROCESSES)
+        is_outside = enclosing(call, CLOCKED_BY_USE) is None and (process is None or not is_clocked(process))
+        if is_outside and event is None:
+            default = self.clocking.default_name(call, "clock")
+            if default is None:
+                raise Refusal(
+                    f"this {spelling(call.left)} has no clock, and its scope no default clocking", call
+                )
+            event = terms.value(default)
+        if gate is None and event is None:
             limited = "" if steps is None else f", {count} > {MAX_PAST} ? 0 : {count}"
             return f"$past({value}{limited})"
-        terms = self.properties
-        event = terms.none if clock is None else terms.encode(clock)
-        wanted = terms.term("$past", terms.value(count), terms.expression(gate), event)
+        wanted = terms.term("$past", terms.value(count), terms.expression(gate), event or terms.none)
+        bits = self.beside(call, wanted, value) if is_outside else terms.request(wanted, value)
         # The choice gives the result the sign of the operand.
-        return f"(1'b1 ? $bits({value})'($signed({terms.request(wanted, value)})) : {value})"
+        return f"(1'b1 ? $bits({value})'($signed({bits})) : {value})"
 
-    def change(self, name: str, value: str, clock: Node) -> str:
+    def beside(self, call: Node, wanted: str, value: str) -> str:
+        """Outside any clocked process, the register that holds a request is a process of its own."""
+        self.registers += 1
+        name, request = f"lor$past{self.registers}", f"{{{wanted}, {value}}}"
+        is_member = (outer for outer in ancestors(call) if isinstance(outer, syntax.MemberSyntax))
+        member = next((outer for outer in is_member if outer.parent.kind in HOLDERS), None)
+        if member is None:
+            raise Refusal(f"{spelling(call.left)} is supported only inside a module", call)
+        self.printer.beside.setdefault(member, []).append(
+            f"logic [$bits({request}) - 1:0] {name}; wire {name}$clock; "
+            f"always @(posedge {name}$clock) {name} <= {request};"
+        )
+        return name
+
+    def change(self, call: Node, value: str, clock: Node) -> str:
+        name = spelling(call.left).removesuffix("_gclk")
         if name in ("$rose", "$fell"):
             value = f"1'({value})"
-        before = self.past(value, clock=clock)
+        before = self.past(call, value, clock=clock)
         if name == "$rose":
             return f"({before} !== 1'b1 && {value})"
         if name == "$fell":

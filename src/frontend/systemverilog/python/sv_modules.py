@@ -4,10 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from sv_assertions import GENERATE, STATEMENTS, as_one_member, members
+from sv_assertions import GENERATE, STATEMENTS
 from sv_checkers import Checkers
 from sv_expressions import MODULES, Expressions
-from sv_syntax import Kind, Node, Printer, Refusal, enclosing, find, kinds, nodes, spelling
+from sv_syntax import (
+    Kind,
+    Node,
+    Printer,
+    Refusal,
+    as_one_member,
+    enclosing,
+    find,
+    kinds,
+    members,
+    nodes,
+    spelling,
+)
 
 DEFINITIONS = MODULES | {Kind.ProgramDeclaration}
 INSTANCES = kinds("HierarchyInstantiation CheckerInstantiation")
@@ -17,6 +29,7 @@ DECLARATIONS = kinds(
     "TimeUnitsDeclaration EmptyMember"
 )
 SIGNALS = kinds("PortDeclaration DataDeclaration NetDeclaration")
+OUTERMOST = kinds("PackageDeclaration CompilationUnit")
 MAX_LISTED = 12
 
 
@@ -75,6 +88,7 @@ class Modules:
         printer.add([Kind.BindDirective], lambda node: ";" if self.is_moved(node) else None)
         printer.add(INSTANCES, self.instance)
         printer.add([Kind.Declarator], self.declarator)
+        printer.add([Kind.DataDeclaration], self.constant)
         printer.reach([*instances, *find(root, DEFINITIONS | {Kind.PackageDeclaration})])
         for name in {self.top, *self.blackboxes} & set(self.definitions):
             printer.reach(find(self.definitions[name], [Kind.Declarator]))
@@ -194,6 +208,12 @@ class Modules:
         if node.parent.kind == Kind.BindDirective:
             raise Refusal(f"--blackbox: `{type_of(node)}` is bound, and so must be defined", node)
         return as_one_member(node, ";")
+
+    def constant(self, node: Node) -> str | None:
+        """`read_slang` has no variables outside modules, not even `const` ones."""
+        if node.parent.kind not in OUTERMOST or node.getFirstToken().valueText != "const":
+            return None
+        return self.printer.children(node).replace("const", "localparam", 1)
 
     def declarator(self, node: Node) -> str | None:
         owner = enclosing(node, DEFINITIONS | kinds("FunctionDeclaration GenerateBlock"))

@@ -5,8 +5,20 @@ from __future__ import annotations
 import re
 
 from pyslang import syntax
-from sv_assertions import CONCURRENT, STATEMENTS, SUBROUTINES, Assertions, as_one_member, described
-from sv_syntax import Kind, Node, Printer, Refusal, enclosing, find, kinds, nodes, spelling, with_ancestors
+from sv_assertions import CONCURRENT, STATEMENTS, SUBROUTINES, Assertions, described
+from sv_syntax import (
+    Kind,
+    Node,
+    Printer,
+    Refusal,
+    as_one_member,
+    enclosing,
+    find,
+    kinds,
+    nodes,
+    spelling,
+    with_ancestors,
+)
 
 PROCESSES = kinds("AlwaysBlock AlwaysFFBlock AlwaysCombBlock AlwaysLatchBlock InitialBlock FinalBlock")
 BLOCKING = kinds(
@@ -17,6 +29,7 @@ BLOCKING = kinds(
     "PostincrementExpression PostdecrementExpression UnaryPreincrementExpression UnaryPredecrementExpression"
 )
 WRITES = BLOCKING | {Kind.NonblockingAssignmentExpression, Kind.Declarator}
+NAMES = kinds("IdentifierName IdentifierSelectName")
 DELAYS = kinds("DelayControl Delay3")
 BRANCHES = kinds(
     "ConditionalStatement ElseClause CaseStatement StandardCaseItem DefaultCaseItem ForLoopStatement "
@@ -64,10 +77,26 @@ class Processes:
         printer.add([Kind.ExpressionStatement], lambda node: ";" if self.only_reports(node) else None)
         printer.add([Kind.NonblockingAssignmentExpression], self.nonblocking)
         printer.add([Kind.CaseStatement, Kind.ConditionalStatement], self.branches)
-        printer.add([Kind.SignalEventExpression], self.event)
         printer.add(DELAYS, self.delay)
         printer.add(SUBROUTINES, self.subroutine)
         printer.reach(find(root, PROCESSES | STATEMENTS | DELAYS | SUBROUTINES | {Kind.ExpressionStatement}))
+
+    def refuse_effects(self, module: Node) -> None:
+        """Action blocks are left out, which must change nothing that the design reads."""
+        writes = [write for block in find(module, [Kind.ActionBlock]) for write in find(block, WRITES)]
+        written = {
+            name: write for write in writes if write.kind != Kind.Declarator for name in targets(write)
+        }
+        for use in find(module, NAMES) if written else ():
+            name, statement = use.identifier.valueText, enclosing(use, kinds("ExpressionStatement"))
+            is_idle = enclosing(use, kinds("ActionBlock FinalBlock InitialBlock")) is not None
+            if (
+                name in written
+                and not is_idle
+                and not (statement is not None and self.only_reports(statement))
+            ):
+                cause = f"an action block assigns `{name}`, which the design uses. That is not supported"
+                raise Refusal(cause, written[name])
 
     def only_reports(self, node: Node) -> bool:
         return REPORTING.match(node.expr.getFirstToken().valueText) is not None
@@ -150,9 +179,6 @@ class Processes:
         if process is None or process.kind != Kind.InitialBlock:
             return None
         return f"{self.printer.text(node.left)} = {self.printer.text(node.right)}"
-
-    def event(self, node: Node) -> str | None:
-        return f"posedge {self.printer.text(node.expr)}" if spelling(node) == "$global_clock" else None
 
     def delay(self, node: Node) -> str | None:
         """A delay that orders the statements of a process stays, and is refused."""

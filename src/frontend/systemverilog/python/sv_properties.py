@@ -1,4 +1,4 @@
-"""Spells sequences and properties as concatenations, which Yosys elaborates and `tree.rs` reads.
+"""Spells sequences and properties as concatenations, which Yosys elaborates and `terms.rs` reads.
 
 A term is an opening word, its operands and a closing word. A named sequence or property becomes a `let`, so
 it is slang that resolves names, arguments and parameters.
@@ -59,6 +59,7 @@ class Properties:
         self.none = self.term("none")
         printer.add(DECLARATIONS, self.declaration)
         printer.add([Kind.OrderedArgument, Kind.NamedArgument, Kind.EqualsAssertionArgClause], self.argument)
+        printer.add([Kind.ExpressionOrDist], self.distribution)
 
     def term(self, operator: str, *operands: str) -> str:
         if operator not in self.operators:
@@ -93,6 +94,16 @@ class Properties:
         if not is_temporal or (inner is not None and inner.kind != Kind.WildcardLiteralExpression):
             return None
         return self.printer.children(node, lambda _: f" {{{self.encode(actual)}}}")
+
+    def distribution(self, node: Node) -> str:
+        """Weights matter only to a simulator, except that 0 rules a value out."""
+        subject, tests = self.printer.text(node.expr), []
+        for item in nodes(node.distribution.items):
+            weight = "1" if item.weight is None else self.printer.text(item.weight.expr)
+            is_default = item.kind == Kind.DefaultDistItem
+            test = "1'b1" if is_default else f"({subject} ) inside {{{self.printer.text(item.range)} }}"
+            tests.append(f"({weight} ) != 0 && ({test})")
+        return f"({' || '.join(tests)})"
 
     def specification(self, node: Node) -> str:
         text = self.encode(node.expr)
@@ -203,9 +214,11 @@ class Properties:
         operator = node.operatorToken.valueText[:-1]
         return target, f"{target} {operator} ({value} )" if operator else value
 
-    def declaration(self, node: Node) -> str:
+    def declaration(self, node: Node, new_name: str | None = None, clock: str | None = None) -> str:
         is_sequence = node.kind == Kind.SequenceDeclaration
         body = self.encode(node.seqExpr) if is_sequence else self.specification(node.propertySpec)
+        if clock is not None:
+            body = self.term("@", clock, body)
         formals, passed, variables = [], [], []
         written = ANY_TYPE
         for port in nodes(node.portList and node.portList.ports):
@@ -226,7 +239,7 @@ class Properties:
                 variables.append((self.printer.text(declared.type), one.name.rawText, start))
                 if nodes(one.dimensions):
                     body = self.unsupported("a local variable that is an unpacked array")
-        head = f"let {node.name.rawText} ({', '.join(formals)})"
+        head = f"let {new_name or node.name.rawText} ({', '.join(formals)})"
         if not variables:
             return f"{head} = {{{body}}};"
         return self.with_variables(head, body, passed, variables)

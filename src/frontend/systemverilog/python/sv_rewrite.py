@@ -16,19 +16,21 @@ import pyslang
 from pyslang import ast, parsing, syntax
 from sv_assertions import STATEMENTS, Assertions
 from sv_checkers import Checkers
+from sv_clocking import Clocking
 from sv_elaboration import Elaboration
 from sv_expressions import Expressions
 from sv_modules import Modules
 from sv_processes import Processes
 from sv_properties import DECLARATIONS, TEMPORAL, Properties
-from sv_syntax import Kind, Printer, Refusal, find, kinds
+from sv_syntax import Kind, Printer, Refusal, find
 
 # slang's tree is walked by recursion, and a long chain of operators is as deep as it is long.
 STACK_BYTES = 256 << 20
 MAX_RECURSION = 4000
 
 MISUSE = "'(sequence|property)'|local variable"
-DEFAULTS = kinds("ClockingDeclaration DefaultClockingReference DefaultDisableDeclaration")
+# slang takes `untyped` for an error before the first formal argument, where it says nothing.
+FIRST_UNTYPED = re.compile(r"(\(\s*)untyped\b")
 
 
 class Sources:
@@ -38,7 +40,8 @@ class Sources:
         self.names: dict[Any, str] = {}
         buffers = []
         for file in request["files"]:
-            buffers.append(self.manager.assignText(file["name"], file["text"] + "\n"))
+            text = FIRST_UNTYPED.sub(lambda match: match[1].ljust(len(match[0])), file["text"])
+            buffers.append(self.manager.assignText(file["name"], text + "\n"))
             self.names[buffers[-1].id] = file["name"]
         options: Any = parsing.PreprocessorOptions()
         options.predefines = request["defines"]
@@ -58,6 +61,12 @@ class Sources:
             if diagnostic.isError() and re.search(about, cause := engine.formatMessage(diagnostic)):
                 advice = ". Name its folder with -I" if "No such file" in cause else ""
                 raise Refusal(cause + advice, location=diagnostic.location)
+
+    def syntax_errors(self) -> list[Any]:
+        """slang wants a `;` before `endsequence`, which the standard does not."""
+        declared = find(self.tree.root, [Kind.SequenceDeclaration])
+        optional = [node.optionalSemi.location for node in declared if node.optionalSemi.isMissing]
+        return [one for one in self.tree.diagnostics if one.args != [";"] or one.location not in optional]
 
     def included(self) -> list[str]:
         return [str(self.manager.getFullPath(buffer)) for buffer in self.manager.getAllBuffers()]
@@ -84,11 +93,14 @@ def rewrite(sources: Sources, request: Any, folder: Path) -> dict[str, Any]:
     root = sources.tree.root
     printer = Printer(sources.locate)
     properties = Properties(printer)
-    assertions = Assertions(printer, properties)
-    Processes(printer, assertions, root)
-    checkers = Checkers(printer, properties, assertions, root)
-    modules = Modules(printer, Expressions(printer, properties, root), checkers, root, request)
-    printer.reach([root, *find(root, TEMPORAL | DECLARATIONS | DEFAULTS)])
+    clocking = Clocking(printer, properties, root)
+    assertions = Assertions(printer, properties, clocking)
+    processes = Processes(printer, assertions, root)
+    checkers = Checkers(printer, properties, clocking, root)
+    modules = Modules(printer, Expressions(printer, properties, clocking, root), checkers, root, request)
+    for name in modules.kept - modules.blackboxes:
+        processes.refuse_effects(modules.definitions[name])
+    printer.reach([root, *find(root, TEMPORAL | DECLARATIONS | {Kind.ExpressionOrDist})])
     for declared in find(root, [Kind.ClassDeclaration]):
         for statement in find(declared, STATEMENTS):
             assertions.leave_unchecked(statement, "it is in a class")
@@ -115,7 +127,7 @@ def answer(folder: Path) -> dict[str, Any]:
     request = json.loads((folder / "request.json").read_text(encoding="utf-8"))
     sources = Sources(request)
     try:
-        sources.refuse(sources.tree.diagnostics)
+        sources.refuse(sources.syntax_errors())
         return {"Ok": rewrite(sources, request, folder)}
     except Refusal as refusal:
         place = None if refusal.location is None else sources.locate(refusal.location)[:2]

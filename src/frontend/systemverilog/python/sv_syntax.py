@@ -70,6 +70,22 @@ def spelling(item: Any) -> str:
     return verbatim(item).strip()
 
 
+SCOPES = kinds("ModuleDeclaration InterfaceDeclaration CheckerDeclaration GenerateBlock")
+
+
+def members(scope: Node) -> list[Node]:
+    found = []
+    for member in nodes(scope.members):
+        found += members(member) if member.kind == Kind.GenerateRegion else [member]
+    return found
+
+
+def as_one_member(node: Node, text: str) -> str:
+    """`text` may be several members, where the grammar has room for one."""
+    has_room = node.parent.kind in SCOPES or node.parent.kind == Kind.GenerateRegion
+    return text if has_room else f"begin {text} end"
+
+
 class Printer:
     """Prints in C++ every subtree that no rule concerns, which is most of a design."""
 
@@ -78,6 +94,8 @@ class Printer:
         self.rules: dict[Any, Rule] = {}
         self.opened: set[Node] = set()
         self.places: list[tuple[str, int]] = []
+        # What a member that is being printed needs beside it.
+        self.beside: dict[Node, list[str]] = {}
 
     def add(self, wanted: Iterable[Any], rule: Rule) -> None:
         self.rules.update(dict.fromkeys(wanted, rule))
@@ -90,8 +108,12 @@ class Printer:
         rule = self.rules.get(node.kind)
         replaced = rule(node) if rule else None
         if replaced is not None:
-            return f" {replaced} "
-        return self.children(node) if node in self.opened else verbatim(node)
+            text = f" {replaced} "
+        else:
+            text = self.children(node) if node in self.opened else verbatim(node)
+        if self.beside and node in self.beside:
+            return " " + as_one_member(node, " ".join([text, *self.beside.pop(node)]))
+        return text
 
     def children(self, node: Node, text: Callable[[Node], str] | None = None) -> str:
         parts = []
