@@ -6,6 +6,7 @@ mod parse;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod twines;
 mod write;
 
 pub use parse::parse;

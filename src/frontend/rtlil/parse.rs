@@ -21,6 +21,7 @@ struct Parser<'a> {
 
 /// `file` is the name for messages.
 pub fn parse(text: &str, file: &str) -> Result<Design> {
+    let text = super::twines::spell_out(text).map_err(|error| error.in_file(file))?;
     let mut parser = Parser::default();
     let mut lines = 0;
     for line in text.lines() {

@@ -56,3 +56,16 @@ fn a_fault_is_named_with_its_line() {
         assert!(error.starts_with(message), "{error}");
     }
 }
+
+#[test]
+fn numbered_names_are_spelt_out() {
+    let text = "metadata\n twines\n suffix 9 7 \".q\"\n root 7 \"u\"\n root 8 \"$t\"\n suffix 5 5 \"x\"\n end\nend\n\
+                module $pub@7\n attribute $pub@7 \"a $pub@9\"\n wire $pub@9 # u.q\n wire $priv@8\nend\n";
+    let module = &super::parse(text, "t.il").unwrap().modules[0];
+    assert_eq!([&module.name, &module.wires[0].name, &module.wires[1].name], ["\\u", "\\u.q", "$t"]);
+    assert_eq!(module.wires[0].attributes.text("u"), Some("a $pub@9"));
+    for missing in ["@5", "@6"] {
+        let error = super::parse(&text.replace("@8", missing), "t.il").unwrap_err().to_string();
+        assert!(error.starts_with("t.il:12: the name $priv@"), "{error}");
+    }
+}
