@@ -45,6 +45,8 @@ mod check;
 
 mod liveness;
 
+mod analysis;
+
 mod equiv;
 
 mod library;

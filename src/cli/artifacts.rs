@@ -5,8 +5,11 @@ use crate::circuit::write::{Encoding, Symbols, aiger};
 use crate::circuit::{Invariant, blast};
 use crate::evidence::outcome::{Outcome, Proof, Status};
 use crate::evidence::report::{Report, Verdict};
+use crate::evidence::testbench::{Unit, testbench};
 use crate::evidence::{certificate, verilog, waveform, witness};
 use crate::model::{Model, Trace};
+use crate::regress::check_page;
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -19,6 +22,12 @@ pub struct Artifacts {
     /// Write a trace as a waveform; several are numbered
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
+    /// Write a trace as a Verilog test bench; several are numbered
+    #[arg(long, value_name = "FILE")]
+    testbench: Option<PathBuf>,
+    /// Have the test bench drive this instance's module, and not the top one
+    #[arg(long, value_name = "PATH", requires = "testbench")]
+    testbench_top: Option<String>,
     /// Write the proof as an AIGER witness circuit, as Certifaiger reads it; ASCII if FILE is *.aag
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
@@ -33,11 +42,51 @@ struct TraceFiles<'a> {
     properties: Vec<usize>,
     witness: Option<PathBuf>,
     vcd: Option<PathBuf>,
+    testbench: Option<PathBuf>,
+}
+
+/// The waveform of each distinct trace, with the properties that it is for.
+type Waveforms = Vec<(Vec<usize>, Vec<u8>)>;
+
+/// What `--html` writes, beside the report.
+pub struct Page {
+    pub path: PathBuf,
+    pub name: String,
+    pub waveforms: Waveforms,
+}
+
+impl Page {
+    pub fn write(&self, report: &Report) -> Result<()> {
+        output::write(&self.path, check_page(&self.name, report, &self.waveforms).as_bytes())
+    }
+}
+
+pub fn waveforms(model: &Model, outcome: &Outcome) -> Result<Waveforms> {
+    let of_trace = |(trace, properties): (&Arc<Trace>, Vec<usize>)| {
+        waveform::waveform(model, trace, &properties).map(|vcd| (properties, vcd))
+    };
+    distinct_traces(outcome).into_iter().map(of_trace).collect()
+}
+
+/// In the order of their first properties, each with all that it is for.
+fn distinct_traces(outcome: &Outcome) -> Vec<(&Arc<Trace>, Vec<usize>)> {
+    let mut sorted: Vec<_> = outcome.properties.iter().collect();
+    sorted.sort_by_key(|(index, _)| index);
+    let (mut traces, mut numbers) = (Vec::new(), FxHashMap::default());
+    for (index, status) in sorted {
+        let Status::Failed { trace, .. } = status else { continue };
+        let number = *numbers.entry(Arc::as_ptr(trace)).or_insert(traces.len());
+        if number == traces.len() {
+            traces.push((trace, Vec::new()));
+        }
+        traces[number].1.push(*index);
+    }
+    traces
 }
 
 impl Artifacts {
     pub fn paths(&self) -> Vec<&Path> {
-        [&self.witness, &self.vcd, &self.certificate, &self.invariant]
+        [&self.witness, &self.vcd, &self.testbench, &self.certificate, &self.invariant]
             .into_iter()
             .flatten()
             .map(PathBuf::as_path)
@@ -53,14 +102,16 @@ impl Artifacts {
         &self,
         model: &Model,
         outcome: &Outcome,
+        parameters: &str,
         report: &mut Report,
         check: impl Fn(&[&Path]) -> Result<()>,
     ) -> Result<()> {
         let traces = self.trace_files(outcome);
-        let of_traces = traces.iter().flat_map(|files| [&files.witness, &files.vcd]);
+        let of_traces = traces.iter().flat_map(|files| [&files.witness, &files.vcd, &files.testbench]);
         let paths = of_traces.chain([&self.certificate, &self.invariant]).flatten();
         check(&paths.map(PathBuf::as_path).collect::<Vec<_>>())?;
-        traces.iter().try_for_each(|files| files.write(model, report))?;
+        let unit = Unit { instance: self.testbench_top.as_deref(), parameters };
+        traces.iter().try_for_each(|files| files.write(model, &unit, report))?;
         match &outcome.proof {
             Some(proof) if proof.abstracts_memory => {
                 let why = "the proof is over a few cells of a large memory; try --off memory-abstraction";
@@ -88,24 +139,16 @@ impl Artifacts {
         }
     }
 
-    /// In the order of their first properties.
     fn trace_files<'a>(&self, outcome: &'a Outcome) -> Vec<TraceFiles<'a>> {
-        let mut sorted: Vec<_> = outcome.properties.iter().collect();
-        sorted.sort_by_key(|(index, _)| index);
-        let mut traces: Vec<TraceFiles> = Vec::new();
-        for (index, status) in sorted {
-            let Status::Failed { trace, .. } = status else { continue };
-            match traces.iter_mut().find(|files| Arc::ptr_eq(files.trace, trace)) {
-                Some(files) => files.properties.push(*index),
-                None => traces.push(TraceFiles { trace, properties: vec![*index], witness: None, vcd: None }),
-            }
-        }
+        let traces = distinct_traces(outcome);
         let several = traces.len() > 1;
-        for (number, files) in traces.iter_mut().enumerate() {
+        let files = |(number, (trace, properties))| {
             let name = |path: &PathBuf| if several { output::numbered(path, number) } else { path.clone() };
-            (files.witness, files.vcd) = (self.witness.as_ref().map(name), self.vcd.as_ref().map(name));
-        }
-        traces
+            let [witness, vcd, testbench] =
+                [&self.witness, &self.vcd, &self.testbench].map(|it| it.as_ref().map(name));
+            TraceFiles { trace, properties, witness, vcd, testbench }
+        };
+        traces.into_iter().enumerate().map(files).collect()
     }
 
     fn write_proof(&self, model: &Model, proof: &Proof, report: &mut Report) -> Result<()> {
@@ -142,18 +185,24 @@ impl Artifacts {
 }
 
 impl TraceFiles<'_> {
-    fn write(&self, model: &Model, report: &mut Report) -> Result<()> {
+    fn write(&self, model: &Model, unit: &Unit, report: &mut Report) -> Result<()> {
         if let Some(path) = &self.witness {
             output::write(path, witness::witness(model, self.trace, &self.properties)?.as_bytes())?;
         }
         if let Some(path) = &self.vcd {
             output::write(path, &waveform::waveform(model, self.trace, &self.properties)?)?;
         }
-        let name = |path: &Option<PathBuf>| path.as_ref().map(|path| path.display().to_string());
-        for property in
-            report.properties.iter_mut().filter(|property| self.properties.contains(&property.index))
-        {
-            (property.witness, property.vcd) = (name(&self.witness), name(&self.vcd));
+        if let Some(path) = &self.testbench {
+            let text = testbench(model, self.trace, unit).map_err(|error| error.in_file(path.display()))?;
+            output::write(path, text.as_bytes())?;
+        }
+        let names =
+            [&self.witness, &self.vcd, &self.testbench].map(|it| Some(it.as_ref()?.display().to_string()));
+        for index in &self.properties {
+            if let Ok(position) = report.properties.binary_search_by_key(index, |property| property.index) {
+                let property = &mut report.properties[position];
+                [property.witness, property.vcd, property.testbench] = names.clone();
+            }
         }
         Ok(())
     }

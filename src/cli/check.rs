@@ -1,20 +1,22 @@
 //! `lor check`: from the user's files to a verdict, its evidence and a report.
 
-use super::artifacts::Artifacts;
+use super::artifacts::{Artifacts, Page};
 use super::progress::{Monitor, News, Verbosity};
 use super::source::SourceArgs;
 use super::watch::{self, Watch};
-use super::{Exit, console, summary};
+use super::{Exit, console, failures, summary};
 use crate::base::meter::Stop;
-use crate::base::{Error, Result, output};
+use crate::base::{Error, Result, output, text};
 use crate::engine::{Engine, Technique};
 use crate::evidence::outcome::Outcome;
 use crate::evidence::report::{Mode, Report, Verdict};
 use crate::frontend::Loaded;
+use crate::frontend::yosys::overrides;
 use crate::library::Options;
 use crate::model::Model;
+use crate::regress::Part;
 use crate::sat::Backend;
-use crate::{check, frontend};
+use crate::{analysis, frontend};
 use clap::builder::RangedU64ValueParser;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -55,6 +57,9 @@ pub struct CheckArgs {
     /// Check only the properties whose name or source range matches; may be repeated
     #[arg(long, value_name = "GLOB", help_heading = "Task")]
     property: Vec<String>,
+    /// Check only the K-th of N shares of the properties
+    #[arg(long, value_name = "K/N", help_heading = "Task")]
+    part: Option<Part>,
     /// Go on with the other assertions after one fails
     #[arg(long, help_heading = "Task")]
     keep_going: bool,
@@ -65,6 +70,9 @@ pub struct CheckArgs {
     /// Where to cut the design
     #[arg(long, value_name = "lor.yaml", help_heading = "Search")]
     config: Option<PathBuf>,
+    /// Keep lemmas and traces in this folder, and start from those of earlier runs
+    #[arg(long, value_name = "DIR", help_heading = "Search")]
+    cache: Option<PathBuf>,
     /// The SAT solver
     #[arg(long, value_name = "NAME", value_enum, default_value_t, help_heading = "Search")]
     sat: Backend,
@@ -91,6 +99,9 @@ pub struct CheckArgs {
     /// Write a versioned report
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     json: Option<PathBuf>,
+    /// Write the results as a page, with a waveform for each failure
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    html: Option<PathBuf>,
     /// Tell what each engine does, and the statistics of each frame
     #[arg(short, long, overrides_with = "quiet", help_heading = "Output")]
     verbose: bool,
@@ -111,6 +122,11 @@ pub trait Subject: Send + Sync + 'static {
 
     fn load(&self, mode: Mode, stop: &Stop) -> Result<Loaded>;
 
+    /// The parameters of the top module, as its instance in a test bench has them.
+    fn parameters(&self) -> Result<String> {
+        Ok(String::new())
+    }
+
     /// May add to `report`. Gives lines for the summary, which come before the verdict.
     fn explain(&self, _model: &Model, _outcome: &Outcome, _report: &mut Report) -> Result<String> {
         Ok(String::new())
@@ -124,6 +140,14 @@ impl Subject for SourceArgs {
 
     fn load(&self, mode: Mode, stop: &Stop) -> Result<Loaded> {
         frontend::load(&self.source(mode == Mode::Cover), stop)
+    }
+
+    fn parameters(&self) -> Result<String> {
+        overrides::parameters(&self.source(false).params)
+    }
+
+    fn explain(&self, model: &Model, outcome: &Outcome, report: &mut Report) -> Result<String> {
+        if report.mode == Mode::Cover { Ok(String::new()) } else { failures::describe(model, outcome) }
     }
 }
 
@@ -139,6 +163,7 @@ impl CheckArgs {
             jobs: self.jobs.unwrap_or(0),
             timeout: self.timeout,
             seed: self.seed,
+            cache: self.cache.clone(),
         }
     }
 
@@ -153,8 +178,13 @@ impl CheckArgs {
     /// Refuses `evidence` files that clash with an input, with the report or with each other.
     fn check_outputs(&self, subject: &dyn Subject, evidence: &[&Path]) -> Result<()> {
         let inputs: Vec<&Path> = subject.inputs().into_iter().chain(self.config.as_deref()).collect();
-        let outputs: Vec<&Path> =
-            evidence.iter().copied().chain(self.json.as_deref()).chain(subject.outputs()).collect();
+        let outputs: Vec<&Path> = evidence
+            .iter()
+            .copied()
+            .chain(self.json.as_deref())
+            .chain(self.html.as_deref())
+            .chain(subject.outputs())
+            .collect();
         output::check(&outputs, &inputs)
     }
 }
@@ -186,18 +216,26 @@ pub fn run_on(args: CheckArgs, subject: Arc<dyn Subject>) -> Result<Exit> {
     }
     let has_verdict = fault.is_none();
     let mut explanation = String::new();
+    let mut waveforms = Vec::new();
     if let Some((model, outcome)) = outcome {
+        if args.html.is_some() {
+            waveforms = super::artifacts::waveforms(&model, &outcome)?;
+        }
         match subject.explain(&model, &outcome, &mut report) {
             Ok(text) => explanation = text,
             Err(error) => fault = Some(error),
         }
-        fault = write_evidence(&args, subject, model, outcome, &mut report, &mut watch).err().or(fault);
+        fault = write_evidence(&args, Arc::clone(&subject), model, outcome, &mut report, &mut watch)
+            .err()
+            .or(fault);
     }
     report.warnings[monitor.warnings.len()..].iter().for_each(console::warn);
     report.seconds = watch.elapsed().as_millis() as f64 / 1e3;
     let text =
         if args.quiet { summary::verdict_line(&report) } else { summary::summary(&report, explanation) };
-    publish(&args, report, has_verdict.then_some(text), fault, &mut watch)
+    let name = subject.inputs().first().map_or(String::new(), |path| text::name(path));
+    let page = args.html.clone().map(|path| Page { path, name, waveforms });
+    publish(&args, report, page, has_verdict.then_some(text), fault, &mut watch)
 }
 
 fn load_and_check(
@@ -209,12 +247,15 @@ fn load_and_check(
     let loaded = subject.load(args.mode, stop)?;
     let model = Arc::new(loaded.model);
     let mut job = args.options().job(&model)?;
+    if let Some(part) = args.part {
+        job.properties = part.select(&model, &job.properties);
+    }
     job.settings.backend = args.sat;
     job.settings.off.clone_from(&args.off);
     job.whole_memories = args.artifacts.needs_whole_memories();
     let (selected, warnings) = (job.properties.clone(), loaded.warnings);
     tell(News::Loaded { model: Arc::clone(&model), selected, warnings });
-    check::run(&model, &job, stop, &mut |progress| tell(News::Progress(progress)))
+    analysis::run(&model, &job, args.mode, stop, &mut |progress| tell(News::Progress(progress)))
 }
 
 /// Writes the files that were asked for, and enters their names in `report`.
@@ -231,8 +272,9 @@ fn write_evidence(
     }
     let (args, mut draft) = (Arc::clone(args), report.clone());
     let written = watch.run(move |_| {
-        let result =
-            args.artifacts.write(&model, &outcome, &mut draft, |paths| args.check_outputs(&*subject, paths));
+        let result = args.artifacts.write(&model, &outcome, &subject.parameters()?, &mut draft, |paths| {
+            args.check_outputs(&*subject, paths)
+        });
         Ok((draft, result))
     })?;
     let (complete, result) = written.ok_or_else(|| Error::new("stopped before the evidence was written"))?;
@@ -244,6 +286,7 @@ fn write_evidence(
 fn publish(
     args: &CheckArgs,
     mut report: Report,
+    page: Option<Page>,
     summary: Option<String>,
     fault: Option<Error>,
     watch: &mut Watch,
@@ -255,6 +298,7 @@ fn publish(
     // A pipe that nobody reads blocks, so this too is under the watch.
     let published = watch.run(move |_| {
         let saved = path.map_or(Ok(()), |path| output::write(&path, report.to_json().as_bytes()));
+        let saved = saved.and(page.map_or(Ok(()), |page| page.write(&report)));
         Ok(saved.and(summary.map_or(Ok(()), console::print)))
     })?;
     let published = published.unwrap_or_else(|| Err(Error::new("stopped before the result was written")));

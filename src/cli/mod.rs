@@ -9,12 +9,14 @@ mod check;
 mod console;
 mod convert;
 mod equiv;
+mod failures;
 mod faults;
 mod manual;
 mod pqe;
 mod progress;
 mod regress;
 mod sby;
+mod sby_model;
 mod sby_plugin;
 mod source;
 mod summary;
@@ -62,6 +64,10 @@ enum Command {
 
     /// Make plain `sby` know the lor engine, or forget it
     SbyPlugin(sby_plugin::Args),
+
+    #[command(hide = true)]
+    SbyModel(sby_model::Args),
+
     /// List a design's instances and what crosses between them
     Boundaries(boundaries::Args),
 
@@ -90,6 +96,7 @@ impl Command {
 
             Self::Sby(args) => sby::run(args),
             Self::SbyPlugin(args) => sby_plugin::run(args),
+            Self::SbyModel(args) => sby_model::run(args),
             Self::Boundaries(args) => boundaries::run(args),
 
             Self::Pqe(args) => pqe::run(args),

@@ -4,12 +4,22 @@
 
 use super::console::{self, Color, printable};
 use crate::evidence::report::{
-    Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict,
+    Contract, Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict,
 };
+use std::collections::BTreeSet;
+
+/// Relations, or contracts. A longer list would push the table off the screen.
+const MAX_LISTED: usize = 24;
 
 pub fn summary(report: &Report, explanation: String) -> String {
-    let parts =
-        [table(&report.properties), relations(report), explanation, files(report), verdict_line(report)];
+    let parts = [
+        table(&report.properties),
+        relations(report),
+        contracts(report),
+        explanation,
+        files(report),
+        verdict_line(report),
+    ];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
@@ -26,7 +36,17 @@ pub fn verdict_line(report: &Report) -> String {
         Some(Interruption::Timeout) if report.verdict != Verdict::Timeout => " (stopped at the time limit)",
         _ => "",
     };
-    format!("{verdict}: {}{cause}\n", tally(report))
+    format!("{verdict}: {}{}{cause}\n", tally(report), vacuity(report))
+}
+
+/// What makes the verdict say less than it seems to.
+fn vacuity(report: &Report) -> String {
+    let vacuous = report.properties.iter().filter(|property| property.vacuous == Some(true)).count();
+    let mut text = if vacuous > 0 { format!(" ({vacuous} vacuous)") } else { String::new() };
+    if let Some(step) = report.vacuous_from {
+        text += &format!(" (the assumptions end every run at step {step})");
+    }
+    text
 }
 
 /// Such as `1 failed, 3 proved`.
@@ -72,28 +92,32 @@ fn table(properties: &[PropertyReport]) -> String {
         }
         format!("{}\n", line.trim_end())
     };
-    let body = rows.iter().zip(properties).map(|(row, property)| line(row, Some(color(property.status))));
+    let body = rows.iter().zip(properties).map(|(row, property)| line(row, Some(color(property))));
     if rows.is_empty() { String::new() } else { line(&header, None) + &body.collect::<String>() }
 }
 
 fn row(property: &PropertyReport) -> [String; 5] {
     let steps = match (property.step, property.safe_steps) {
-        (Some(step), _) => format!("at step {step}"),
+        (Some(step), _) => match property.loop_step {
+            Some(first) => format!("steps {first} to {step} repeat"),
+            None => format!("at step {step}"),
+        },
         (None, Some(safe @ 1..)) => format!("no trace in {}", steps(safe)),
         _ => String::new(),
     };
     let text = |text: &Option<String>| printable(text.as_deref().unwrap_or(""));
     [
         printable(&property.name),
-        property.status.to_string(),
+        format!("{}{}", property.status, if property.vacuous == Some(true) { ", vacuous" } else { "" }),
         text(&property.engine),
         steps,
         text(&property.source),
     ]
 }
 
-fn color(status: PropertyStatus) -> Color {
-    match status {
+fn color(property: &PropertyReport) -> Color {
+    match property.status {
+        _ if property.vacuous == Some(true) => Color::Yellow,
         PropertyStatus::Proved | PropertyStatus::Bounded | PropertyStatus::Reached => Color::Green,
         PropertyStatus::Failed | PropertyStatus::Unreachable => Color::Red,
         PropertyStatus::Unknown => Color::Yellow,
@@ -110,6 +134,8 @@ fn relations(report: &Report) -> String {
     }
     let mut sorted: Vec<&Relation> = report.relations.iter().collect();
     sorted.sort_by_key(|relation| (&relation.boundary, !relation.crosses));
+    let more = sorted.len().saturating_sub(MAX_LISTED);
+    sorted.truncate(MAX_LISTED);
     for group in sorted.chunk_by(|a, b| a.boundary == b.boundary) {
         let boundary = format!("{}:", printable(&group[0].boundary));
         for (index, relation) in group.iter().enumerate() {
@@ -117,16 +143,35 @@ fn relations(report: &Report) -> String {
             text += &format!("  {label:width$}  {}\n", printable(&relation.text));
         }
     }
+    text += &and_more(more);
     if let Some(boundary) = report.holding_back.as_deref().filter(|_| undecided) {
         text += &format!("The proof is held back at this boundary: {}\n", printable(boundary));
     }
+    let advice = report.advice.iter().filter(|_| undecided).flat_map(|advice| advice.lines());
+    text.extend(advice.map(|line| printable(line) + "\n"));
     text
+}
+
+/// One line for a contract that several instances of a module have.
+fn contracts(report: &Report) -> String {
+    let owner = |it: &Contract| printable(it.module.as_ref().unwrap_or(&it.instance));
+    let distinct: BTreeSet<_> = report.contracts.iter().map(|it| (owner(it), printable(&it.text))).collect();
+    if distinct.is_empty() {
+        return String::new();
+    }
+    let lines = distinct.iter().take(MAX_LISTED).map(|(owner, text)| format!("  {owner}:  {text}\n"));
+    let more = and_more(distinct.len().saturating_sub(MAX_LISTED));
+    format!("The modules guarantee these contracts to their neighbours:\n{}{more}", lines.collect::<String>())
+}
+
+fn and_more(count: usize) -> String {
+    if count == 0 { String::new() } else { format!("  and {count} more, which --json lists\n") }
 }
 
 fn files(report: &Report) -> String {
     let mut lines: Vec<String> = Vec::new();
     let traces = report.properties.iter().flat_map(|property| {
-        [("witness", &property.witness), ("waveform", &property.vcd)]
+        [("witness", &property.witness), ("waveform", &property.vcd), ("test bench", &property.testbench)]
             .map(|(kind, path)| path.as_deref().map(|path| format!("{kind} of {}: {path}", property.name)))
     });
     let proofs = [("certificate", &report.certificate), ("invariant", &report.invariant)]

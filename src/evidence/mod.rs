@@ -2,9 +2,12 @@
 
 pub mod certificate;
 pub mod certify;
+pub mod failure;
 pub mod outcome;
 pub mod proof_check;
 pub mod report;
+pub mod signals;
+pub mod testbench;
 pub mod verifier;
 pub mod verilog;
 pub mod waveform;

@@ -67,6 +67,10 @@ pub struct Outcome {
     pub frames: Vec<FrameStats>,
     pub vacuity: Vacuity,
     pub warnings: Vec<String>,
+    /// By property, for the implications that hold: whether the antecedent never matches, if that is known.
+    pub vacuous: std::collections::BTreeMap<usize, bool>,
+    /// By property: how long it took to settle.
+    pub seconds: std::collections::BTreeMap<usize, f64>,
 }
 
 impl Outcome {

@@ -1,10 +1,12 @@
 //! The report of a run: what `--json` writes, and what the library returns.
 
-use super::outcome::{Outcome, Status, Vacuity};
+use super::outcome::{self, Outcome, Status, Vacuity};
+use super::signals::Signals;
 use crate::base::{Error, Result};
 use crate::engine::{Finding, FrameStats};
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
+use std::cell::LazyCell;
 use std::fmt;
 
 /// Raised only when a field is removed or changes its meaning.
@@ -22,6 +24,8 @@ pub enum Mode {
     Bmc,
     /// Every cover statement can be reached
     Cover,
+    /// The liveness assertions hold
+    Live,
 }
 
 /// The answer for all the selected properties together, in sby's terms.
@@ -89,12 +93,21 @@ pub struct PropertyReport {
     pub engine: Option<String>,
     /// The step, from 0, at which its trace makes it fail or reaches it.
     pub step: Option<usize>,
+    /// If its trace is a lasso: the step that follows the last one, again and again.
+    pub loop_step: Option<usize>,
     /// If it is bounded or undecided: the number of steps in which it neither fails nor is reached.
     pub safe_steps: Option<usize>,
     /// The witness file of its trace, if one was written.
     pub witness: Option<String>,
     /// The waveform of its trace, if one was written.
     pub vcd: Option<String>,
+    pub(crate) testbench: Option<String>,
+    /// Of an implication that holds: whether its antecedent never matches, if that is known.
+    pub vacuous: Option<bool>,
+    /// The time from the start of the search until it was settled.
+    pub seconds: Option<f64>,
+    /// If it has a trace: the signals that it reads.
+    pub(crate) signals: Option<Vec<String>>,
 }
 
 /// A relation that holds in every reachable state.
@@ -107,6 +120,14 @@ pub struct Relation {
     pub text: String,
     /// Whether it links the two sides. If not, it is a fact about one of them.
     pub crosses: bool,
+}
+
+/// What an instance guarantees to its neighbours. It is proved.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Contract {
+    pub instance: String,
+    pub module: Option<String>,
+    pub text: String,
 }
 
 /// How one boundary formula came about.
@@ -148,6 +169,9 @@ pub struct Report {
     pub relations: Vec<Relation>,
     /// With no proof: the boundary that holds it back.
     pub holding_back: Option<String>,
+    pub(crate) advice: Option<String>,
+    #[serde(default)]
+    pub(crate) contracts: Vec<Contract>,
     pub(crate) frames: Vec<Frame>,
     pub(crate) certificate: Option<String>,
     pub(crate) invariant: Option<String>,
@@ -172,6 +196,8 @@ impl Report {
             vacuous_from: None,
             relations: Vec::new(),
             holding_back: None,
+            advice: None,
+            contracts: Vec::new(),
             frames: Vec::new(),
             certificate: None,
             invariant: None,
@@ -184,6 +210,13 @@ impl Report {
         self.properties =
             outcome.properties.iter().map(|(index, status)| self.property(model, *index, status)).collect();
         self.properties.sort_by_key(|property| property.index);
+        let signals = LazyCell::new(|| Signals::of(model));
+        for property in &mut self.properties {
+            property.vacuous = outcome.vacuous.get(&property.index).copied();
+            property.seconds = outcome.seconds.get(&property.index).copied();
+            let read = property.step.map(|_| signals.read_by(property.index));
+            property.signals = read.map(|read| read.into_iter().map(|(name, _)| name.into()).collect());
+        }
         if self.count(PropertyStatus::Failed) + self.count(PropertyStatus::Unreachable) > 0 {
             self.verdict = Verdict::Fail;
         } else if self.count(PropertyStatus::Unknown) == 0 {
@@ -191,14 +224,25 @@ impl Report {
         }
         self.relations = outcome.relations.iter().map(Relation::of).collect();
         self.holding_back.clone_from(&outcome.holding_back);
+        self.advice.clone_from(&outcome.advice);
+        let contract = |it: &outcome::Contract| Contract {
+            instance: it.instance.clone(),
+            module: it.module.clone(),
+            text: it.text.clone(),
+        };
+        self.contracts = outcome.contracts.iter().map(contract).collect();
         self.frames = outcome.frames.iter().zip(1..).map(|(stats, index)| Frame::of(index, stats)).collect();
         self.warnings.extend(outcome.warnings.iter().cloned());
         if let Vacuity::EndsAt(step) = outcome.vacuity {
             self.vacuous_from = Some(step);
             self.warnings.push(vacuity_warning(step));
         }
-        if model.properties.is_empty() {
-            let kind = if self.mode == Mode::Cover { "cover statement" } else { "assertion" };
+        if model.properties.is_empty() || (self.mode == Mode::Live && model.justice.is_empty()) {
+            let kind = match self.mode {
+                Mode::Cover => "cover statement",
+                Mode::Live => "liveness assertion",
+                _ => "assertion",
+            };
             self.warnings
                 .push(format!("the design has no property to check (no {kind}), so PASS says nothing"));
         }
@@ -216,6 +260,7 @@ impl Report {
     fn property(&self, model: &Model, index: usize, status: &Status) -> PropertyReport {
         use PropertyStatus::*;
         let cover = self.mode == Mode::Cover;
+        let loop_step = if let Status::Failed { trace, .. } = status { trace.loop_step } else { None };
         let (status, engine, step, safe_steps) = match *status {
             Status::Proved { engine } => (if cover { Unreachable } else { Proved }, Some(engine), None, None),
             Status::Failed { engine, ref trace } => {
@@ -228,7 +273,22 @@ impl Report {
         };
         let property = &model.properties[index];
         let (name, source, engine) = (property.name.clone(), property.source.clone(), engine.map(Into::into));
-        PropertyReport { index, name, source, status, engine, step, safe_steps, witness: None, vcd: None }
+        PropertyReport {
+            index,
+            name,
+            source,
+            status,
+            engine,
+            step,
+            loop_step,
+            safe_steps,
+            witness: None,
+            vcd: None,
+            testbench: None,
+            vacuous: None,
+            seconds: None,
+            signals: None,
+        }
     }
 
     /// The report as `lor check --json` writes it.

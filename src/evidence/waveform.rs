@@ -2,7 +2,7 @@
 
 use super::witness::digits;
 use crate::base::{Error, Result};
-use crate::model::{Binary, Model, NodeId, Op, Simulator, Sort, Trace, Value};
+use crate::model::{Binary, Extent, Model, NodeId, Op, Simulator, Sort, Trace, Value, is_added};
 use num_bigint::BigUint;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -23,8 +23,12 @@ struct Probe {
 
 enum Source {
     Step,
+    /// 1 in the steps of a lasso that repeat.
+    Loop,
     Word(NodeId),
     Cell(NodeId, BigUint),
+    /// A word that is shown by the names of its enum's values, by index in the model.
+    Named(NodeId, usize),
 }
 
 /// Probes by scope and name.
@@ -41,16 +45,28 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
     for (step, choices) in trace.steps.iter().enumerate() {
         simulator.step(choices)?;
         writer.timestamp(step as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
+        let repeats = BigUint::from(trace.loop_step.is_some_and(|first| step >= first));
         let step = BigUint::from(step);
         for ((probe, &code), shown) in probes.values().zip(&codes).zip(&mut shown) {
             let value = match &probe.source {
                 Source::Step => &step,
-                Source::Word(node) => simulator.bits(*node),
+                Source::Loop => &repeats,
+                Source::Word(node) | Source::Named(node, _) => simulator.bits(*node),
                 Source::Cell(memory, address) => simulator.read(*memory, address),
             };
-            if shown.as_ref() != Some(value) {
-                change(&mut writer, code, probe.width, shown.insert(value.clone())).map_err(Error::bug)?;
+            if shown.as_ref() == Some(value) {
+                continue;
             }
+            let value = shown.insert(value.clone());
+            let written = match probe.source {
+                Source::Named(node, enumeration) => {
+                    let bits = digits(value, model.width(node) as usize);
+                    let named = model.enumerations[enumeration].values.iter().find(|it| it.0 == bits);
+                    writer.change_string(code, &token(named.map_or(&bits, |it| &it.1)))
+                }
+                _ => change(&mut writer, code, probe.width, value),
+            };
+            written.map_err(Error::bug)?;
         }
     }
     writer.timestamp(trace.steps.len() as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
@@ -74,22 +90,40 @@ fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> 
     let top = token(model.top.as_deref().unwrap_or("top"));
     let touched = touched_cells(model, trace)?;
     let mut probes = Probes::new();
+    let enumerations: BTreeMap<_, _> = model.enumerations.iter().map(|it| &it.signal).zip(0..).collect();
+    let extents: BTreeMap<_, _> = model.extents.iter().map(|extent| (&extent.memory, extent)).collect();
     // A register behind an asynchronous reset shares its name with the wire that the design sees.
     for (path, node, kind) in inputs.chain(wires).chain(states) {
-        let mut scope: Vec<String> = std::iter::once(top.clone()).chain(path.split('.').map(token)).collect();
+        let shown = path.trim_end_matches("#wrapped");
+        if is_added(shown) && model.top.is_some() {
+            continue;
+        }
+        let mut scope: Vec<String> =
+            std::iter::once(top.clone()).chain(shown.split('.').map(token)).collect();
         let name = scope.pop().unwrap_or_default();
-        let mut add = |name, source| {
-            insert(&mut probes, scope.clone(), name, Probe { kind, width: model.width(node), source })
+        let mut add = |name, kind, width, source| {
+            insert(&mut probes, scope.clone(), name, Probe { kind, width, source })
         };
         match model.sort(node) {
-            Sort::Bits(_) => add(name, Source::Word(node)),
-            Sort::Array { index, .. } => {
-                let addresses = if index <= WHOLE_MEMORY_ADDRESS_BITS {
+            Sort::Bits(width) => {
+                if let Some(&enumeration) = enumerations.get(&path) {
+                    add(format!("{name}_name"), VarType::String, 1, Source::Named(node, enumeration));
+                }
+                add(name, kind, width, Source::Word(node));
+            }
+            Sort::Array { index, element } => {
+                let indices = if index <= WHOLE_MEMORY_ADDRESS_BITS {
                     (0..1u32 << index).map(BigUint::from).collect()
                 } else {
                     touched.get(&node).cloned().unwrap_or_default()
                 };
-                addresses.into_iter().for_each(|at| add(format!("{name}[{at}]"), Source::Cell(node, at)));
+                for at in indices {
+                    let address =
+                        extents.get(&path).map_or(Some(at.to_string()), |it| address(it, index, &at));
+                    address.into_iter().for_each(|it| {
+                        add(format!("{name}[{it}]"), kind, element, Source::Cell(node, at.clone()))
+                    });
+                }
             }
         }
     }
@@ -97,10 +131,21 @@ fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> 
         insert(&mut probes, vec!["lor".into()], name, Probe { kind, width, source })
     };
     add("step".into(), VarType::Integer, 32, Source::Step);
-    for property in properties.iter().map(|&index| &model.properties[index]) {
+    if trace.loop_step.is_some() {
+        add("loop".into(), VarType::Wire, 1, Source::Loop);
+    }
+    for property in
+        properties.iter().filter(|_| trace.loop_step.is_none()).map(|&index| &model.properties[index])
+    {
         add(token(&property.name), VarType::Wire, 1, Source::Word(property.node));
     }
     Ok(probes)
+}
+
+/// The declared address of the word at `index` in an array with `bits` bits of index, if it has one.
+fn address(extent: &Extent, bits: u32, index: &BigUint) -> Option<String> {
+    let position = (i128::try_from(index).ok()? - i128::from(extent.first)).rem_euclid(1 << bits.min(64));
+    (position < extent.size.into()).then(|| (i128::from(extent.first) + position).to_string())
 }
 
 /// Where two different signals come to one name, the later one gets a `_` more.
@@ -108,7 +153,13 @@ fn insert(probes: &mut Probes, scope: Vec<String>, name: String, probe: Probe) {
     let mut key = (scope, name);
     while let Some(other) = probes.get(&key) {
         match (&other.source, &probe.source) {
-            (Source::Word(a), Source::Word(b)) | (Source::Cell(a, _), Source::Cell(b, _)) if a == b => return,
+            (Source::Word(a), Source::Word(b))
+            | (Source::Cell(a, _), Source::Cell(b, _))
+            | (Source::Named(a, _), Source::Named(b, _))
+                if a == b =>
+            {
+                return;
+            }
             _ => key.1.push('_'),
         }
     }

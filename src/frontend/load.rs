@@ -51,6 +51,7 @@ pub struct Loaded {
 enum Language {
     Btor2,
     Aiger,
+    Rtlil,
     Verilog,
 }
 
@@ -63,8 +64,11 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         let mut model = match language(path)? {
             Language::Verilog => continue,
             _ if source.files.len() > 1 => {
-                return Err(Error::new("a BTOR2 or AIGER file is a whole model: give it alone").in_file(name));
+                return Err(
+                    Error::new("a BTOR2, AIGER or RTLIL file is a whole model: give it alone").in_file(name)
+                );
             }
+            Language::Rtlil => return yosys::load_netlist(source, &text::read(path)?, &name),
             Language::Btor2 => btor2::parse(&text::read(path)?, &name)?,
             Language::Aiger => aiger::parse(text::read_bytes(path)?, &name)?,
         };
@@ -82,6 +86,8 @@ fn unused_options(source: &Source, file: &str) -> Vec<String> {
         ("-D", !source.defines.is_empty()),
         ("-I", !source.include_dirs.is_empty()),
         ("--multiclock", source.multiclock),
+        ("--reset", !source.resets.is_empty()),
+        ("--blackbox", !source.blackboxes.is_empty()),
     ];
     let given = options.iter().filter(|option| option.1);
     given.map(|(option, _)| format!("{option} is for Verilog, and has no effect on {file}")).collect()
@@ -93,6 +99,7 @@ fn language(path: &Path) -> Result<Language> {
     match name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension) {
         Some("btor" | "btor2") => Ok(Language::Btor2),
         Some("aig" | "aag") => Ok(Language::Aiger),
+        Some("il" | "rtlil") => Ok(Language::Rtlil),
         Some("v" | "sv" | "vh" | "svh") => Ok(Language::Verilog),
         _ => language_of_content(text::read_bytes(path)?).map_err(|error| error.in_file(text::name(path))),
     }

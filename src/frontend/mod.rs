@@ -8,6 +8,6 @@ pub mod netlist;
 mod place;
 pub mod rtlil;
 mod systemverilog;
-mod yosys;
+pub mod yosys;
 
 pub use load::{Loaded, Source, load};

@@ -4,9 +4,9 @@ mod options;
 
 pub use options::{Options, select_properties};
 
+use crate::analysis;
 use crate::base::Result;
 use crate::base::meter::{Stop, until_stopped};
-use crate::check;
 use crate::evidence::outcome::{Outcome, Status};
 use crate::evidence::report::{Interruption, Mode, Report};
 use crate::frontend::{self, Loaded, Source};
@@ -56,6 +56,30 @@ impl Loader {
         self
     }
 
+    /// Holds an input, given as `name` or `!name`, active at first and inactive afterwards.
+    pub fn reset(mut self, input: &str) -> Self {
+        self.0.resets.push(input.into());
+        self
+    }
+
+    /// Sets the number of steps that the reset lasts, which is 1 otherwise.
+    pub fn reset_steps(mut self, steps: usize) -> Self {
+        self.0.reset_steps = steps;
+        self
+    }
+
+    /// Lets the reset come back later.
+    pub fn reset_again(mut self) -> Self {
+        self.0.reset_again = true;
+        self
+    }
+
+    /// Leaves the outputs of a module free. It need not be defined.
+    pub fn blackbox(mut self, module: &str) -> Self {
+        self.0.blackboxes.push(module.into());
+        self
+    }
+
     /// Takes the cover statements as the properties, and not the assertions. Use it with [`Mode::Cover`].
     pub fn covers(mut self) -> Self {
         self.0.cover = true;
@@ -86,7 +110,7 @@ impl Design {
         self.model.properties.iter().map(|property| property.name.as_str())
     }
 
-    /// Runs the engines. Every verdict in the report has passed an independent check.
+    /// Runs the engines. Each proof and each trace in the report has passed an independent check.
     ///
     /// # Errors
     /// If the options or the config do not fit the design, or if a verdict fails its check.
@@ -96,7 +120,7 @@ impl Design {
         }
         let (start, stop) = (Instant::now(), Stop::default());
         let job = options.job(&self.model)?;
-        let run = || until_stopped(|| check::run(&self.model, &job, &stop, &mut |_| {}));
+        let run = || until_stopped(|| analysis::run(&self.model, &job, options.mode, &stop, &mut |_| {}));
         let outcome = with_deadline(options.timeout, &stop, run).unwrap_or_else(|| {
             let properties = job.properties.iter().map(|&index| (index, Status::Open { safe_steps: 0 }));
             Ok(Outcome { properties: properties.collect(), ..Outcome::default() })

@@ -34,6 +34,8 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The seed of every random choice.
     pub seed: u64,
+    /// A folder that keeps lemmas and traces from one run for the next.
+    pub cache: Option<PathBuf>,
 }
 
 impl Options {
@@ -54,8 +56,20 @@ impl Options {
             seed: self.seed,
             ..Settings::default()
         };
-        let properties = select_properties(model, &self.properties)?;
-        Ok(Job { settings, config: self.config.clone(), properties, ..Job::default() })
+        let mut properties = select_properties(model, &self.properties)?;
+        if self.mode == Mode::Live {
+            properties.retain(|&property| model.is_liveness(property));
+            if properties.is_empty() && !self.properties.is_empty() {
+                return Err(Error::new("none of the selected properties is a liveness assertion"));
+            }
+        }
+        Ok(Job {
+            settings,
+            config: self.config.clone(),
+            cache: self.cache.clone(),
+            properties,
+            ..Job::default()
+        })
     }
 }
 

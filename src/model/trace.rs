@@ -59,4 +59,6 @@ pub struct Step {
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     pub steps: Vec<Step>,
+    /// If it is a lasso: the step that follows the last one.
+    pub loop_step: Option<usize>,
 }

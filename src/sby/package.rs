@@ -20,6 +20,7 @@ const ENGINE: &[(&str, &str)] = &embed!(
     "cover_assert",
     "engine",
     "hook",
+    "model",
     "properties",
     "report",
     "traces",

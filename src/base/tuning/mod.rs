@@ -2,6 +2,8 @@
 //!
 //! None of them can change a verdict. An amount of work is in the units of [`Meter`](super::Meter).
 
+pub mod analysis;
+
 pub mod circuit;
 
 pub mod cuts;
@@ -13,6 +15,8 @@ pub mod equiv;
 pub mod evidence;
 
 pub mod liveness;
+
+pub mod netlist;
 
 pub mod pqe;
 

@@ -3,7 +3,7 @@
 use super::checks::{Check, Flavor};
 use super::draft::{Role, TermId};
 use super::evaluate::Evaluator;
-use super::site::witness_path;
+use super::site::{Site, witness_path};
 use super::steps::Steps;
 use super::translate::{Found, is_users};
 use super::{Dialect, Lowered, Options, names};
@@ -31,8 +31,7 @@ pub fn assemble<'a>(
     options: &Options,
 ) -> Result<Lowered> {
     let wires = named_wires(&mut evaluator);
-    let (model, warnings, inputs, states, paths, watched) = Default::default();
-    let out = Lowered { model, warnings, inputs, states, paths, watched };
+    let out = Lowered::default();
     let mut this = Assembler { evaluator, found, settled: Vec::new(), copies: Vec::new(), out };
     let kept: Vec<NodeId> = wires.iter().filter(|wire| wire.1).map(|wire| wire.0.node).collect();
 
@@ -98,9 +97,12 @@ impl Assembler<'_> {
     /// For each node, whether anything that matters depends on it at any step.
     fn cone(&self, kept: &[NodeId]) -> Vec<bool> {
         let (evaluator, found) = (&self.evaluator, self.found);
-        let of_checks =
-            found.checks.iter().flat_map(|check| [Some(check.event), check.antecedent, check.attempt]);
-        let terms = of_checks.flatten().chain(found.constraints.iter().copied());
+        let of_checks = found
+            .checks
+            .iter()
+            .flat_map(|check| [Some(check.event), check.justice, check.antecedent, check.attempt]);
+        let terms =
+            of_checks.flatten().chain(found.constraints.iter().chain(found.fairness_in_use()).copied());
         let ports =
             evaluator.draft.leaves.iter().filter(|leaf| leaf.role == Role::Port).map(|leaf| leaf.term);
         let shown = found.ports.iter().map(|port| port.2).chain(ports).map(|term| evaluator.node(term));
@@ -181,14 +183,8 @@ impl Assembler<'_> {
 
     /// Every assertion, or every cover, is a property: also one that is constant.
     fn add_checks(&mut self, options: &Options) {
-        let path = |check: &Check| {
-            witness_path(
-                check.site.flat,
-                check.site.scope,
-                &check.site.cell.name,
-                &check.site.cell.attributes,
-            )
-        };
+        let path = |site: &Site| witness_path(site.flat, site.scope, &site.cell.name, &site.cell.attributes);
+        self.out.assumptions = self.found.assumptions.iter().map(path).collect();
         let of = |flavor| self.found.checks.iter().filter(move |check| check.flavor == flavor);
         for (check, name, mut details) in
             names::of_checks(of(if options.cover { Flavor::Cover } else { Flavor::Assert }))
@@ -198,20 +194,18 @@ impl Assembler<'_> {
             details.attempt = check.attempt.map(|term| self.add_wire(term, format!("{name}#attempt")));
             let (node, source) =
                 (self.copy_of(self.node(check.event)), check.site.flat.source(&check.site.cell.attributes));
+            if let Some(justice) = check.justice.map(|term| self.copy_of(self.node(term))) {
+                self.out.model.justice.insert(self.out.model.properties.len(), vec![justice]);
+            }
             self.out.model.properties.push(Property { node, name, source, details });
-            self.out.paths.push(path(check));
+            self.out.paths.push(path(&check.site));
         }
         for check in of(Flavor::Assert).filter(|_| options.cover && options.dialect == Dialect::Smtbmc) {
             let wire = self.add_wire(check.event, format!("lor_failed_assertion_{}", self.out.watched.len()));
-            self.out.watched.push((path(check), wire));
+            self.out.watched.push((path(&check.site), wire));
         }
-        if !options.cover && of(Flavor::Live).next().is_some() {
-            let names: Vec<String> =
-                names::of_checks(of(Flavor::Live)).into_iter().map(|named| named.1).collect();
-            self.out
-                .warnings
-                .push(format!("lor does not check these liveness properties: {}", names.join(", ")));
-        }
+        self.out.model.fairness =
+            self.found.fairness_in_use().iter().map(|&term| self.copy_of(self.node(term))).collect();
     }
 
     fn add_wire(&mut self, term: TermId, name: String) -> String {

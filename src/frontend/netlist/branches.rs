@@ -4,11 +4,9 @@
 //! never seen, but each would be an input of the model.
 
 use super::fold::Folder;
+use crate::base::tuning::netlist::REACH;
 use crate::model::{Binary, NodeId, Op, Unary};
 use num_traits::Zero;
-
-/// How many multiplexers are looked at below each one. It keeps a long chain of them linear.
-const REACH: u32 = 96;
 
 /// Conditions, each with the value that it is known to have.
 type Known = Vec<(NodeId, bool)>;
@@ -56,7 +54,7 @@ impl Folder {
     }
 
     /// A node that equals `node` wherever `condition` is `value`.
-    fn given(&mut self, node: NodeId, condition: NodeId, value: bool) -> NodeId {
+    pub fn given(&mut self, node: NodeId, condition: NodeId, value: bool) -> NodeId {
         if !self.offers_undefined[node.index()] {
             return node;
         }

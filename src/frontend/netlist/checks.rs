@@ -1,12 +1,13 @@
 //! Assertions, assumptions and covers. Each such cell becomes a property or a constraint.
 
 use super::Dialect;
-use super::draft::TermId;
+use super::draft::{Role, Term, TermId};
 use super::flatten::Net;
 use super::site::Site;
 use super::translate::Translator;
 use crate::base::Result;
 use crate::frontend::rtlil::{Cell, Logic, public};
+use crate::model::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flavor {
@@ -31,6 +32,8 @@ pub struct Check<'a> {
     pub flavor: Flavor,
     /// 1 where an assertion fails or a cover is reached.
     pub event: TermId,
+    /// Of a liveness assertion: it fails too on an endless run on which this is 1 again and again.
+    pub justice: Option<TermId>,
     pub is_clocked: bool,
     pub antecedent: Option<TermId>,
     pub attempt: Option<TermId>,
@@ -75,6 +78,10 @@ pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
         let first = to.first_step();
         enable = to.draft.and(enable, first);
     }
+    if matches!(flavor, Flavor::Live | Flavor::Fair) {
+        Timing { to, site, trigger, label: label(site) }.eventually(flavor, condition, enable);
+        return Ok(());
+    }
     let condition = to.draft.signed_by(condition, flavor == Flavor::Cover);
     let event = to.draft.and(enable, condition);
     let mut timing = Timing { to, site, trigger, label: label(site) };
@@ -82,19 +89,21 @@ pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
         // With one clock it binds the step whose values it reads, as after `chformal -assume -early`.
         let broken = timing.sampled(event, "broken");
         to.found.constraints.push(to.draft.not(broken));
+        to.found.assumptions.push(site);
         return Ok(());
     }
     let event = timing.after_reset(event);
     let event = timing.seen(event, if flavor == Flavor::Cover { "reached" } else { "failed" });
-    let [antecedent, attempt] = ["antecedent", "attempt"].map(|part| timing.marked_wire(part));
-    to.found.checks.push(Check {
-        site,
-        flavor,
-        event,
-        is_clocked: matches!(trigger, Trigger::Edge(..)),
-        antecedent,
-        attempt,
-    });
+    let mut check = timing.check(flavor, event);
+    // An assertion with a strong operator is a `$live` cell, and then one for what a finite run can break.
+    let source = |site: Site<'a>| site.cell.attributes.text("src");
+    let is_other_part = |other: &mut Check<'a>| {
+        site.cell.attributes.is_set("lor_safety_part")
+            && other.site.cell.kind == "$live"
+            && (source(other.site), label(other.site)) == (source(site), label(site))
+    };
+    check.justice = to.found.checks.pop_if(is_other_part).and_then(|other| other.justice);
+    to.found.checks.push(check);
     Ok(())
 }
 
@@ -139,7 +148,53 @@ struct Timing<'a, 'b> {
     label: String,
 }
 
-impl Timing<'_, '_> {
+impl<'a> Timing<'a, '_> {
+    fn check(&mut self, flavor: Flavor, event: TermId) -> Check<'a> {
+        let [antecedent, attempt] = ["antecedent", "attempt"].map(|part| self.marked_wire(part));
+        let is_clocked = matches!(self.trigger, Trigger::Edge(..));
+        Check { site: self.site, flavor, event, justice: None, is_clocked, antecedent, attempt }
+    }
+
+    /// A `$live` or a `$fair`. One of a monitor's has what must recur as its condition.
+    fn eventually(&mut self, flavor: Flavor, condition: TermId, enable: TermId) {
+        if self.to.options.cover {
+            return;
+        }
+        let is_monitors = self.site.cell.attributes.is_set("lor_justice");
+        let recurring = if is_monitors { condition } else { self.recurring(flavor, condition, enable) };
+        if flavor == Flavor::Fair {
+            self.to.found.assumptions.push(self.site);
+            return self.to.found.fairness.push(recurring);
+        }
+        let never = self.to.draft.constant(1, 0u8);
+        let check = Check { justice: Some(recurring), ..self.check(Flavor::Assert, never) };
+        self.to.found.checks.push(check);
+    }
+
+    /// Yosys's own say that wherever `enable` is 1, `condition` is 1 then or later.
+    fn recurring(&mut self, flavor: Flavor, condition: TermId, enable: TermId) -> TermId {
+        // Yosys 0.23 makes the condition `x` outside its branch.
+        let condition = self.to.draft.add(Term::Given(condition, enable), Sort::Bits(1));
+        let enable = self.after_reset(enable);
+        let (met, mut asked) = (self.sampled(condition, "met"), self.sampled(enable, "asked"));
+        let waiting = self.delayed(asked, "waiting");
+        let draft = &mut self.to.draft;
+        asked = draft.or(asked, waiting);
+        let still = draft.and_not(asked, met);
+        draft.leaf_of(waiting).next = Some(still);
+        if flavor == Flavor::Fair {
+            return draft.not(still);
+        }
+        // From a step of the checker's choice, the wait must never end.
+        let chosen = draft.leaf(Role::Free, Sort::Bits(1), &format!("{}#chosen", self.label)).term;
+        let [begun, ended] = ["begun", "ended"].map(|part| self.delayed(chosen, part));
+        let draft = &mut self.to.draft;
+        let (begins, ends) = (draft.or(begun, chosen), draft.and_not(begun, still));
+        draft.leaf_of(begun).next = Some(begins);
+        draft.leaf_of(ended).next = Some(draft.or(ended, ends));
+        draft.and_not(begun, ended)
+    }
+
     fn after_reset(&mut self, event: TermId) -> TermId {
         let in_reset = self.to.in_reset.filter(|_| self.trigger != Trigger::Initially);
         in_reset.map_or(event, |in_reset| self.to.draft.and_not(event, in_reset))

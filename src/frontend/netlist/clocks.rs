@@ -7,10 +7,8 @@
 use super::draft::{Edge, Role};
 use super::evaluate::Evaluator;
 use crate::base::Error;
+use crate::base::tuning::netlist::MAX_GATES;
 use crate::model::{Binary, NodeId, Op, Sort, Unary};
-
-/// Gates within gates, and latches beside each other in one gate.
-const MAX_GATES: usize = 64;
 
 /// The edge of an input that a clock comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

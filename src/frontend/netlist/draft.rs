@@ -20,6 +20,8 @@ pub enum Term {
     Tick(TermId, usize),
     /// `array`, with the bits of `data` that `mask` selects written at `index`.
     Store { array: TermId, index: TermId, data: TermId, mask: TermId },
+    /// The first term, without the undefined arms that it has only where the second is 0.
+    Given(TermId, TermId),
     /// 1 if an undefined value reaches this term.
     IsUndefined(TermId),
     /// What cannot be read. It is an error, [`Draft::faults`] says which, only if something needs it.
@@ -95,6 +97,7 @@ impl Term {
         match *self {
             Term::Op(ref op) => op.operands().collect(),
             Term::Tick(term, _) | Term::IsUndefined(term) => vec![term],
+            Term::Given(term, condition) => vec![term, condition],
             Term::Store { array, index, data, mask } => vec![array, index, data, mask],
             Term::Nets(_) | Term::Fault(_) => Vec::new(),
         }

@@ -91,6 +91,10 @@ impl<'a> Evaluator<'a> {
                 self.folder.store(array, index, data, mask)
             }
             Term::Tick(clock, edge) => clocks::tick(self, node(self, clock), edge),
+            Term::Given(term, condition) => {
+                let (term, condition) = (node(self, term), node(self, condition));
+                self.folder.given(term, condition, true)
+            }
             Term::IsUndefined(of) => self.is_undefined(node(self, of)),
             Term::Fault(fault) => self.fault(*sort, self.draft.faults[fault].clone()),
         }

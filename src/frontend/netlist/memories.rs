@@ -9,11 +9,9 @@ use super::memory_cells::{Memory, Port, gather};
 use super::site::{Site, witness_path};
 use super::translate::Translator;
 use crate::base::Result;
+use crate::base::tuning::netlist::SMALL_ARRAY_BITS;
 use crate::frontend::rtlil::{Logic, plain};
 use crate::model::{Binary, Extent, Op, Sort};
-
-/// An array whose index is the address itself may have this many words, or four times the declared ones.
-const SMALL_ARRAY_BITS: u32 = 8;
 
 struct Builder<'a, 'b> {
     to: &'b mut Translator<'a>,

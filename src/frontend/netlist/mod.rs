@@ -62,13 +62,16 @@ pub struct Options {
     pub parallel_cases: bool,
 }
 
+#[derive(Default)]
 pub struct Lowered {
     pub model: Model,
     pub warnings: Vec<String>,
-    /// What a Yosys witness calls each input and each state, and what sby calls each property.
+    /// What a Yosys witness calls each input and each state, and what sby calls each property and
+    /// each assumption.
     pub inputs: Vec<Option<Witnessed>>,
     pub states: Vec<Option<Witnessed>>,
     pub paths: Vec<Vec<String>>,
+    pub assumptions: Vec<Vec<String>>,
     /// In cover mode under sby: each assertion's path, and the wire that is 1 where it fails.
     pub watched: Vec<(Vec<String>, String)>,
 }

@@ -40,9 +40,20 @@ pub struct Found<'a> {
     pub ports: Vec<(String, Direction, TermId)>,
     pub checks: Vec<Check<'a>>,
     pub constraints: Vec<TermId>,
+    /// The cells that some of them are from.
+    pub assumptions: Vec<Site<'a>>,
+    /// Each is 1 again and again on an endless run that counts.
+    pub fairness: Vec<TermId>,
     /// The edges that matter even if no register that has them does.
     pub edges: Vec<usize>,
     pub extents: Vec<Extent>,
+}
+
+impl Found<'_> {
+    /// Fairness bears only on liveness.
+    pub fn fairness_in_use(&self) -> &[TermId] {
+        if self.checks.iter().any(|check| check.justice.is_some()) { &self.fairness } else { &[] }
+    }
 }
 
 impl<'a> Translator<'a> {
@@ -110,9 +121,9 @@ impl<'a> Translator<'a> {
             return edge;
         }
         let level = self.draft.word(&[clock]);
-        let past = self.draft.delayed(level, rising, "clock#past");
+        let past = self.draft.delayed(level, rising, "clock#level");
         if let Some(name) = [Net::Wire(origin), clock].into_iter().find_map(|net| self.flat.name_of(net)) {
-            self.draft.leaf_of(past).name = Some(format!("{name}#past"));
+            self.draft.leaf_of(past).name = Some(format!("{name}#level"));
         }
         let edge = if rising { self.draft.and_not(level, past) } else { self.draft.and_not(past, level) };
         self.past_clocks.insert((origin, rising), edge);

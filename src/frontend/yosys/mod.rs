@@ -7,6 +7,7 @@ mod messages;
 pub mod overrides;
 pub mod program;
 mod registers;
+pub mod sby_map;
 mod scopes;
 pub mod staging;
 pub mod stored;
@@ -58,8 +59,19 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     Ok(Loaded { model: lowered.model, warnings })
 }
 
-/// Completes a model that Yosys wrote for someone else, from the files that `source` names beside it.
+/// Reads a netlist that the user's own Yosys script has written.
+pub fn load_netlist(source: &Source, text: &str, name: &str) -> Result<Loaded> {
+    let options = netlist::Options { top: source.top.clone(), ..netlist::Options::of(source) };
+    netlist::lower(&rtlil::parse(text, name)?, &options, &str::to_owned).map(Loaded::from)
+}
+
+/// Completes a BTOR2 model from the files that `source` names beside it.
 pub fn annotate(model: &mut Model, source: &Source) -> Result<()> {
+    if let Some(path) = &source.names
+        && sby_map::restore(model, &text::read(path)?).map_err(|error| error.in_file(text::name(path)))?
+    {
+        return Ok(());
+    }
     if let Some(path) = &source.hierarchy {
         add_hierarchy(model, &text::read(path)?).map_err(|error| error.in_file(text::name(path)))?;
     }

@@ -4,8 +4,8 @@
 //! Yosys optimises it while values are undefined, so it may lack runs that the design has.
 
 use super::Flow;
-use crate::base::Result;
 use crate::base::meter::Stop;
+use crate::base::{Error, Result};
 use crate::frontend::place::Place;
 use crate::frontend::{Source, btor2};
 use crate::model::Model;
@@ -21,6 +21,9 @@ const COVERS: &str = include_str!("../../../yosys-scripts/covers.ys");
 const UNLABELLED: &str = "_unlabelled_";
 
 pub fn load(source: &Source, stop: &Stop) -> Result<Model> {
+    if !source.resets.is_empty() || !source.blackboxes.is_empty() {
+        return Err(Error::new("lor 0.1.0 has no --reset and no --blackbox"));
+    }
     let mut flow = Flow::stage(source, stop)?;
     let (start, _) = flow.start("", "-check")?;
     let clocks = if source.multiclock { MANY_CLOCKS } else { ONE_CLOCK };

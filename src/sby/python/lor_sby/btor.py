@@ -1,21 +1,9 @@
-"""What the engine reads from sby's BTOR2 model, and the variants of it that options call for."""
+"""What the engine reads from the task's BTOR2 model, and the variants of it that options call for."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-
-# Where `write_btor` differs from smtbmc's `write_smt2`: it takes an inout port for an input, whatever
-# drives it, and it writes `z` into constants, which smtbmc reads as 0.
-SETUNDEF = b"\nsetundef -undriven -anyseq\n"
-MENDED = b"\ndeminout\ndelete -input i:* o:* %i" + SETUNDEF + b"setundef -zero\n"
-
-
-def mend_script(script: Path) -> None:
-    """Makes the script that sby has written for the model give the design smtbmc's meaning."""
-    text = script.read_bytes()
-    if MENDED not in text:
-        script.write_bytes(text.replace(SETUNDEF, MENDED))
 
 
 @dataclass
@@ -55,7 +43,7 @@ class Model:
     def free_words(self, memory: str) -> tuple[int, set[int]] | None:
         """The state that gives a memory's open words at step 0, and the addresses that are not open.
 
-        Yosys initialises part of a memory by writing to a second, free one.
+        Part of a memory is initialised by writing to a second, free one.
         """
         node, fixed = self.inits.get(memory, memory), set()
         while self.nodes[node][0] == "write":

@@ -10,13 +10,6 @@ from pathlib import Path
 
 from .hook import Task
 
-# lor runs in the engine's folder, so that any file which a flag asks for appears there.
-MODEL = "../model/design_btor.btor"
-WITNESS_MAP = "../model/design_btor.ywb"
-MODEL_SCRIPT = "../model/design_btor.ys"
-INFO = "../model/design_btor.info"
-HIERARCHY = "../model/design.json"
-
 SET_BY_THE_TASK = {
     "--mode": "set `mode` under [options]",
     "--multiclock": "set `multiclock` under [options]",
@@ -24,6 +17,8 @@ SET_BY_THE_TASK = {
     "--param": "use `chparam` under [script]",
     "-D": "use `read -define` under [script]",
     "-I": "use `read -incdir` under [script]",
+    "--reset": "assume the reset in the design, as in `initial assume (rst)`",
+    "--blackbox": "use `cutpoint` under [script]",
 }
 
 
@@ -32,12 +27,8 @@ class Refusal(Exception):
 
 
 def refuse_unsupported(task: Task, flags: list[str]) -> None:
-    if task.opt_mode == "live":
-        raise Refusal("lor does not support mode live: it checks safety and cover properties only.")
-    if task.opt_skip and task.opt_mode == "prove":
+    if task.opt_skip and task.opt_mode in ("prove", "live"):
         raise Refusal("lor supports the option skip in modes bmc and cover only.")
-    if task.opt_tbtop is not None and all(line[0] != "smtbmc" for _, line in task.engine_list()):
-        raise Refusal("lor cannot honour the option tbtop: it writes no Verilog test bench.")
     for flag, advice in SET_BY_THE_TASK.items():
         if flag in flags:
             raise Refusal(f"lor does not take {flag} on an engine line: {advice}.")
@@ -61,6 +52,11 @@ def checks_assertions_on_covers(task: Task) -> bool:
     return task.opt_mode == "cover" and getattr(task, "opt_cover_assert", True)
 
 
+def appended_steps(task: Task) -> int:
+    """Mode live has no such option."""
+    return int(getattr(task, "opt_append", 0))
+
+
 def seconds_left(task: Task) -> float:
     if task.opt_timeout is None:
         return math.inf
@@ -68,16 +64,22 @@ def seconds_left(task: Task) -> float:
 
 
 class Check:
-    """One run of `lor check`, whose output files start with `stem`. Of a repeated flag, the last counts."""
+    """One run of `lor check`, whose output files start with `stem`. Of a repeated flag, the last counts.
+
+    lor runs in the engine's folder, so that any file which a flag asks for appears there.
+    """
 
     def __init__(
-        self, task: Task, model: str, stem: str, mode: str, depth: int | None, flags: list[str]
+        self, task: Task, model: str, names: str, stem: str, mode: str, depth: int | None, flags: list[str]
     ) -> None:
         self.task = task
-        self.words = [model, "--names", WITNESS_MAP, "--hierarchy", HIERARCHY, "--mode", mode]
+        self.words = [model, "--names", names, "--mode", mode]
         if depth is not None:
             self.words += ["--depth", str(depth)]
         self.words += ["--json", f"{stem}.report.json", "--witness", f"{stem}.wit"]
+        self.words += ["--testbench", f"{stem}_bench.v"]
+        if task.opt_tbtop is not None:
+            self.words.append(f"--testbench-top={task.opt_tbtop}")
         if wants_our_vcd(task) or checks_assertions_on_covers(task):
             self.words += ["--vcd", f"{stem}.vcd"]
         self.words += flags

@@ -1,6 +1,6 @@
 """For `cover_assert on`: finds the assertions that fail on the trace to a cover.
 
-Each assertion becomes a named wire of the model, and is then read from lor's waveform. That works
+Each assertion is a named wire of the model, and is then read from lor's waveform. That works
 with a Yosys that has no `sim`.
 """
 
@@ -8,20 +8,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .btor import Bad, Variant
-
 WIRE = "lor_failed_assertion_"
-
-
-def read_assertions(info: Path) -> list[Bad]:
-    """In cover mode `write_btor` lists the assertions in its info file, and makes no `bad` lines of them."""
-    lines = info.read_text(encoding="utf-8", errors="surrogateescape").split("\n")
-    return [Bad.parse(line[len("bad ") :]) for line in lines if line.startswith("bad ")]
-
-
-def add_wires(variant: Variant, assertions: list[Bad]) -> None:
-    for index, assertion in enumerate(assertions):
-        variant.add(f"uext {variant.bit} {assertion.condition} 0 {WIRE}{index}")
 
 
 def first_failures(waveform: Path) -> dict[int, int]:

@@ -1,4 +1,4 @@
-"""One `lor` line under [engines]: from sby's model to the status of the task and of each property."""
+"""One `lor` line under [engines]: from the task's design to the status of the task and of each property."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 from sby_core import SbyProc
 
-from . import btor, command, cover_assert
+from . import btor, command, model
 from .hook import Task
 from .properties import Property, match_properties, properties_of
 from .report import Report, Verdict, read_report
@@ -17,7 +17,7 @@ from .traces import Trace
 # lor's exit codes that come with a report. Any other is an ERROR of the task.
 REPORTED = [0, 2, 4, 8]
 
-MAX_RELATIONS_IN_SUMMARY = 10
+MAX_LINES_IN_SUMMARY = 10
 SECONDS_BEYOND_DEPTH = 3
 
 
@@ -32,9 +32,9 @@ class Engine:
         self.name = f"engine_{index}"
         self.folder = Path(task.workdir, self.name)
         self.log: Callable[[str], None] = task.log_prefix(self.name)
-        self.kind = "$cover" if task.opt_mode == "cover" else "$assert"
+        self.kind = {"cover": "$cover", "live": "$live"}.get(task.opt_mode, "$assert")
         # In cover mode, the assertions that must hold on each trace.
-        self.watched: list[btor.Bad] = []
+        self.watched: list[Property | None] = []
         self.running = 0
         self.status = "UNKNOWN"
         self.checks_all = False
@@ -45,8 +45,9 @@ class Engine:
         task.makedirs(self.folder)
         task.precise_prop_status = True
         task.model("base")[-1].register_exit_callback(self.refuse_quantifiers)
-        task.model("btor")[-1].register_exit_callback(self.run_on_model)
-        btor.mend_script(self.folder / command.MODEL_SCRIPT)
+        self.dependencies = model.processes(task, self.lor)
+        self.dependencies[-1].register_exit_callback(self.run_on_model)
+        self.model_file, self.map_file = (f"../model/{model.stem(task)}.{it}" for it in ("btor", "ywb"))
 
     def refuse_quantifiers(self, _code: int) -> None:
         if self.task.design.forall:
@@ -54,27 +55,67 @@ class Engine:
 
     def run_on_model(self, _code: int) -> None:
         task = self.task
+        self.names: dict[str, Any] = json.loads((self.folder / self.map_file).read_bytes())
+        self.warn(self.names["warnings"])
+        try:
+            self.account_for_properties()
+        except command.Refusal as refusal:
+            self.refuse(str(refusal))
+            self.conclude()
+            return
         self.prepare_model()
-        self.names: dict[str, Any] = json.loads((self.folder / command.WITNESS_MAP).read_bytes())
-        paths = self.names.get("asserts", []) if self.kind == "$assert" else []
-        self.properties = match_properties(properties_of(task, self.kind), self.model.bads, paths)
+        depth = getattr(task, "opt_depth", None)
+        if depth == 0 and task.opt_mode != "prove" and "--depth" not in self.flags:
+            self.look_at_no_step()
+            return
         # sby promises the shortest trace to each cover, and no search past the depth.
         flags = ["--engine", "bmc", *self.flags] if task.opt_mode == "cover" else self.flags
-        self.check = command.Check(task, self.model_file, "trace", task.opt_mode, task.opt_depth, flags)
+        self.check = self.new_check(self.model_file, "trace", task.opt_mode, depth or None, flags)
         self.run_lor(self.name, self.check, "logfile.txt", self.record)
 
+    def account_for_properties(self) -> None:
+        task, names = self.task, self.names
+        self.properties = match_properties(properties_of(task, self.kind), names["asserts"])
+        fair = ["$fair", "$assert"] if task.opt_mode == "live" else []
+        match_properties(properties_of(task, "$assume", *fair), names["assumes"])
+        if command.checks_assertions_on_covers(task):
+            self.watched = match_properties(
+                properties_of(task, "$assert"), [it[0] for it in names["watched"]]
+            )
+        if self.kind == "$assert":
+            self.warn([f"{it.hdlname} is checked only in mode live" for it in properties_of(task, "$live")])
+
     def prepare_model(self) -> None:
-        """Takes sby's model as it is, unless `skip` or `cover_assert` calls for a variant."""
-        self.model_file = command.MODEL
+        """Takes the model as it is, unless `skip` calls for a variant."""
         self.model = btor.Model(self.folder / self.model_file)
-        if command.checks_assertions_on_covers(self.task):
-            self.watched = cover_assert.read_assertions(self.folder / command.INFO)
-        if self.task.opt_skip or self.watched:
-            variant = btor.skipping(self.model, self.task.opt_skip or 0)
-            cover_assert.add_wires(variant, self.watched)
+        if self.task.opt_skip:
             self.model_file = "variant.btor"
-            variant.write(self.folder / self.model_file)
+            btor.skipping(self.model, self.task.opt_skip).write(self.folder / self.model_file)
             self.model = btor.Model(self.folder / self.model_file)
+
+    def look_at_no_step(self) -> None:
+        """No assertion fails and no cover is reached, as with smtbmc. No property gets a status."""
+        self.warn(["with depth 0 no step is checked"])
+        self.status = "FAIL" if self.kind == "$cover" and self.properties else "PASS"
+        self.conclude()
+
+    def warn(self, warnings: list[str]) -> None:
+        self.summarise([f"warning: {warning}" for warning in warnings])
+
+    def summarise(self, lines: list[str]) -> None:
+        self.task.summary.extend(lines[:MAX_LINES_IN_SUMMARY])
+        if len(lines) > MAX_LINES_IN_SUMMARY:
+            self.task.summary.append(f"and {len(lines) - MAX_LINES_IN_SUMMARY} more such lines")
+
+    def refuse(self, cause: str) -> None:
+        self.log(f"ERROR: {cause}")
+        self.task.summary.append(cause)
+        self.status = "ERROR"
+
+    def new_check(
+        self, file: str, stem: str, mode: str, depth: int | None, flags: list[str]
+    ) -> command.Check:
+        return command.Check(self.task, file, self.map_file, stem, mode, depth, flags)
 
     def run_lor(
         self, name: str, check: command.Check, log: str, then: Callable[[Report], None], quiet: bool = False
@@ -83,7 +124,7 @@ class Engine:
         report = self.folder / check.value("--json")
         logfile = (self.folder / log).open("w", encoding="utf-8")
         line = check.shell_line(self.lor, self.folder)
-        process = SbyProc(self.task, name, self.task.model("btor"), line, logfile=logfile)
+        process = SbyProc(self.task, name, self.dependencies, line, logfile=logfile)
         process.checkretcode, process.retcodes = True, REPORTED
         if quiet:
             process.output_callback = lambda text: text if "ERROR" in text else print(text, file=logfile)
@@ -100,20 +141,23 @@ class Engine:
         process.register_exit_callback(ended)
 
     def record(self, report: Report) -> None:
-        # Where there are covers to reach, smtbmc calls this a FAIL: none of them is reached.
-        if report.vacuous and not (self.kind == "$cover" and report.verdicts):
-            self.log("ERROR: the assumptions cannot be met at step 0, so nothing was checked.")
-            self.task.summary.append("the assumptions are unsatisfiable.")
-            self.status = "ERROR"
+        mode = self.task.opt_mode
+        depth = int(self.check.value("--depth")) if "--depth" in self.check.words else 1
+        # As with smtbmc, a failure comes first, and a cover that is not reached is one.
+        has_other_status = report.status == "FAIL" or (mode == "cover" and report.verdicts)
+        if report.dead_end is not None and report.dead_end < depth and not has_other_status:
+            self.refuse(f"the assumptions are unsatisfiable: they cannot be met at step {report.dead_end}.")
             return
-        mode, depth = self.task.opt_mode, int(self.check.value("--depth"))
-        bounded = [it for it in report.verdicts if mode != "prove" and it.safe_steps >= depth]
+        self.warn(report.warnings)
+        bounded = [it for it in report.verdicts if mode in ("bmc", "cover") and it.safe_steps >= depth]
         for verdict in bounded + [it for it in report.verdicts if it.proved]:
             self.record_holding(verdict)
         self.status = "FAIL" if mode == "cover" and bounded else report.status
-        self.checks_all = len(report.verdicts) == len(self.model.bads)
+        self.checks_all = len(report.verdicts) == len(self.properties)
+        vacuous = [self.name_of(verdict) for verdict in report.verdicts if verdict.vacuous]
+        self.summarise([f"{name} is vacuous: its antecedent never matches." for name in vacuous])
         if self.status == "PASS":
-            self.task.summary.extend(report.relations[:MAX_RELATIONS_IN_SUMMARY])
+            self.summarise(report.relations)
         self.start_traces(report)
         if mode == "cover" and bounded:
             self.look_beyond_depth(bounded)
@@ -131,17 +175,20 @@ class Engine:
         """Tells a cover that needs more depth from one that none would reach. The status stays FAIL."""
         flags = ["--timeout", f"{min(SECONDS_BEYOND_DEPTH, command.seconds_left(self.task) / 2):.2f}"]
         flags += [f"--property={verdict.name}" for verdict in unreached]
-        check = command.Check(self.task, self.model_file, "beyond", "cover", None, flags)
+        check = self.new_check(self.model_file, "beyond", "cover", None, flags)
         self.run_lor(f"{self.name}.beyond", check, "beyond.txt", self.explain_unreached, quiet=True)
 
     def explain_unreached(self, report: Report) -> None:
         for verdict in report.verdicts:
-            prop = self.properties[verdict.index]
-            name = prop.hdlname if prop else verdict.name
+            name = self.name_of(verdict)
             if verdict.proved:
                 self.task.summary.append(f"{name} is proved unreachable at any depth.")
             elif verdict.witness:
                 self.task.summary.append(f"{name} can be reached with depth {verdict.step + 1}.")
+
+    def name_of(self, verdict: Verdict) -> str:
+        prop = self.properties[verdict.index]
+        return str(prop.hdlname) if prop else verdict.name
 
     def record_holding(self, verdict: Verdict) -> None:
         """An assertion that never fails, or a cover that is never reached."""
@@ -176,7 +223,7 @@ class Engine:
         if self.status != "PASS" or self.checks_all:
             task.update_status(self.status)
         elif task.status != "ERROR":
-            # `update_status` would pass the properties that `--property` left out as well.
+            # `update_status` would pass the properties that `--property` or `--part` left out as well.
             unchecked = sum(prop.status == "UNKNOWN" for prop in properties_of(task, self.kind))
             task.summary.append(f"properties that --property left unchecked: {unchecked}")
             task.status = "PASS"

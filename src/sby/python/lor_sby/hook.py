@@ -41,6 +41,7 @@ def attach(core: ModuleType, lor: str) -> None:
         if task.opt_mode != "prep" and any(lor_flags(line) is not None for _, line in task.engine_list()):
             join_mode(task.opt_mode, lor)
             shelve_skip(task)
+            survive_early_timeout(task)
 
     core.SbyTask.handle_non_engine_options = read_options_and_watch
 
@@ -65,6 +66,12 @@ def shelve_skip(task: Task) -> None:
     """Keeps `skip` from sby's check that only its own engines support it, until the engines start."""
     if task.opt_skip and all(line[0] in ("lor", "btor", "smtbmc") for _, line in task.engine_list()):
         task.lor_shelved_skip, task.opt_skip = task.opt_skip, None
+
+
+def survive_early_timeout(task: Task) -> None:
+    """sby's own `update_unknown_props` raises an exception if the time runs out before the design is read."""
+    update = task.update_unknown_props
+    task.update_unknown_props = lambda data: task.design and update(data)
 
 
 def join_mode(mode: str, lor: str) -> None:

@@ -1,38 +1,32 @@
-"""Matches the `bad` lines of the model with the properties that sby found in the design."""
+"""Accounts for each property that sby found in the design: it is in the model, or the task is an ERROR."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-from .btor import Bad
+from .command import Refusal
 from .hook import Task
 
 # sby's `SbyProperty`.
 Property = Any
 
 
-def properties_of(task: Task, kind: str) -> list[Property]:
-    return [prop for prop in task.design.hierarchy if prop.celltype == kind]
+def properties_of(task: Task, *kinds: str) -> list[Property]:
+    return [prop for prop in task.design.hierarchy if prop.celltype in kinds]
 
 
-def match_properties(
-    candidates: list[Property], bads: list[Bad], paths: list[list[str]]
-) -> list[Property | None]:
-    """For each of `bads`, sby's property. It is None where no name or source range tells which.
-
-    `paths` are those of the witness map, which lists assertions and not covers.
-    """
-    by_name = {flat_name(prop.path[1:]): prop for prop in candidates}
-    by_source: dict[str, list[Property]] = {}
+def match_properties(candidates: list[Property], paths: list[list[str]]) -> list[Property | None]:
+    """For each of the model's `paths`, sby's property, if it knows one. Every candidate must be among them."""
+    waiting: dict[str, list[Property]] = {}
     for prop in candidates:
-        by_source.setdefault(prop.location, []).append(prop)
-    matches = []
-    for index, bad in enumerate(bads):
-        name = flat_name(paths[index]) if len(paths) == len(bads) else bad.symbol
-        at_source = by_source.get(bad.source or bad.symbol, [])
-        matches.append(by_name.get(name) or (at_source[0] if len(at_source) == 1 else None))
+        waiting.setdefault(flat_name(prop.path[1:]), []).append(prop)
+    matches = [(waiting.get(flat_name(path)) or [None]).pop() for path in paths]
+    lost = [f"{prop.hdlname} at {prop.location}" for props in waiting.values() for prop in props]
+    if lost:
+        raise Refusal(f"sby's preparation of the design lost {', '.join(lost)}, so there is no verdict.")
     return matches
 
 
-def flat_name(path: list[str]) -> str:
+def flat_name(path: Sequence[str]) -> str:
     return ".".join(part.removeprefix("\\") for part in path)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 @dataclass
 class Verdict:
-    """On one `bad` line, be it an assertion or a cover."""
+    """On one property of the model, be it an assertion or a cover."""
 
     index: int
     name: str
@@ -20,14 +20,20 @@ class Verdict:
     step: int
     witness: str | None
     vcd: str | None
+    testbench: str | None
+    # Where the trace is a lasso, the step that follows the last.
+    loop_step: int | None
+    vacuous: bool
 
 
 @dataclass
 class Report:
     status: str
-    vacuous: bool
+    # The step at which the assumptions end every run.
+    dead_end: int | None
     verdicts: list[Verdict]
     relations: list[str]
+    warnings: list[str]
 
 
 def read_report(path: Path) -> Report:
@@ -41,8 +47,11 @@ def read_report(path: Path) -> Report:
             step=it["step"] or 0,
             witness=it["witness"],
             vcd=it["vcd"],
+            testbench=it["testbench"],
+            loop_step=it["loop_step"],
+            vacuous=bool(it["vacuous"]),
         )
         for it in report["properties"]
     ]
     relations = [f"{it['boundary']}:  {it['text']}" for it in report["relations"]]
-    return Report(report["verdict"], report["vacuous_from"] == 0, verdicts, relations)
+    return Report(report["verdict"], report["vacuous_from"], verdicts, relations, report["warnings"])

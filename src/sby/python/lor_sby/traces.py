@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from sby_sim import sim_witness_trace
 
 from . import btor
-from .command import Check, wants_our_vcd
+from .command import appended_steps, wants_our_vcd
 from .cover_assert import first_failures
-from .properties import Property, match_properties, properties_of
+from .properties import Property
 from .report import Report, Verdict
 from .witness import write_yosys_witness
 
@@ -35,17 +35,17 @@ class Trace:
 
     def start(self) -> None:
         """As with smtbmc, `append_assume off` counts only where Yosys's `sim` writes the waveform."""
-        if self.task.opt_append and (self.task.opt_append_assume or wants_our_vcd(self.task)):
+        if appended_steps(self.task) and (self.task.opt_append_assume or wants_our_vcd(self.task)):
             self.extend()
         else:
-            self.publish(self.verdicts[0], self.verdicts[0].step, self.task.opt_append)
+            self.publish(self.verdicts[0], self.verdicts[0].step, appended_steps(self.task))
 
     def extend(self) -> None:
         """Searches again, for a trace that goes on for `append` steps within the assumptions."""
         engine, steps, stem = self.engine, self.task.opt_append, f"{self.name}_appended"
         properties = [verdict.index for verdict in self.verdicts]
         btor.appending(engine.model, properties, steps).write(engine.folder / f"{stem}.btor")
-        check = Check(self.task, f"{stem}.btor", stem, "bmc", self.verdicts[0].step + 1 + steps, [])
+        check = engine.new_check(f"{stem}.btor", stem, "bmc", self.verdicts[0].step + 1 + steps, [])
         engine.run_lor(f"{engine.name}.{self.name}", check, f"{stem}.txt", self.publish_extended, quiet=True)
 
     def publish_extended(self, report: Report) -> None:
@@ -53,7 +53,9 @@ class Trace:
         if longer.witness:
             self.publish(longer, longer.step - self.task.opt_append, 0)
         else:
-            self.engine.log(f"Warning: found no way to append steps to {self.name} within the assumptions.")
+            self.task.summary.append(f"found no way to append steps to {self.name} within the assumptions.")
+            if self.task.opt_mode == "cover":
+                self.engine.status = "FAIL" if report.status == "PASS" else report.status
             self.publish(self.verdicts[0], self.verdicts[0].step, 0)
 
     def publish(self, files: Verdict, step: int, steps_to_simulate: int) -> None:
@@ -67,31 +69,35 @@ class Trace:
             if source != target:
                 shutil.copyfile(source, target)
             self.announce("vcd")
+        if files.testbench:
+            (engine.folder / files.testbench).replace(engine.folder / f"{self.name}_tb.v")
+        # sby has no words for a `$live` that fails.
+        kind = "$cover" if engine.kind == "$cover" else "$assert"
         for verdict in self.verdicts:
-            self.record(engine.kind, engine.model.bads[verdict.index], engine.properties[verdict.index], step)
+            self.record(kind, verdict.name, engine.properties[verdict.index], step)
+        if files.loop_step is not None:
+            task.summary.append(f"in {self.name}, steps {files.loop_step} to {step} repeat for ever.")
         if files.vcd and engine.watched:
             self.check_assertions(engine.folder / files.vcd)
         if task.opt_fst or (task.opt_vcd and task.opt_vcd_sim):
             self.simulate(steps_to_simulate)
 
     def check_assertions(self, waveform: Path) -> None:
-        watched = self.engine.watched
-        properties = match_properties(properties_of(self.task, "$assert"), watched, [])
         for index, step in first_failures(waveform).items():
-            self.record("$assert", watched[index], properties[index], step)
+            self.record("$assert", f"assertion {index}", self.engine.watched[index], step)
             self.engine.status = "FAIL"
 
     def announce(self, extension: str) -> None:
         path = f"{self.engine.name}/{self.name}.{extension}"
         self.task.summary.add_event(engine_idx=self.engine.index, trace=self.name, path=path)
 
-    def record(self, kind: str, bad: btor.Bad, prop: Property | None, step: int) -> None:
+    def record(self, kind: str, name: str, prop: Property | None, step: int) -> None:
         self.task.summary.add_event(
             engine_idx=self.engine.index,
             trace=self.name,
             type=kind,
-            hdlname=prop.hdlname if prop else bad.symbol,
-            src=prop.location if prop else bad.source,
+            hdlname=prop.hdlname if prop else name,
+            src=prop.location if prop else None,
             step=step,
             prop=prop,
         )

@@ -1,4 +1,4 @@
-"""Turns a BTOR2 witness into a Yosys witness (`.yw`), by the map that `write_btor -ywmap` wrote.
+"""Turns a BTOR2 witness into a Yosys witness (`.yw`), by the map beside the model.
 
 `yosys-witness wit2yw` would do, but that it drops the values of `$anyseq` after step 0.
 """
@@ -78,9 +78,12 @@ def memory_words(model: Model, state: str, memory: dict[str, Any], first: Step) 
     position, fixed = free
     words, size, width = first.words.get(position, {}), memory["size"], memory["width"]
     listed = sorted(address for address in words if address is not None and address < size)
-    for address in range(size) if size <= MAX_FILLED_WORDS else listed:
-        if address not in fixed:
+    partial = dict(memory["partial"])
+    for address in range(size) if size <= MAX_FILLED_WORDS else sorted({*listed, *partial}):
+        if address not in fixed or address in partial:
             value = words.get(address, words.get(None, "")).zfill(width)
+            known = partial.get(address, "x" * width)
+            value = "".join(free if bit == "x" else bit for bit, free in zip(known, value))
             yield Signal([*memory["path"], f"\\[{address}]"], 0, width, True, [value])
 
 

@@ -1,0 +1,53 @@
+//! A whole check as users get it: the verdicts, and then whether they say anything.
+//!
+//! Each question about the verdicts is a model of its own, which the engines check like any other.
+
+mod antecedents;
+mod dead_end;
+
+use crate::base::Result;
+use crate::base::meter::Stop;
+use crate::check::Job;
+use crate::evidence::outcome::{Outcome, Progress};
+use crate::evidence::report::Mode;
+use crate::liveness;
+use crate::model::Model;
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+/// Checks `model`. Soon after `stop` is raised, it returns what is known by then.
+pub fn run(
+    model: &Model,
+    job: &Job,
+    mode: Mode,
+    stop: &Stop,
+    observe: &mut dyn FnMut(Progress),
+) -> Result<Outcome> {
+    let (start, mut seconds) = (Instant::now(), BTreeMap::new());
+    let mut outcome = liveness::run(model, job, stop, &mut |progress| {
+        if let Progress::Settled { property, .. } = progress {
+            seconds.entry(property).or_insert(start.elapsed().as_millis() as f64 / 1e3);
+        }
+        observe(progress);
+    })?;
+    outcome.seconds = seconds;
+    if mode != Mode::Cover {
+        dead_end::find(model, job, stop, &mut outcome)?;
+        antecedents::find(model, job, stop, &mut outcome)?;
+    }
+    Ok(outcome)
+}
+
+fn without_properties(model: &Model) -> Model {
+    let mut model = model.clone();
+    model.keep_properties(&[]);
+    model.fairness.clear();
+    model
+}
+
+/// A job for the first `properties` properties of a model that is derived from that of `job`.
+fn side_job(job: &Job, properties: usize) -> Job {
+    let mut side = Job { settings: job.settings.clone(), ..Job::default() };
+    (side.properties, side.settings.keep_going) = ((0..properties).collect(), true);
+    side
+}

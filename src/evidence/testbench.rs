@@ -1,0 +1,227 @@
+//! Writes a trace as a Verilog test bench, which replays it on the user's own sources in a simulator.
+//!
+//! Step `n` lasts from time `10 * n`. The clock has its edge as a step begins, and the other inputs change
+//! just after it, as a register's outputs would.
+
+use super::signals::Signals;
+use super::witness::digits;
+use crate::base::{Error, Result};
+use crate::model::{Direction, Model, NodeId, Op, Port, Simulator, Sort, Trace, Value, is_added};
+use num_bigint::BigUint;
+use std::fmt::Write;
+
+/// A memory with more words gets only those that the trace sets.
+const MAX_FILLED_WORDS: u32 = 1 << 12;
+
+/// What the test bench instantiates.
+#[derive(Default)]
+pub struct Unit<'a> {
+    /// The path of an instance, or nothing for the top module.
+    pub instance: Option<&'a str>,
+    /// Such as `#(.W(8))`.
+    pub parameters: &'a str,
+}
+
+struct Bench<'a> {
+    model: &'a Model,
+    /// What the paths inside the unit start with.
+    prefix: String,
+    ports: Vec<Port>,
+    simulator: Simulator<'a>,
+    text: String,
+}
+
+pub fn testbench(model: &Model, trace: &Trace, unit: &Unit) -> Result<String> {
+    let (module, ports) = interface(model, unit.instance)?;
+    let prefix = unit.instance.map_or(String::new(), |path| format!("{path}."));
+    let mut bench = Bench { model, prefix, ports, simulator: Simulator::new(model)?, text: String::new() };
+    bench.declare(module, unit.parameters);
+    for (step, choices) in trace.steps.iter().enumerate() {
+        bench.simulator.step(choices)?;
+        bench.line(format!("    // step {step}"));
+        bench.drive(step);
+    }
+    bench.line("    $finish;\n  end\nendmodule".into());
+    Ok(bench.text)
+}
+
+/// The module's name, and its ports.
+fn interface<'a>(model: &'a Model, path: Option<&str>) -> Result<(&'a str, Vec<Port>)> {
+    let Some(path) = path else {
+        let top = model.top.as_deref().filter(|_| !model.is_miter);
+        return Ok((
+            top.ok_or_else(|| Error::new("a test bench is for one Verilog design"))?,
+            model.ports.clone(),
+        ));
+    };
+    let instance = model.instances.iter().find(|instance| instance.path == path);
+    let instance = instance.ok_or_else(|| Error::new(format!("the design has no instance `{path}`")))?;
+    let signals = Signals::of(model);
+    let port = |(name, direction): &(String, Direction)| {
+        Some(Port {
+            node: signals.node(&format!("{path}.{name}"))?,
+            name: name.clone(),
+            direction: *direction,
+        })
+    };
+    Ok((&instance.module, instance.ports.iter().filter_map(port).collect()))
+}
+
+/// `name` as one identifier, escaped unless it is plain.
+fn identifier(name: &str) -> String {
+    let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$');
+    if is_plain {
+        name.to_owned()
+    } else {
+        format!("\\{} ", name.replace(|c: char| !c.is_ascii_graphic(), "_"))
+    }
+}
+
+/// A dotted path as a hierarchical name. Its parts may end in indices.
+fn reference(path: &str) -> String {
+    let part = |part: &str| match part.split_once('[') {
+        Some((name, rest)) if rest.ends_with(']') && rest.chars().all(|c| "0123456789-:[]".contains(c)) => {
+            format!("{}[{rest}", identifier(name))
+        }
+        _ => identifier(part),
+    };
+    path.split('.').map(part).fold("UUT".into(), |path, part| format!("{path}.{part}"))
+}
+
+fn literal(value: &BigUint, width: u32) -> String {
+    format!("{width}'b{}", digits(value, width as usize))
+}
+
+impl Bench<'_> {
+    fn line(&mut self, line: String) {
+        writeln!(self.text, "{line}").expect("a string takes any text");
+    }
+
+    fn inputs(&self) -> Vec<(String, NodeId)> {
+        let inputs = self.ports.iter().filter(|port| port.direction == Direction::In);
+        inputs.map(|port| (identifier(&format!("PI_{}", port.name)), port.node)).collect()
+    }
+
+    fn declare(&mut self, module: &str, parameters: &str) {
+        self.line("// A trace from lor. Simulate it with the design; +vcd=FILE writes a waveform.".into());
+        self.line("module testbench;\n  reg [4095:0] vcdfile;\n  integer cycle = 0;".into());
+        let inputs = self.ports.iter().filter(|port| port.direction == Direction::In);
+        let ports: Vec<_> = inputs.map(|port| identifier(&port.name)).collect();
+        let mut connections = Vec::new();
+        for (position, ((name, node), port)) in self.inputs().into_iter().zip(ports).enumerate() {
+            // An `inout` takes only a net.
+            let range = format!("[{}:0]", self.model.width(node) - 1);
+            self.line(format!("  reg {range} {name};\n  wire {range} port{position} = {name};"));
+            connections.push(format!("\n    .{port}(port{position})"));
+        }
+        self.line(format!("  {} {parameters} UUT ({}\n  );", identifier(module), connections.join(",")));
+        self.line("  initial if ($value$plusargs(\"vcd=%s\", vcdfile)) begin".into());
+        self.line("    $dumpfile(vcdfile);\n    $dumpvars(0, testbench);\n  end\n  initial begin".into());
+    }
+
+    /// The bits of `node` whose edges are the steps, each with whether it rises.
+    fn clock_bits(&self, node: NodeId) -> Vec<(u32, bool)> {
+        let Op::Input(input) = *self.model.op(node) else { return Vec::new() };
+        let name = self.model.inputs[input as usize].name.as_ref();
+        self.model.clocks.iter().filter(|it| Some(&it.input) == name).map(|it| (it.bit, it.rising)).collect()
+    }
+
+    /// Whether `node` is a clock that ticks at its own pace.
+    fn is_free_clock(&self, name: &str, node: NodeId) -> bool {
+        let is_level = |name: &Option<String>| name.as_ref().is_some_and(|name| name.ends_with("#level"));
+        let mut levels = self.model.states.iter().filter(|state| is_level(&state.name)).peekable();
+        match levels.peek() {
+            Some(_) => levels.any(|state| state.next == Some(node)),
+            None => self.model.clocks.is_empty() && ["clk", "clock"].iter().any(|it| name.contains(it)),
+        }
+    }
+
+    fn drive(&mut self, step: usize) {
+        let (mut data, mut halfway, mut has_free_clock) = (Vec::new(), Vec::new(), false);
+        for (name, node) in self.inputs() {
+            let (mut value, width) = (self.simulator.bits(node).clone(), self.model.width(node));
+            let clocks = self.clock_bits(node);
+            for &(bit, rising) in &clocks {
+                value.set_bit(bit.into(), rising == (step > 0));
+                self.line(format!("    {name}[{bit}] = {};", u8::from(rising == (step > 0))));
+                halfway.push(format!("    {name}[{bit}] = {};", u8::from(!rising)));
+            }
+            if self.is_free_clock(&name, node) {
+                has_free_clock = true;
+                self.line(format!("    {name} = {};", literal(&value, width)));
+            } else if clocks.len() < width as usize {
+                data.push(format!("    {name} <= {};", literal(&value, width)));
+            }
+        }
+        data.into_iter().for_each(|line| self.line(line));
+        self.line(format!("    cycle <= {step};"));
+        if step == 0 {
+            self.set_states(false);
+        }
+        self.line("    #1;".into());
+        self.force_free_wires();
+        if step == 0 && has_free_clock {
+            // A simulator takes a clock's first value for an edge, and the model does not.
+            self.set_states(true);
+        }
+        self.line("    #4;".into());
+        halfway.into_iter().for_each(|line| self.line(line));
+        self.line("    #5;".into());
+    }
+
+    /// The hierarchical name of a signal that is in the source, and inside the unit.
+    fn inside(&self, name: &Option<String>) -> Option<String> {
+        name.as_ref().filter(|name| !is_added(name))?.strip_prefix(&self.prefix).map(reference)
+    }
+
+    /// `$anyseq` and undriven wires.
+    fn force_free_wires(&mut self) {
+        for input in &self.model.inputs {
+            let is_port = self.model.ports.iter().any(|port| port.node == input.node);
+            if let Some(name) = self.inside(&input.name).filter(|name| !is_port && !name.ends_with(']')) {
+                let value = literal(self.simulator.bits(input.node), self.model.width(input.node));
+                self.line(format!("    force {name} = {value};"));
+            }
+        }
+    }
+
+    /// Sets the registers and memories that have no initial value, or with `all` every one.
+    fn set_states(&mut self, all: bool) {
+        for state in &self.model.states {
+            let width = self.model.width(state.node);
+            if self.model.sort(state.node).is_array() {
+                self.set_memory(&state.name, state.node);
+            } else if let Some(name) = self.inside(&state.name).filter(|_| all || state.init.is_none()) {
+                let value = literal(self.simulator.bits(state.node), width);
+                // The name may be that of a net, which takes no assignment.
+                self.line(match (name.ends_with(']'), state.next == Some(state.node)) {
+                    (true, _) => format!("    {name} = {value};"),
+                    (_, true) => format!("    force {name} = {value};"),
+                    _ => format!("    force {name} = {value}; release {name};"),
+                });
+            }
+        }
+    }
+
+    fn set_memory(&mut self, name: &Option<String>, node: NodeId) {
+        let Some(extent) = self.model.extents.iter().find(|it| Some(&it.memory) == name.as_ref()) else {
+            return;
+        };
+        let (Sort::Array { index, element }, Value::Array { cells, .. }) =
+            (self.model.sort(node), self.simulator.value(node))
+        else {
+            return;
+        };
+        let Some(name) = self.inside(&Some(extent.memory.trim_end_matches("#wrapped").into())) else {
+            return;
+        };
+        for address in extent.first..extent.first + i64::from(extent.size) {
+            let at = BigUint::from(address.rem_euclid(1 << index) as u64);
+            if extent.size <= MAX_FILLED_WORDS || cells.contains_key(&at) {
+                let value = literal(self.simulator.read(node, &at), element);
+                self.line(format!("    {name}[{address}] = {value};"));
+            }
+        }
+    }
+}
