@@ -8,6 +8,7 @@ mod convert;
 mod equiv;
 mod examples;
 mod faults;
+mod front_end;
 mod invariant;
 mod library;
 mod liveness;
