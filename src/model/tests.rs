@@ -94,7 +94,10 @@ fn a_trace_cannot_choose_what_the_model_fixes() {
     add_property(&mut model, state);
     let forged = Step { inputs: Vec::new(), states: [(0, word(1))].into() };
     for length in 1..3 {
-        assert_eq!(replay(&model, &Trace { steps: vec![forged.clone(); length] }).unwrap(), [0usize; 0]);
+        assert_eq!(
+            replay(&model, &Trace { steps: vec![forged.clone(); length], loop_step: None }).unwrap(),
+            [0usize; 0]
+        );
     }
 }
 
@@ -105,7 +108,7 @@ fn replay_checks_constraints_and_values() {
     model.constraints.push(allowed);
     add_property(&mut model, bad);
     let run = |steps: &[&[u128]]| {
-        replay(&model, &Trace { steps: steps.iter().map(|step| inputs(step)).collect() })
+        replay(&model, &Trace { steps: steps.iter().map(|step| inputs(step)).collect(), loop_step: None })
             .map_err(|error| error.to_string())
     };
     assert_eq!(run(&[&[1, 0], &[1, 1]]), Ok(vec![0]));

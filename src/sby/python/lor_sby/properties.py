@@ -17,7 +17,7 @@ def properties_of(task: Task, *kinds: str) -> list[Property]:
 
 
 def match_properties(candidates: list[Property], paths: list[list[str]]) -> list[Property | None]:
-    """For each of the model's `paths`, sby's property, if it knows one. Every candidate must be among them."""
+    """For each of the model's `paths`, sby's property, if any. Every candidate must be among them."""
     waiting: dict[str, list[Property]] = {}
     for prop in candidates:
         waiting.setdefault(flat_name(prop.path[1:]), []).append(prop)
