@@ -31,7 +31,8 @@ pub fn is_missing(error: &Error) -> bool {
 
 fn folders() -> Vec<PathBuf> {
     let beside = env::current_exe().ok().and_then(|lor| lor.parent().map(Path::to_owned));
-    env::split_paths(&env::var_os("PATH").unwrap_or_default()).chain(beside).collect()
+    let installed = cfg!(test).then(|| concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/venv/bin").into());
+    env::split_paths(&env::var_os("PATH").unwrap_or_default()).chain(beside).chain(installed).collect()
 }
 
 fn programs(name: &str, folders: &[PathBuf]) -> Vec<PathBuf> {

@@ -78,7 +78,10 @@ class Assertions:
             raise Refusal("`expect` is not supported: it waits, which only a simulator can", node)
         if node.kind in CONCURRENT:
             terms = [self.clocking.default(node, "clock"), self.clocking.default(node, "disable")]
-            terms.append(self.properties.specification(node.propertySpec))
+            try:
+                terms.append(self.properties.specification(node.propertySpec))
+            except RecursionError:
+                raise Refusal(f"{described(node)} is nested too deeply", node) from None
         else:
             terms = [self.properties.value(f"{self.printer.text(node.expr)} != 0")]
         vector = f"{{{self.wire(node)}, {self.properties.term('statement', *terms)}}}"

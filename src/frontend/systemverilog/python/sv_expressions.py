@@ -18,6 +18,8 @@ FUTURE = ("$future_gclk", "$rising_gclk", "$falling_gclk", "$steady_gclk", "$cha
 FREE = ("$anyconst", "$anyseq")
 # Yosys makes a register for each step of a `$past`, before lor can object.
 MAX_PAST = 1 << 14
+# Most replacements repeat their operand, so nesting them multiplies the text.
+MAX_OPERAND_LENGTH = 1 << 18
 # How many members an enumeration may have, if one is declared as `name[N]`.
 MAX_RANGED_MEMBERS = 256
 
@@ -125,7 +127,10 @@ class Expressions:
         return forms[name].format(self.operand(given[0])) if name in forms else None
 
     def operand(self, node: Node) -> str:
-        return f"({self.printer.text(node)} )"
+        text = self.printer.text(node)
+        if len(text) > MAX_OPERAND_LENGTH:
+            raise Refusal("system functions are nested too deeply here", node)
+        return f"({text} )"
 
     def past(self, call: Node, value: str, steps: Node = None, gate: Node = None, clock: Node = None) -> str:
         count = "1" if steps is None else self.operand(steps)

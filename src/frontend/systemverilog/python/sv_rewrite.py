@@ -19,6 +19,7 @@ from sv_checkers import Checkers
 from sv_clocking import Clocking
 from sv_elaboration import Elaboration
 from sv_expressions import Expressions
+from sv_limits import Expansions
 from sv_modules import Modules
 from sv_processes import Processes
 from sv_properties import DECLARATIONS, TEMPORAL, Properties
@@ -91,6 +92,7 @@ def compile_tree(tree: Any, top: str) -> Any:
 
 def rewrite(sources: Sources, request: Any, folder: Path) -> dict[str, Any]:
     root = sources.tree.root
+    Expansions(root)
     printer = Printer(sources.locate)
     properties = Properties(printer)
     clocking = Clocking(printer, properties, root)

@@ -3,6 +3,8 @@
 mod explore;
 mod random;
 mod semantics;
+mod text;
+mod whole_route;
 
 use super::*;
 use crate::base::rng::Rng;
@@ -92,13 +94,7 @@ fn compare(seed: u64, tally: &mut Tally) {
 fn monitors_agree_with_the_formal_semantics() {
     let count = std::env::var("LOR_RANDOM_PROPERTIES").map_or(1500, |count| count.parse().unwrap());
     let mut tally = Tally::default();
-    for seed in 0..count as u64 {
-        let t = std::time::Instant::now();
-        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| compare(seed, &mut tally))).is_err() {}
-        if t.elapsed().as_millis() > 500 {
-            println!("slow {seed} {:?}", t.elapsed());
-        }
-    } //DEBUG
+    (0..count as u64).for_each(|seed| compare(seed, &mut tally));
     println!("{count} properties: {tally:?}");
     assert!(tally.refused.iter().all(|&refused| refused < count / 8), "{tally:?}");
     assert!(tally.unexplored < count / 10, "{tally:?}");
