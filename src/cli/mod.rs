@@ -18,6 +18,7 @@ mod regress;
 mod sby;
 mod sby_model;
 mod sby_plugin;
+mod sby_read;
 mod source;
 mod summary;
 mod watch;
@@ -68,6 +69,9 @@ enum Command {
     #[command(hide = true)]
     SbyModel(sby_model::Args),
 
+    #[command(hide = true)]
+    SbyRead(Box<sby_read::Args>),
+
     /// List a design's instances and what crosses between them
     Boundaries(boundaries::Args),
 
@@ -97,6 +101,7 @@ impl Command {
             Self::Sby(args) => sby::run(args),
             Self::SbyPlugin(args) => sby_plugin::run(args),
             Self::SbyModel(args) => sby_model::run(args),
+            Self::SbyRead(args) => sby_read::run(*args),
             Self::Boundaries(args) => boundaries::run(args),
 
             Self::Pqe(args) => pqe::run(args),

@@ -5,6 +5,7 @@ use super::watch::Watch;
 use crate::base::{Error, Result, output, text};
 use crate::frontend::netlist::{self, Dialect, Options};
 use crate::frontend::rtlil;
+use crate::frontend::systemverilog::export;
 use crate::frontend::yosys::sby_map;
 use crate::model::write_btor2;
 use std::path::PathBuf;
@@ -31,7 +32,8 @@ pub fn run(args: Args) -> Result<Exit> {
         let design = rtlil::parse(&text::read(&args.design)?, &text::name(&args.design))?;
         let (cover, multiclock) = (args.cover, args.multiclock);
         let options = Options { dialect: Dialect::Smtbmc, cover, multiclock, ..Options::default() };
-        let lowered = netlist::lower(&design, &options, &str::to_owned)?;
+        let mut lowered = netlist::lower(&design, &options, &str::to_owned)?;
+        export::restore_instances(&design, &mut lowered.model);
         if ![0, lowered.model.properties.len()].contains(&lowered.model.justice.len()) {
             return Err(Error::new(
                 "the design has both safety and liveness assertions: leave out `skip_prep`",

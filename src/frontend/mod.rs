@@ -7,7 +7,7 @@ mod load;
 pub mod netlist;
 mod place;
 pub mod rtlil;
-mod systemverilog;
+pub mod systemverilog;
 pub mod yosys;
 
 pub use load::{Loaded, Source, load};

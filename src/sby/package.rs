@@ -22,7 +22,9 @@ const ENGINE: &[(&str, &str)] = &embed!(
     "hook",
     "model",
     "properties",
+    "reading",
     "report",
+    "script",
     "traces",
     "witness"
 );

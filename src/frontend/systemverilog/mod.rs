@@ -8,11 +8,13 @@
 //! | Restore free variables, fields and enum names | `signals` |
 //! | Read each marker's property | `terms`, `decode`, `sampled` |
 //! | Build its monitor, and put that in the marker's place | `temporal/`, `emit`, `statements` |
+//! | For an sby task, write the result as RTLIL | `export` |
 
 mod decode;
 mod editor;
 mod elaborate;
 mod emit;
+pub mod export;
 mod libraries;
 mod rewrite;
 mod route;
@@ -26,22 +28,22 @@ mod tools;
 use super::{Loaded, Source, netlist, rtlil};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result};
-use crate::model::Instance;
+use rewrite::{Instantiated, Macros};
 pub use route::load;
 
 /// Properties and their automata are walked by recursion, to the depth of their longest delay.
 const STACK_BYTES: usize = 512 << 20;
 
 /// A design with only ordinary cells. Its source ranges are in the user's files.
-pub struct Elaborated {
+struct Elaborated {
     pub design: rtlil::Design,
     /// The design is flat, except for modules with `inout` ports.
-    pub instances: Vec<Instance>,
+    pub instances: Vec<Instantiated>,
     pub warnings: Vec<String>,
 }
 
-pub fn elaborate(source: &Source, stop: &Stop) -> Result<Elaborated> {
-    let rewritten = rewrite::rewrite(source, stop)?;
+fn elaborate(source: &Source, macros: Macros, stop: &Stop) -> Result<Elaborated> {
+    let rewritten = rewrite::rewrite(source, macros, stop)?;
     let mut design = elaborate::read_slang(&rewritten, source, stop)?;
     let mut warnings = rewritten.warnings.clone();
     let finish = || {
@@ -62,14 +64,14 @@ pub fn elaborate(source: &Source, stop: &Stop) -> Result<Elaborated> {
         let thread = thread.map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
-    Ok(Elaborated { design, instances: rewritten.instances(), warnings })
+    Ok(Elaborated { design, instances: rewritten.instances, warnings })
 }
 
 fn load_with_slang(source: &Source, stop: &Stop) -> Result<Loaded> {
-    let Elaborated { design, instances, mut warnings } = elaborate(source, stop)?;
+    let Elaborated { design, instances, mut warnings } = elaborate(source, Macros::WithFormal, stop)?;
     let options = netlist::Options { blackboxes: vec![], ..netlist::Options::of(source) };
     let mut lowered = netlist::lower(&design, &options, &str::to_owned)?;
-    lowered.model.instances = instances;
+    lowered.model.instances = Instantiated::in_model(&instances);
     warnings.extend(lowered.warnings);
     Ok(Loaded { model: lowered.model, warnings })
 }

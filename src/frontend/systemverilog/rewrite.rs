@@ -7,7 +7,7 @@ use crate::frontend::Source;
 use crate::frontend::yosys::staging::Stage;
 use crate::frontend::yosys::{overrides, program};
 use crate::model::{Direction, Instance};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::path::PathBuf;
 use std::process::Command;
@@ -30,6 +30,13 @@ const SCRIPTS: [(&str, &str); 11] = scripts!(
     "sv_syntax.py"
 );
 
+/// The macros that are defined at the start.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Macros {
+    WithFormal,
+    OnlyGiven,
+}
+
 #[derive(Deserialize)]
 pub struct Rewritten {
     /// The whole design, preprocessed.
@@ -42,6 +49,7 @@ pub struct Rewritten {
     pub operators: Vec<String>,
     pub statements: Vec<Written>,
     pub warnings: Vec<String>,
+    pub has_bind: bool,
     included: Vec<PathBuf>,
     pub instances: Vec<Instantiated>,
     /// For each type that has fields or is an enumeration, its parts.
@@ -73,7 +81,7 @@ pub struct Written {
     pub unchecked: Option<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Instantiated {
     pub path: String,
     pub module: String,
@@ -103,17 +111,19 @@ impl Rewritten {
         let (start, file, first) = self.origins[..self.origins.partition_point(|it| it.0 <= line)].last()?;
         Some((file, first + line - start))
     }
+}
 
-    pub fn instances(&self) -> Vec<Instance> {
+impl Instantiated {
+    pub fn in_model(instances: &[Self]) -> Vec<Instance> {
         let port = |(name, is_input): &(String, bool)| {
             (name.clone(), if *is_input { Direction::In } else { Direction::Out })
         };
-        let instance = |it: &Instantiated| Instance {
+        let instance = |it: &Self| Instance {
             path: it.path.clone(),
             module: it.module.clone(),
             ports: it.ports.iter().map(port).collect(),
         };
-        let mut instances: Vec<_> = self.instances.iter().map(instance).collect();
+        let mut instances: Vec<_> = instances.iter().map(instance).collect();
         instances.sort_by(|a, b| a.path.cmp(&b.path));
         instances
     }
@@ -127,10 +137,10 @@ impl Written {
     }
 }
 
-pub fn rewrite(source: &Source, stop: &Stop) -> Result<Rewritten> {
+pub fn rewrite(source: &Source, macros: Macros, stop: &Stop) -> Result<Rewritten> {
     let stage = Stage::new(&source.include_dirs)?;
     SCRIPTS.iter().try_for_each(|(name, script)| stage.write(name, script))?;
-    stage.write("request.json", &request(source)?)?;
+    stage.write("request.json", &request(source, macros)?)?;
     for python in tools::pythons()? {
         let mut command = Command::new(python);
         command.arg("-B").arg(stage.folder().join(SCRIPTS[0].0)).arg(stage.folder());
@@ -153,7 +163,7 @@ pub fn rewrite(source: &Source, stop: &Stop) -> Result<Rewritten> {
     Err(tools::missing("a Python with pyslang 12 or later"))
 }
 
-fn request(source: &Source) -> Result<String> {
+fn request(source: &Source, macros: Macros) -> Result<String> {
     overrides::parameters(&source.params)?;
     overrides::defines(&source.defines)?;
     let mut files = Vec::new();
@@ -163,7 +173,8 @@ fn request(source: &Source) -> Result<String> {
             files.push(json!({ "name": text::name(path), "text": text::read(path)?, "library": library }));
         }
     }
-    let mut defines = std::collections::BTreeMap::from([("FORMAL", "1")]);
+    let mut defines =
+        std::collections::BTreeMap::from_iter((macros == Macros::WithFormal).then_some(("FORMAL", "1")));
     defines
         .extend(source.defines.iter().map(|(name, value)| (name.as_str(), value.as_deref().unwrap_or("1"))));
     let request = json!({

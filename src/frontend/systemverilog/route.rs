@@ -18,6 +18,7 @@ const MODERN: [&str; 7] = ["property", "sequence", "package", "import", "interfa
 struct Signs {
     /// Something is for slang alone, and no `ifdef` or `define` hides it.
     concurrent: bool,
+    bind: bool,
     modern: bool,
     interface: bool,
     /// The places of the assertions between `translate_off` and `translate_on`.
@@ -55,6 +56,11 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         }
         other => other,
     }
+}
+
+/// Whether there is a `bind` that no `ifdef` or `define` hides.
+pub fn has_plain_bind(source: &Source) -> Result<bool> {
+    Ok(Signs::of(source)?.bind)
 }
 
 fn has_hierarchical_name(loaded: &Loaded) -> bool {
@@ -101,7 +107,9 @@ impl Signs {
             let is_sign = CONCURRENT.contains(&token)
                 || OPERATORS.iter().any(|it| text[at..].starts_with(it))
                 || (before, token) == (["property", "("], "@");
-            self.concurrent |= is_sign && depth == 0 && at >= hidden_until;
+            let is_plain = depth == 0 && at >= hidden_until;
+            self.concurrent |= is_sign && is_plain;
+            self.bind |= token == "bind" && is_plain;
             self.modern |= is_sign || MODERN.contains(&token);
             self.interface |= token == "interface";
             before = [before[1], token];

@@ -120,6 +120,7 @@ def rewrite(sources: Sources, request: Any, folder: Path) -> dict[str, Any]:
         "operators": properties.operators,
         "statements": assertions.listed,
         "warnings": modules.warnings,
+        "has_bind": bool(find(root, [Kind.BindDirective])),
         "included": sources.included(),
         **elaboration.described(),
     }

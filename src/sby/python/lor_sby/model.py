@@ -8,6 +8,7 @@ from typing import Any
 
 from sby_core import SbyProc
 
+from . import reading
 from .hook import Task
 
 NAME = "lor_model"
@@ -25,6 +26,7 @@ def stem(task: Task) -> str:
 def processes(task: Task, lor: str) -> list[Any]:
     """Those that make the model. All of a task's lor engines share them."""
     if NAME not in task.models:
+        reading.stand_by(task, lor)
         folder, prepared = Path(task.workdir, "model"), task.model("prep")
         script = folder / "design_prep.ys"
         script.write_bytes(script.read_bytes().replace(READ, KEEP))
