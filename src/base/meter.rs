@@ -5,8 +5,8 @@
 //! unwinds to the nearest [`until_stopped`], so the code in between needs no error path for it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Units of work in about a millisecond.
 pub const MILLI: u64 = 1_000_000;
@@ -21,6 +21,8 @@ type Pause = Box<dyn Fn(u64) + Send + Sync>;
 pub struct Stop {
     raised: Arc<AtomicBool>,
     parent: Option<Arc<Stop>>,
+    /// The meter that the work of those meters counts on as well.
+    outer: Option<Arc<Mutex<Meter>>>,
 }
 
 impl Stop {
@@ -34,7 +36,20 @@ impl Stop {
 
     /// A flag that rises with this one, and can also be raised alone.
     pub fn child(&self) -> Self {
-        Self { raised: Arc::default(), parent: Some(Arc::new(self.clone())) }
+        Self { raised: Arc::default(), parent: Some(Arc::new(self.clone())), outer: self.outer.clone() }
+    }
+
+    /// Runs `job` while no work under this flag is being counted on the outer meter, or paused by it.
+    pub fn exclusively<T>(&self, job: impl FnOnce() -> T) -> T {
+        let _guard = self.outer.as_ref().map(|outer| outer.lock().unwrap_or_else(PoisonError::into_inner));
+        job()
+    }
+
+    fn count_outside(&self, work: u64) {
+        if let Some(outer) = &self.outer {
+            let outer = outer.lock().unwrap_or_else(PoisonError::into_inner);
+            until_stopped(|| outer.tick(work));
+        }
     }
 }
 
@@ -50,6 +65,12 @@ struct Counter {
 }
 
 struct Stopped;
+
+impl std::fmt::Debug for Meter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Meter({})", self.work())
+    }
+}
 
 impl Meter {
     pub fn new(stop: Stop) -> Self {
@@ -69,15 +90,19 @@ impl Meter {
         &self.0.stop
     }
 
+    /// The flag for a whole run within this meter's work: all its threads count here too, and pause together.
+    pub fn nested(&self) -> Stop {
+        Stop { outer: Some(Arc::new(Mutex::new(self.clone()))), ..self.stop().child() }
+    }
+
     /// Counts `work`, lets other engines take their turn, and unwinds if the run was stopped.
     pub fn tick(&self, work: u64) {
         let before = self.work();
         let after = before + work;
         self.0.work.store(after, Relaxed);
-        if before / QUANTUM != after / QUANTUM
-            && let Some(pause) = &self.0.pause
-        {
-            pause(after);
+        if let quanta @ 1.. = after / QUANTUM - before / QUANTUM {
+            self.0.stop.count_outside(quanta * QUANTUM);
+            self.0.pause.iter().for_each(|pause| pause(after));
         }
         if self.0.stop.is_raised() {
             resume_unwind(Box::new(Stopped));

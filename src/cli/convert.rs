@@ -4,12 +4,13 @@ use super::source::SourceArgs;
 use super::watch::Watch;
 use super::{Exit, console};
 use crate::base::{Error, Meter, Result, output};
-use crate::circuit::blast;
-use crate::circuit::write::{Encoding, Symbols, aiger, dimacs};
+use crate::circuit::write::{Encoding, Liveness, Symbols, aiger_with, dimacs};
+use crate::circuit::{Signal, blast};
 use crate::frontend;
 use crate::library::select_properties;
-use crate::model::{Model, write_btor2};
+use crate::model::{Model, NodeId, write_btor2};
 use clap::ValueEnum;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -82,7 +83,7 @@ pub fn run(args: Args) -> Result<Exit> {
 pub fn render(mut model: Model, selected: &[usize], format: Format, meter: &Meter) -> Result<Vec<u8>> {
     let encoding = match format {
         Format::Btor2 => {
-            model.properties = pick(&model.properties, selected);
+            model.keep_properties(selected);
             return Ok(write_btor2(&model).into_bytes());
         }
         Format::Aig => Some(Encoding::Binary),
@@ -90,16 +91,21 @@ pub fn render(mut model: Model, selected: &[usize], format: Format, meter: &Mete
         Format::Cnf => None,
     };
     // The whole model is blasted, so that the circuit is the one that a certificate extends.
-    let mut circuit = blast(&model, meter)?.circuit;
-    circuit.bads = pick(&circuit.bads, selected);
-    model.properties = pick(&model.properties, selected);
+    let recurring: Vec<NodeId> = model.justice.values().flatten().chain(&model.fairness).copied().collect();
+    let mut circuit = blast(&model.exposing(&recurring), meter)?.circuit;
+    let signals: HashMap<NodeId, Signal> =
+        recurring.into_iter().zip(circuit.bads.split_off(model.properties.len())).collect();
+    circuit.bads = selected.iter().filter(|&&index| model.is_safety(index)).map(|&index| circuit.bads[index]).collect();
+    model.keep_properties(selected);
+    let signals_of = |nodes: &Vec<NodeId>| nodes.iter().map(|node| signals[node]).collect();
+    let liveness = Liveness { justice: model.justice.values().map(signals_of).collect(), fairness: signals_of(&model.fairness) };
     let symbols = Symbols::of(&model, &circuit);
-    Ok(match encoding {
-        Some(encoding) => aiger(&circuit, &symbols, encoding),
-        None => dimacs(&circuit, &symbols, meter).into_bytes(),
-    })
-}
-
-fn pick<T: Clone>(items: &[T], indices: &[usize]) -> Vec<T> {
-    indices.iter().map(|&index| items[index].clone()).collect()
+    match (encoding, model.justice.keys().next()) {
+        (Some(encoding), _) => Ok(aiger_with(&circuit, &liveness, &symbols, encoding)),
+        (None, None) => Ok(dimacs(&circuit, &symbols, meter).into_bytes()),
+        (None, Some(&property)) => Err(Error::new(format!(
+            "CNF cannot hold the liveness property {}: select the others with --property",
+            model.properties[property].name
+        ))),
+    }
 }

@@ -30,6 +30,14 @@ impl Model {
         self.justice.get(&property).into_iter().flatten().chain(&self.fairness).copied().collect()
     }
 
+    /// A copy with no liveness, and with each of `signals` as one more property, so that a circuit has them.
+    pub fn exposing(&self, signals: &[NodeId]) -> Self {
+        let mut model = Self { justice: Default::default(), fairness: Vec::new(), ..self.clone() };
+        let property = |&node| Property { node, name: String::new(), source: None, details: Default::default() };
+        model.properties.extend(signals.iter().map(property));
+        model
+    }
+
     /// Drops all properties but the `selected` ones.
     pub fn keep_properties(&mut self, selected: &[usize]) {
         let kept = selected.iter().enumerate();

@@ -5,6 +5,7 @@ pub mod definitions;
 mod graph;
 mod justice;
 mod keywords;
+pub mod lasso;
 pub mod operators;
 #[cfg(test)]
 pub mod random;

@@ -188,7 +188,7 @@ impl<'a> Simulator<'a> {
 }
 
 /// Whether two arrays agree at every index of `index_width` bits.
-fn same_arrays(a: &Value, b: &Value, index_width: u32) -> bool {
+pub(super) fn same_arrays(a: &Value, b: &Value, index_width: u32) -> bool {
     let (Value::Array { default: rest_a, cells: in_a }, Value::Array { default: rest_b, cells: in_b }) =
         (a, b)
     else {

@@ -1,6 +1,6 @@
 //! Writes a model as BTOR2.
 
-use super::{Model, NodeId, Op, Sort, Unary};
+use super::{Model, NodeId, Op, Property, Sort, Unary};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
@@ -35,13 +35,23 @@ pub fn write_btor2(model: &Model) -> String {
     for &constraint in &model.constraints {
         writer.line(format!("constraint {}", writer.id(constraint)));
     }
-    for property in &model.properties {
-        let source =
-            property.source.iter().map(|source| format!(" ; {}", source.replace(char::is_control, " ")));
-        let source: String = source.collect();
-        writer.line(format!("bad {}{}{source}", writer.id(property.node), symbol(Some(&property.name))));
+    for property in model.safety_properties().into_iter().map(|index| &model.properties[index]) {
+        writer.line(format!("bad {}{}", writer.id(property.node), label(property)));
+    }
+    for (&index, signals) in &model.justice {
+        let ids: String = signals.iter().map(|&signal| format!(" {}", writer.id(signal))).collect();
+        writer.line(format!("justice {}{ids}{}", signals.len(), label(&model.properties[index])));
+    }
+    for &signal in &model.fairness {
+        writer.line(format!("fair {}", writer.id(signal)));
     }
     writer.text
+}
+
+/// The name of `property`, and its source as a comment.
+fn label(property: &Property) -> String {
+    let source = property.source.as_ref().map(|source| format!(" ; {}", source.replace(char::is_control, " ")));
+    symbol(Some(&property.name)) + &source.unwrap_or_default()
 }
 
 /// Each node as early as the states that it reads allow, since other tools want an initial value

@@ -9,12 +9,26 @@ pub enum Encoding {
     Binary,
 }
 
+/// What a file says of endless runs.
+#[derive(Default)]
+pub struct Liveness {
+    pub justice: Vec<Vec<Signal>>,
+    pub fairness: Vec<Signal>,
+}
+
 /// The file of `circuit`, without the gates that nothing reads.
 ///
 /// Input i has the literal 2(i + 1), and the latches follow the inputs in their order.
 pub fn aiger(circuit: &Circuit, symbols: &Symbols, encoding: Encoding) -> Vec<u8> {
+    aiger_with(circuit, &Liveness::default(), symbols, encoding)
+}
+
+/// The same, with justice and fairness sections.
+pub fn aiger_with(circuit: &Circuit, liveness: &Liveness, symbols: &Symbols, encoding: Encoding) -> Vec<u8> {
     let Circuit { aig, inputs, latches, bads, constraints, .. } = circuit;
-    let roots = latches.iter().map(|latch| latch.next).chain(bads.iter().chain(constraints).copied());
+    let Liveness { justice, fairness } = liveness;
+    let recurring = || justice.iter().flatten().chain(fairness);
+    let roots = latches.iter().map(|latch| latch.next).chain(bads.iter().chain(constraints).chain(recurring()).copied());
     let gates: Vec<(usize, [Signal; 2])> =
         aig.cone(roots).into_iter().filter_map(|node| Some((node, aig.operands(node)?))).collect();
     let leaves = inputs.iter().chain(latches.iter().map(|latch| &latch.signal)).map(|leaf| leaf.node());
@@ -27,10 +41,11 @@ pub fn aiger(circuit: &Circuit, symbols: &Symbols, encoding: Encoding) -> Vec<u8
     let ascii = encoding == Encoding::Ascii;
     let mut file = Vec::from(if ascii { "aag " } else { "aig " });
     let variables = inputs.len() + latches.len() + gates.len();
-    numbers(
-        &mut file,
-        &[variables, inputs.len(), latches.len(), 0, gates.len(), bads.len(), constraints.len()],
-    );
+    let mut header = vec![variables, inputs.len(), latches.len(), 0, gates.len(), bads.len(), constraints.len()];
+    if justice.len() + fairness.len() > 0 {
+        header.extend([justice.len(), fairness.len()]);
+    }
+    numbers(&mut file, &header);
     inputs.iter().filter(|_| ascii).for_each(|&input| numbers(&mut file, &[literal(input)]));
     for latch in latches {
         let own = literal(latch.signal);
@@ -38,6 +53,8 @@ pub fn aiger(circuit: &Circuit, symbols: &Symbols, encoding: Encoding) -> Vec<u8
         numbers(&mut file, &line[usize::from(!ascii)..if line[2] == 0 { 2 } else { 3 }]);
     }
     bads.iter().chain(constraints).for_each(|&root| numbers(&mut file, &[literal(root)]));
+    justice.iter().for_each(|signals| numbers(&mut file, &[signals.len()]));
+    recurring().for_each(|&root| numbers(&mut file, &[literal(root)]));
     for (node, operands) in gates {
         let (gate, [a, b]) = (renamed[node].code(), operands.map(literal));
         let (high, low) = (a.max(b), a.min(b));
@@ -66,7 +83,7 @@ fn seven_bits_at_a_time(file: &mut Vec<u8>, mut number: usize) {
 }
 
 fn names_and_comments(file: &mut Vec<u8>, symbols: &Symbols) {
-    for (kind, names) in [('i', &symbols.inputs), ('l', &symbols.latches), ('b', &symbols.bads)] {
+    for (kind, names) in [('i', &symbols.inputs), ('l', &symbols.latches), ('b', &symbols.bads), ('j', &symbols.justice)] {
         for (index, name) in names.iter().enumerate() {
             if let Some(name) = name.as_deref().map(one_line).filter(|name| !name.trim().is_empty()) {
                 file.extend(format!("{kind}{index} {name}\n").bytes());

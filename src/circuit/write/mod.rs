@@ -4,6 +4,6 @@ mod aiger;
 mod dimacs;
 mod symbols;
 
-pub use aiger::{Encoding, aiger};
+pub use aiger::{Encoding, Liveness, aiger, aiger_with};
 pub use dimacs::dimacs;
 pub use symbols::Symbols;

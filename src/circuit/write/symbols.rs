@@ -10,6 +10,7 @@ pub struct Symbols {
     pub inputs: Vec<Option<String>>,
     pub latches: Vec<Option<String>>,
     pub bads: Vec<Option<String>>,
+    pub justice: Vec<Option<String>>,
     pub comments: Vec<String>,
 }
 
@@ -24,10 +25,12 @@ impl Symbols {
                 names.extend(bit.map(|bit| (bit, name)));
             }
         }
+        let name = |&property: &usize| Some(model.properties[property].name.clone());
         Self {
             inputs: circuit.inputs.iter().map(|input| names.remove(input)).collect(),
             latches: circuit.latches.iter().map(|latch| names.remove(&latch.signal)).collect(),
-            bads: model.properties.iter().map(|property| Some(property.name.clone())).collect(),
+            bads: model.safety_properties().iter().map(name).collect(),
+            justice: model.justice.keys().map(name).collect(),
             comments: Vec::new(),
         }
     }

@@ -36,7 +36,7 @@ pub fn certify(
         return judge_certificate(model, properties, &aiger::parse(bytes, file)?, meter).map_err(in_file);
     }
     let witness = witness_syntax::parse(&String::from_utf8_lossy(&bytes), model).map_err(in_file)?;
-    if !witness.claims.iter().any(|claim| properties.contains(claim)) {
+    if !witness.claims.iter().chain(&witness.endless_claims).any(|claim| properties.contains(claim)) {
         return Ok(Judgement::Invalid("the witness is for none of the selected properties".into()));
     }
     Ok(match replay::judge(model, &witness)? {
@@ -54,6 +54,12 @@ fn judge_certificate(
     let witness = netlist::of_aiger(certificate).ok_or_else(|| {
         Error::new("a latch that is reset to another signal is not supported in a certificate")
     })?;
+    if let Some(&property) = properties.iter().find(|&&property| model.is_liveness(property)) {
+        return Ok(Judgement::Invalid(format!(
+            "a certificate says nothing of the liveness property {}: select the others with --property",
+            model.properties[property].name
+        )));
+    }
     let mut circuit = match netlist::of_aiger(model) {
         Some(circuit) => circuit,
         None => blast(model, meter)?.circuit,

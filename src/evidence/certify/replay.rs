@@ -3,17 +3,20 @@
 use super::Judgement;
 use super::witness_syntax::{Assignment, Frame, Witness};
 use crate::base::Result;
-use crate::model::{Model, Simulator, Step, Value};
+use crate::model::{Model, Simulator, Step, Value, lasso};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A witness is valid if each property that it claims fails at some step, and until the last of
-/// them does, the constraints hold and the states are as it says.
+/// them does, the constraints hold and the states are as it says. If it claims a liveness property,
+/// that goes for all its steps, and they must end in a loop that breaks the property.
 pub fn judge(model: &Model, witness: &Witness) -> Result<Judgement> {
     let mut simulator = Simulator::new(model)?;
     let mut open: BTreeSet<usize> = witness.claims.iter().copied().collect();
     let mut failures = Vec::new();
+    let mut steps = Vec::new();
     for (step, frame) in witness.frames.iter().enumerate() {
-        simulator.step(&choices(model, frame, step))?;
+        steps.push(choices(model, frame, step));
+        simulator.step(&steps[step])?;
         let mut stated = frame.states.iter().filter(|stated| !is_free(model, stated.position, step));
         if let Some(Assignment { position, .. }) = stated.find(|stated| !agrees(model, &simulator, stated)) {
             let reason = format!("at step {step} it gives state {position} a value that the model does not");
@@ -25,9 +28,21 @@ pub fn judge(model: &Model, witness: &Witness) -> Result<Judgement> {
         let failing = simulator.failing().into_iter().filter(|index| open.remove(index));
         failures
             .extend(failing.map(|index| format!("{} fails at step {step}", model.properties[index].name)));
-        if open.is_empty() {
-            return Ok(Judgement::Valid(failures.join(", ")));
+        if open.is_empty() && witness.endless_claims.is_empty() {
+            break;
         }
+    }
+    for &index in &witness.endless_claims {
+        match lasso::find_loop(model, &steps, &model.recurring(index))? {
+            Some(step) => {
+                let (name, last) = (&model.properties[index].name, steps.len() - 1);
+                failures.push(format!("{name} fails in a loop of steps {step} to {last}"));
+            }
+            None => _ = open.insert(index),
+        }
+    }
+    if open.is_empty() {
+        return Ok(Judgement::Valid(failures.join(", ")));
     }
     let names: Vec<&str> = open.iter().map(|&index| model.properties[index].name.as_str()).collect();
     Ok(Judgement::Invalid(format!("it does not make {} fail", names.join(" or "))))

@@ -6,8 +6,9 @@ use crate::model::{Format, Model, NodeId, Sort};
 use num_bigint::BigUint;
 
 pub struct Witness {
-    /// The properties that it claims to make fail.
+    /// The properties that it claims to make fail at some step, and those that it claims to in its loop.
     pub claims: Vec<usize>,
+    pub endless_claims: Vec<usize>,
     pub frames: Vec<Frame>,
 }
 
@@ -69,25 +70,27 @@ fn witness(lines: &mut Lines, model: &Model) -> Result<Witness> {
             return Err(unexpected("a witness (`sat` or `1`) or a certificate (`aig` or `aag`)", other));
         }
     };
-    let claims = claims(lines.next_filled()?, model)?;
+    let [claims, endless_claims] = claims(lines.next_filled()?, model)?;
     let frames = frames(lines, model)?;
     if lines.next_filled().is_ok() {
         return Err(Error::new("the file goes on after the end of the witness"));
     }
-    Ok(Witness { claims, frames })
+    Ok(Witness { claims, endless_claims, frames })
 }
 
-fn claims(line: &str, model: &Model) -> Result<Vec<usize>> {
-    let malformed = || unexpected("the failing properties, such as `b0`", line);
-    let claim = |number: &str| {
-        let (index, count) = (number.trim().parse().map_err(|_| malformed())?, model.properties.len());
-        if index < count {
-            Ok(index)
-        } else {
-            Err(Error::new(format!("no b{index}: the model has {count} properties")))
-        }
-    };
-    line.strip_prefix('b').ok_or_else(malformed)?.split('b').map(claim).collect()
+/// The properties behind the `b` numbers and the `j` numbers of a line such as `b0 b2 j0`.
+fn claims(line: &str, model: &Model) -> Result<[Vec<usize>; 2]> {
+    let malformed = || unexpected("the failing properties, such as `b0` or `j0`", line);
+    let numbers = line.strip_prefix(['b', 'j']).ok_or_else(malformed)?.split(['b', 'j']);
+    let numbered = [model.safety_properties(), model.justice.keys().copied().collect()];
+    let mut claims = [Vec::new(), Vec::new()];
+    for (letter, number) in line.matches(['b', 'j']).zip(numbers) {
+        let number: usize = number.trim().parse().map_err(|_| malformed())?;
+        let (kind, what) = if letter == "b" { (0, "properties") } else { (1, "justice properties") };
+        let unknown = || Error::new(format!("no {letter}{number}: the model has {} {what}", numbered[kind].len()));
+        claims[kind].push(*numbered[kind].get(number).ok_or_else(unknown)?);
+    }
+    Ok(claims)
 }
 
 fn btor2_frames(lines: &mut Lines, model: &Model) -> Result<Vec<Frame>> {

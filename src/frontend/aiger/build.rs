@@ -96,12 +96,12 @@ impl Builder {
 
     /// Before version 1.9, the outputs were the bad states.
     fn add_roots(&mut self, sections: Sections) -> Result<()> {
-        let Sections { mut outputs, mut bads, constraints, .. } = sections;
+        let Sections { mut outputs, mut bads, constraints, justice, justice_literals, fairness, .. } = sections;
         for output in &outputs {
             let node = self.node(output.literals[0], output)?;
             self.add_port(node, output, Direction::Out);
         }
-        if bads.is_empty() {
+        if bads.is_empty() && justice.is_empty() {
             std::mem::swap(&mut outputs, &mut bads);
         }
         for output in outputs {
@@ -113,11 +113,17 @@ impl Builder {
             let name = bad.name.unwrap_or_else(|| format!("b{index}"));
             self.model.properties.push(Property { node, name, source: None, details: Default::default() });
         }
-        for constraint in constraints {
-            let node = self.node(constraint.literals[0], &constraint)?;
-            self.model.constraints.push(node);
+        self.model.constraints = self.nodes_of(&constraints)?;
+        self.model.fairness = self.nodes_of(&fairness)?;
+        let mut signals = self.nodes_of(&justice_literals)?.into_iter();
+        for Entry { literals: [size, ..], name, .. } in justice {
+            self.model.add_justice(signals.by_ref().take(size as usize).collect(), name, None);
         }
         Ok(())
+    }
+
+    fn nodes_of(&mut self, entries: &[Entry]) -> Result<Vec<NodeId>> {
+        entries.iter().map(|entry| self.node(entry.literals[0], entry)).collect()
     }
 
     fn node(&mut self, literal: u32, reader: &Entry) -> Result<NodeId> {

@@ -7,7 +7,8 @@ use crate::frontend::limits::MAX_NODES;
 /// One line of a section, or one gate.
 #[derive(Default)]
 pub struct Entry {
-    /// An input, output, bad or constraint has one. A latch has its own, its next and its reset.
+    /// A latch has its own, its next and its reset, and a gate its own and its operands. A justice property has
+    /// the number of its literals. The others have one.
     pub literals: [u32; 3],
     pub line: usize,
     pub name: Option<String>,
@@ -21,6 +22,10 @@ pub struct Sections {
     pub outputs: Vec<Entry>,
     pub bads: Vec<Entry>,
     pub constraints: Vec<Entry>,
+    pub justice: Vec<Entry>,
+    /// Those of all justice properties, one after the other.
+    pub justice_literals: Vec<Entry>,
+    pub fairness: Vec<Entry>,
     pub gates: Vec<Entry>,
 }
 
@@ -42,7 +47,7 @@ pub fn read(bytes: &[u8]) -> Result<Sections> {
 
 impl<'a> Reader<'a> {
     fn sections(&mut self) -> Result<Sections> {
-        let [inputs, latches, outputs, gates, bads, constraints] = self.header()?;
+        let [inputs, latches, outputs, gates, bads, constraints, justice, fairness] = self.header()?;
         let mut sections = Sections {
             max_variable: self.max_variable,
             inputs: self.repeat(inputs, Self::input)?,
@@ -50,8 +55,13 @@ impl<'a> Reader<'a> {
             outputs: self.repeat(outputs, |reader| reader.literals("an output", 1, 1))?,
             bads: self.repeat(bads, |reader| reader.literals("a bad state", 1, 1))?,
             constraints: self.repeat(constraints, |reader| reader.literals("a constraint", 1, 1))?,
-            gates: self.repeat(gates, Self::gate)?,
+            justice: self.repeat(justice, Self::justice_size)?,
+            ..Sections::default()
         };
+        let sizes = sections.justice.iter().fold(0, |sum, entry| entry.literals[0].saturating_add(sum));
+        sections.justice_literals = self.repeat(sizes, |reader| reader.literals("a justice literal", 1, 1))?;
+        sections.fairness = self.repeat(fairness, |reader| reader.literals("a fairness constraint", 1, 1))?;
+        sections.gates = self.repeat(gates, Self::gate)?;
         while let Some(line) = self.next_line().filter(|&line| line != b"c") {
             name_entry(&mut sections, &text::from_bytes(line.to_vec()))?;
         }
@@ -62,8 +72,8 @@ impl<'a> Reader<'a> {
         (0..count).map(|_| Ok(Entry { literals: entry(self)?, line: self.line, name: None })).collect()
     }
 
-    /// Gives I, L, O, A, B and C.
-    fn header(&mut self) -> Result<[u32; 6]> {
+    /// Gives I, L, O, A, B, C, J and F.
+    fn header(&mut self) -> Result<[u32; 8]> {
         let line = self.next_line().ok_or_else(|| Error::new("the file is empty: it has no AIGER header"))?;
         let counts = line.strip_prefix(if self.binary { b"aig" } else { b"aag" }).and_then(numbers);
         let Some(mut counts) = counts.filter(|counts| (5..=9).contains(&counts.len())) else {
@@ -75,17 +85,21 @@ impl<'a> Reader<'a> {
         }
         let [max, inputs, latches, outputs, gates, bads, constraints, justice, fair] =
             std::array::from_fn(|index| counts[index] as u32);
-        if justice + fair > 0 {
-            return Err(Error::new(
-                "`justice` and `fair` sections are for liveness, and lor checks only safety (`bad`) properties",
-            ));
-        }
         let defined = inputs + latches + gates;
         if defined > max || (self.binary && defined != max) {
             return Err(Error::new(format!("the header has M = {max}, but I + L + A = {defined}")));
         }
         self.max_variable = max;
-        Ok([inputs, latches, outputs, gates, bads, constraints])
+        Ok([inputs, latches, outputs, gates, bads, constraints, justice, fair])
+    }
+
+    fn justice_size(&mut self) -> Result<[u32; 3]> {
+        const WHAT: &str = "the size of a justice property";
+        let line = self.expect_line(WHAT)?;
+        match numbers(line).as_deref() {
+            Some(&[size]) if size <= MAX_NODES as u64 => Ok([size as u32, 0, 0]),
+            _ => Err(unexpected(WHAT, line)),
+        }
     }
 
     fn input(&mut self) -> Result<[u32; 3]> {
@@ -132,9 +146,7 @@ impl<'a> Reader<'a> {
     }
 
     fn literals(&mut self, what: &str, least: usize, most: usize) -> Result<[u32; 3]> {
-        let line = self
-            .next_line()
-            .ok_or_else(|| Error::new(format!("the file is cut short: {what} is missing")))?;
+        let line = self.expect_line(what)?;
         let Some(found) = numbers(line).filter(|found| (least..=most).contains(&found.len())) else {
             return Err(unexpected(what, line));
         };
@@ -145,6 +157,10 @@ impl<'a> Reader<'a> {
             )));
         }
         Ok(std::array::from_fn(|index| found.get(index).map_or(0, |&literal| literal as u32)))
+    }
+
+    fn expect_line(&mut self, what: &str) -> Result<&'a [u8]> {
+        self.next_line().ok_or_else(|| Error::new(format!("the file is cut short: {what} is missing")))
     }
 
     /// The next line that is not blank, trimmed.
@@ -186,6 +202,8 @@ fn name_entry(sections: &mut Sections, line: &str) -> Result<()> {
         "o" => &mut sections.outputs,
         "b" => &mut sections.bads,
         "c" => &mut sections.constraints,
+        "j" => &mut sections.justice,
+        "f" => &mut sections.fairness,
         _ => return Err(malformed()),
     };
     let index: usize = index.parse().map_err(|_| malformed())?;

@@ -41,13 +41,26 @@ fn binary_gates_and_symbols_are_read() {
 }
 
 #[test]
+fn justice_properties_are_read_and_leave_the_outputs_alone() {
+    let model = parse("aag 2 2 0 1 0 0 0 2 1, 2, 4, 2, 2, 0, 2, 4, 4, j1 idle, f0 fair").unwrap();
+    let (a, b) = (model.inputs[0].node, model.inputs[1].node);
+    let names: Vec<&str> = model.properties.iter().map(|property| property.name.as_str()).collect();
+    assert_eq!(names, ["j0", "idle"]);
+    assert_eq!([model.recurring(0), model.recurring(1)], [vec![a, b, b], vec![b]]);
+    assert!(model.safety_properties().is_empty());
+}
+
+#[test]
 fn a_malformed_file_is_refused_with_its_place_and_cause() {
     let cases = [
         ("", "1: the file is empty"),
         ("aag 1 1", "1: expected the header"),
         ("aag 99999999999999999999999 0 0 0 0", "1: a count in the header is past the limit"),
         ("aag 1 2 0 0 0", "1: the header has M = 1, but I + L + A = 2"),
-        ("aag 1 1 0 0 0 0 0 1 0", "1: `justice` and `fair`"),
+        ("aag 1 1 0 0 0 0 0 1 0, 2", "2: the file is cut short: the size of a justice property is missing"),
+        ("aag 1 1 0 0 0 0 0 1 0, 2, 99999999999", "3: expected the size of a justice property"),
+        ("aag 1 1 0 0 0 0 0 1 0, 2, 2, 3", "4: the file is cut short: a justice literal is missing"),
+        ("aag 1 1 0 0 0 0 0 0 1, 2, 4", "3: a literal is out of range"),
         ("aag 2 2 0 0 0, 2", "2: the file is cut short: an input is missing"),
         ("aag 1 1 0 0 0, 3", "2: literal 3 cannot be defined"),
         ("aag 2 2 0 0 0, 2, 2", "3: literal 2 is defined twice"),

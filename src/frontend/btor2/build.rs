@@ -18,13 +18,15 @@ pub struct Builder {
     nodes: Vec<[u32; 2]>,
     /// The line of each `init`, by the state's node.
     pub init_lines: FxHashMap<NodeId, usize>,
+    /// The signals, name and source of each `justice` line. They follow the `bad` lines among the properties.
+    pub justice: Vec<(Vec<NodeId>, Option<String>, Option<String>)>,
     total_bits: u64,
 }
 
 impl Builder {
     pub fn new(last_id: u32) -> Self {
-        let (model, sorts, init_lines) = Default::default();
-        Self { model, sorts, nodes: vec![[0; 2]; last_id as usize + 1], init_lines, total_bits: 0 }
+        let (model, sorts, init_lines, justice) = Default::default();
+        Self { model, sorts, nodes: vec![[0; 2]; last_id as usize + 1], init_lines, justice, total_bits: 0 }
     }
 
     /// Adds a line that the reference parser has accepted.
@@ -85,11 +87,33 @@ impl Builder {
         }
     }
 
+    /// Adds `justice COUNT ID… [NAME]` or `fair ID [NAME]`.
+    pub fn add_liveness(&mut self, statement: &Statement) -> Checked<()> {
+        let mut words = statement.words().skip(1);
+        let is_fair = words.next() == Some("fair");
+        let count = if is_fair { Some(1) } else { words.next().and_then(|word| word.parse::<usize>().ok()) };
+        let mut signals = Vec::new();
+        for _ in 0..count.ok_or("`justice` needs the number of its conditions")? {
+            let id = words.next().and_then(|word| word.parse().ok());
+            let node = self.node(id.ok_or("the id of a condition is missing")?)?;
+            if self.model.sort(node) != Sort::Bits(1) {
+                return Err("a condition must have one bit".to_string());
+            }
+            signals.push(node);
+        }
+        let symbol = words.next();
+        if words.next().is_some() {
+            return Err("too many operands, or a name with a space".to_string());
+        } else if is_fair {
+            self.model.fairness.append(&mut signals);
+        } else {
+            self.justice.push((signals, symbol.map(str::to_string), source(symbol, statement.split().1)));
+        }
+        Ok(())
+    }
+
     fn add_property(&mut self, id: i64, symbol: Option<String>, comment: &str) -> Checked<()> {
-        let node = self.node(id)?;
-        // Yosys gives the source in a comment, or as the name of an assertion that has no label.
-        let source = [Some(comment), symbol.as_deref()].into_iter().flatten().find(|text| is_source(text));
-        let source = source.map(str::to_string);
+        let (node, source) = (self.node(id)?, source(symbol.as_deref(), comment));
         let name = symbol.unwrap_or_else(|| format!("b{}", self.model.properties.len()));
         self.model.properties.push(Property { node, name, source, details: Default::default() });
         Ok(())
@@ -197,6 +221,11 @@ fn literal(statement: &Statement, line: &Line, width: u32) -> Checked<BigUint> {
         return Err("the constant does not match the width of its sort".to_string());
     }
     Ok(wrap(-BigInt::from(magnitude), width))
+}
+
+/// Yosys gives the source in a comment, or as the name of an assertion that has no label.
+fn source(symbol: Option<&str>, comment: &str) -> Option<String> {
+    [Some(comment), symbol].into_iter().flatten().find(|text| is_source(text)).map(str::to_string)
 }
 
 /// Whether `text` ends like `timer.sv:22` or `timer.sv:22.15-22.57`.

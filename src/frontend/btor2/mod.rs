@@ -24,13 +24,15 @@ fn read(text: &str) -> Result<Model> {
     for statement in &normalised.statements {
         let added = match parsed.line(statement.id) {
             Some(line) => builder.add(statement, &line),
-            None => builder.add_init(statement),
+            None if statement.words().nth(1) == Some("init") => builder.add_init(statement),
+            None => builder.add_liveness(statement),
         };
         added.map_err(|cause| statement.blame(cause))?;
         builder.model.lines.resize(builder.model.nodes.len(), statement.line as u32);
     }
     check_whole(text)?;
-    let Builder { mut model, init_lines, .. } = builder;
+    let Builder { mut model, init_lines, justice, .. } = builder;
+    justice.into_iter().for_each(|(signals, name, source)| model.add_justice(signals, name, source));
     if let Err(state) = model.initial_order() {
         let line = init_lines[&model.states[state].node];
         return Err(Error::new("the initial value of this state depends on itself").at_line(line));

@@ -1,8 +1,9 @@
 //! Makes BTOR2 text fit for the reference parser, which wants single spaces and trusts its input.
 //!
-//! Two kinds of line are changed. An `init` is kept from the parser, which takes quadratic time over
-//! them and refuses a value that is declared after its state. A `constd` becomes a `consth`, since
-//! the parser takes cubic time over a decimal number.
+//! Three kinds of line are changed. An `init` is kept from the parser, which takes quadratic time over
+//! them and refuses a value that is declared after its state. So are `justice` and `fair`, since it
+//! allocates whatever count it reads. A `constd` becomes a `consth`, since the parser takes cubic time
+//! over a decimal number.
 
 use super::reference::Refusal;
 use crate::base::text::excerpt;
@@ -103,11 +104,6 @@ impl<'a> Normalised<'a> {
         let id = self.new_id(words[0])?;
         let is_array = |sort: &str| sort.parse().is_ok_and(|sort| self.array_sorts.contains(&sort));
         match words[1..] {
-            [kind @ ("justice" | "fair"), ..] => {
-                return Err(format!(
-                    "`{kind}` is for liveness, and lor checks only safety (`bad`) properties"
-                ));
-            }
             ["sort", "bitvec", width, ..] if exceeds(width, MAX_WIDTH) => {
                 return Err(format!("the width is past the limit of {MAX_WIDTH} bits"));
             }
@@ -118,7 +114,7 @@ impl<'a> Normalised<'a> {
                 self.array_sorts.insert(id);
                 self.pass_on(words);
             }
-            ["init", ..] => self.pass_on(&[]),
+            ["init" | "justice" | "fair", ..] => self.pass_on(&[]),
             ["constd", sort, decimal, ref rest @ ..] => {
                 let magnitude = hexadecimal(decimal.strip_prefix('-').unwrap_or(decimal))?;
                 self.pass_on(&[&[words[0], "consth", sort, &magnitude], rest].concat());
