@@ -95,10 +95,14 @@ pub fn render(mut model: Model, selected: &[usize], format: Format, meter: &Mete
     let mut circuit = blast(&model.exposing(&recurring), meter)?.circuit;
     let signals: HashMap<NodeId, Signal> =
         recurring.into_iter().zip(circuit.bads.split_off(model.properties.len())).collect();
-    circuit.bads = selected.iter().filter(|&&index| model.is_safety(index)).map(|&index| circuit.bads[index]).collect();
+    circuit.bads =
+        selected.iter().filter(|&&index| model.is_safety(index)).map(|&index| circuit.bads[index]).collect();
     model.keep_properties(selected);
     let signals_of = |nodes: &Vec<NodeId>| nodes.iter().map(|node| signals[node]).collect();
-    let liveness = Liveness { justice: model.justice.values().map(signals_of).collect(), fairness: signals_of(&model.fairness) };
+    let liveness = Liveness {
+        justice: model.justice.values().map(signals_of).collect(),
+        fairness: signals_of(&model.fairness),
+    };
     let symbols = Symbols::of(&model, &circuit);
     match (encoding, model.justice.keys().next()) {
         (Some(encoding), _) => Ok(aiger_with(&circuit, &liveness, &symbols, encoding)),

@@ -17,7 +17,8 @@ pub fn witness(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Str
         None => ('b', model.safety_properties()),
     };
     let number = |property| numbered.partition_point(|other| other < property);
-    let claims: Vec<String> = properties.iter().map(|property| format!("{kind}{}", number(property))).collect();
+    let claims: Vec<String> =
+        properties.iter().map(|property| format!("{kind}{}", number(property))).collect();
     Ok(match model.format {
         Format::Btor2 => format!("sat\n{}\n{}.\n", claims.join(" "), btor2_frames(model, trace)),
         Format::Aiger => format!("1\n{}\n{}.\n", claims.concat(), aiger_vectors(model, trace)?),

@@ -33,7 +33,8 @@ impl Model {
     /// A copy with no liveness, and with each of `signals` as one more property, so that a circuit has them.
     pub fn exposing(&self, signals: &[NodeId]) -> Self {
         let mut model = Self { justice: Default::default(), fairness: Vec::new(), ..self.clone() };
-        let property = |&node| Property { node, name: String::new(), source: None, details: Default::default() };
+        let property =
+            |&node| Property { node, name: String::new(), source: None, details: Default::default() };
         model.properties.extend(signals.iter().map(property));
         model
     }

@@ -1,7 +1,7 @@
 //! Lassos: runs that end in a loop, and so stand for an endless run. The simulator judges them.
 
 use super::simulator::same_arrays;
-use super::{Model, NodeId, Op, Simulator, Sort, Step, Trace, Value};
+use super::{Model, NodeId, Op, Simulator, Sort, Trace, Value};
 use crate::base::{Error, Result};
 
 /// The states, by index, that a loop must bring back for `recurring` and the constraints to repeat with it.
@@ -20,13 +20,15 @@ pub fn states_behind(model: &Model, recurring: &[NodeId]) -> Vec<usize> {
     held_states(model).into_iter().filter(|&state| inside[model.states[state].node.index()]).collect()
 }
 
-fn held_states(model: &Model) -> Vec<usize> {
+/// The states that have a `next`.
+pub fn held_states(model: &Model) -> Vec<usize> {
     (0..model.states.len()).filter(|&state| model.states[state].next.is_some()).collect()
 }
 
-/// The first step from which `steps` can repeat for ever, with each of `recurring` 1 in every round.
-/// It is an error if a constraint is broken.
-pub fn find_loop(model: &Model, steps: &[Step], recurring: &[NodeId]) -> Result<Option<usize>> {
+/// The first step from which `trace` can repeat for ever, with each of `recurring` 1 in every round. If the
+/// trace names a step, no other counts. It is an error if a constraint is broken.
+pub fn find_loop(model: &Model, trace: &Trace, recurring: &[NodeId]) -> Result<Option<usize>> {
+    let Trace { steps, loop_step } = trace;
     let states = states_behind(model, recurring);
     let mut simulator = Simulator::new(model)?;
     let fresh = simulator.clone();
@@ -46,18 +48,18 @@ pub fn find_loop(model: &Model, steps: &[Step], recurring: &[NodeId]) -> Result<
             break;
         }
         simulator.step(choices)?;
-        if is_at(model, &simulator, &states, &end) {
+        if loop_step.is_none_or(|named| named == step) && is_at(model, &simulator, &states, &end) {
             return Ok(Some(step));
         }
     }
     Ok(None)
 }
 
-/// The same endless run as the lasso `trace`, with its loop written out until every state of the model comes
-/// back, as the witness formats ask. `None` if that takes over `most_added` more steps.
-pub fn with_whole_loop(model: &Model, trace: &Trace, most_added: usize) -> Result<Option<Trace>> {
+/// `trace`, with the choices of its loop repeated until `states` come back. `None` if that takes over
+/// `most_added` more steps.
+pub fn close(model: &Model, trace: &Trace, states: &[usize], most_added: usize) -> Result<Option<Trace>> {
     let Some(first) = trace.loop_step else { return Ok(None) };
-    let (states, mut simulator) = (held_states(model), Simulator::new(model)?);
+    let mut simulator = Simulator::new(model)?;
     let mut body = trace.steps[first..].to_vec();
     let mut steps = Vec::new();
     // The states at the start of each round.
@@ -72,7 +74,7 @@ pub fn with_whole_loop(model: &Model, trace: &Trace, most_added: usize) -> Resul
             body[0].states = free.map(|(index, state)| (index, simulator.value(state.node))).collect();
         }
         if step >= first && (step - first).is_multiple_of(body.len()) {
-            if let Some(round) = starts.iter().position(|start| is_at(model, &simulator, &states, start)) {
+            if let Some(round) = starts.iter().position(|start| is_at(model, &simulator, states, start)) {
                 return Ok(Some(Trace { steps, loop_step: Some(first + round * body.len()) }));
             } else if step + body.len() > trace.steps.len() + most_added {
                 return Ok(None);
@@ -88,8 +90,10 @@ fn next_values(model: &Model, simulator: &Simulator, states: &[usize]) -> Vec<Va
 }
 
 fn is_at(model: &Model, simulator: &Simulator, states: &[usize], values: &[Value]) -> bool {
-    states.iter().map(|&state| model.states[state].node).zip(values).all(|(node, value)| match model.sort(node) {
-        Sort::Array { index, .. } => same_arrays(&simulator.value(node), value, index),
-        Sort::Bits(_) => simulator.bits(node) == value.at(&0u8.into()),
+    states.iter().map(|&state| model.states[state].node).zip(values).all(|(node, value)| {
+        match model.sort(node) {
+            Sort::Array { index, .. } => same_arrays(&simulator.value(node), value, index),
+            Sort::Bits(_) => simulator.bits(node) == value.at(&0u8.into()),
+        }
     })
 }

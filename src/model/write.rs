@@ -50,7 +50,8 @@ pub fn write_btor2(model: &Model) -> String {
 
 /// The name of `property`, and its source as a comment.
 fn label(property: &Property) -> String {
-    let source = property.source.as_ref().map(|source| format!(" ; {}", source.replace(char::is_control, " ")));
+    let source =
+        property.source.as_ref().map(|source| format!(" ; {}", source.replace(char::is_control, " ")));
     symbol(Some(&property.name)) + &source.unwrap_or_default()
 }
 

@@ -28,7 +28,10 @@ pub fn aiger_with(circuit: &Circuit, liveness: &Liveness, symbols: &Symbols, enc
     let Circuit { aig, inputs, latches, bads, constraints, .. } = circuit;
     let Liveness { justice, fairness } = liveness;
     let recurring = || justice.iter().flatten().chain(fairness);
-    let roots = latches.iter().map(|latch| latch.next).chain(bads.iter().chain(constraints).chain(recurring()).copied());
+    let roots = latches
+        .iter()
+        .map(|latch| latch.next)
+        .chain(bads.iter().chain(constraints).chain(recurring()).copied());
     let gates: Vec<(usize, [Signal; 2])> =
         aig.cone(roots).into_iter().filter_map(|node| Some((node, aig.operands(node)?))).collect();
     let leaves = inputs.iter().chain(latches.iter().map(|latch| &latch.signal)).map(|leaf| leaf.node());
@@ -41,7 +44,8 @@ pub fn aiger_with(circuit: &Circuit, liveness: &Liveness, symbols: &Symbols, enc
     let ascii = encoding == Encoding::Ascii;
     let mut file = Vec::from(if ascii { "aag " } else { "aig " });
     let variables = inputs.len() + latches.len() + gates.len();
-    let mut header = vec![variables, inputs.len(), latches.len(), 0, gates.len(), bads.len(), constraints.len()];
+    let mut header =
+        vec![variables, inputs.len(), latches.len(), 0, gates.len(), bads.len(), constraints.len()];
     if justice.len() + fairness.len() > 0 {
         header.extend([justice.len(), fairness.len()]);
     }
@@ -83,7 +87,9 @@ fn seven_bits_at_a_time(file: &mut Vec<u8>, mut number: usize) {
 }
 
 fn names_and_comments(file: &mut Vec<u8>, symbols: &Symbols) {
-    for (kind, names) in [('i', &symbols.inputs), ('l', &symbols.latches), ('b', &symbols.bads), ('j', &symbols.justice)] {
+    for (kind, names) in
+        [('i', &symbols.inputs), ('l', &symbols.latches), ('b', &symbols.bads), ('j', &symbols.justice)]
+    {
         for (index, name) in names.iter().enumerate() {
             if let Some(name) = name.as_deref().map(one_line).filter(|name| !name.trim().is_empty()) {
                 file.extend(format!("{kind}{index} {name}\n").bytes());

@@ -3,7 +3,7 @@
 use super::Judgement;
 use super::witness_syntax::{Assignment, Frame, Witness};
 use crate::base::Result;
-use crate::model::{Model, Simulator, Step, Value, lasso};
+use crate::model::{Model, Simulator, Step, Trace, Value, lasso};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A witness is valid if each property that it claims fails at some step, and until the last of
@@ -13,10 +13,10 @@ pub fn judge(model: &Model, witness: &Witness) -> Result<Judgement> {
     let mut simulator = Simulator::new(model)?;
     let mut open: BTreeSet<usize> = witness.claims.iter().copied().collect();
     let mut failures = Vec::new();
-    let mut steps = Vec::new();
+    let mut trace = Trace::default();
     for (step, frame) in witness.frames.iter().enumerate() {
-        steps.push(choices(model, frame, step));
-        simulator.step(&steps[step])?;
+        trace.steps.push(choices(model, frame, step));
+        simulator.step(&trace.steps[step])?;
         let mut stated = frame.states.iter().filter(|stated| !is_free(model, stated.position, step));
         if let Some(Assignment { position, .. }) = stated.find(|stated| !agrees(model, &simulator, stated)) {
             let reason = format!("at step {step} it gives state {position} a value that the model does not");
@@ -33,9 +33,9 @@ pub fn judge(model: &Model, witness: &Witness) -> Result<Judgement> {
         }
     }
     for &index in &witness.endless_claims {
-        match lasso::find_loop(model, &steps, &model.recurring(index))? {
+        match lasso::find_loop(model, &trace, &model.recurring(index))? {
             Some(step) => {
-                let (name, last) = (&model.properties[index].name, steps.len() - 1);
+                let (name, last) = (&model.properties[index].name, trace.steps.len() - 1);
                 failures.push(format!("{name} fails in a loop of steps {step} to {last}"));
             }
             None => _ = open.insert(index),

@@ -87,7 +87,8 @@ fn claims(line: &str, model: &Model) -> Result<[Vec<usize>; 2]> {
     for (letter, number) in line.matches(['b', 'j']).zip(numbers) {
         let number: usize = number.trim().parse().map_err(|_| malformed())?;
         let (kind, what) = if letter == "b" { (0, "properties") } else { (1, "justice properties") };
-        let unknown = || Error::new(format!("no {letter}{number}: the model has {} {what}", numbered[kind].len()));
+        let unknown =
+            || Error::new(format!("no {letter}{number}: the model has {} {what}", numbered[kind].len()));
         claims[kind].push(*numbered[kind].get(number).ok_or_else(unknown)?);
     }
     Ok(claims)

@@ -96,7 +96,8 @@ impl Builder {
 
     /// Before version 1.9, the outputs were the bad states.
     fn add_roots(&mut self, sections: Sections) -> Result<()> {
-        let Sections { mut outputs, mut bads, constraints, justice, justice_literals, fairness, .. } = sections;
+        let Sections { mut outputs, mut bads, constraints, justice, justice_literals, fairness, .. } =
+            sections;
         for output in &outputs {
             let node = self.node(output.literals[0], output)?;
             self.add_port(node, output, Direction::Out);

@@ -59,7 +59,8 @@ impl<'a> Reader<'a> {
             ..Sections::default()
         };
         let sizes = sections.justice.iter().fold(0, |sum, entry| entry.literals[0].saturating_add(sum));
-        sections.justice_literals = self.repeat(sizes, |reader| reader.literals("a justice literal", 1, 1))?;
+        sections.justice_literals =
+            self.repeat(sizes, |reader| reader.literals("a justice literal", 1, 1))?;
         sections.fairness = self.repeat(fairness, |reader| reader.literals("a fairness constraint", 1, 1))?;
         sections.gates = self.repeat(gates, Self::gate)?;
         while let Some(line) = self.next_line().filter(|&line| line != b"c") {

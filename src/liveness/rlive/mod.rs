@@ -1,0 +1,61 @@
+//! rlive (Xia, Cimatti, Griggio and Li, CAV 2024): a depth-first search from one recurring signal to the next.
+//!
+//! Each leg is a question of reachability, for inductive clauses. If there is no way on, their invariant is a
+//! shoal: states that no fair run passes, and that later legs keep out of. The search ends when it meets its own
+//! path, or when every first leg ends in a shoal. Stabilising constraints narrow all legs but the first.
+
+mod argument;
+mod leg;
+mod search;
+mod stabilise;
+mod system;
+
+use super::question::{Answer, News, Question, Turn, refuted};
+use crate::base::Result;
+use crate::circuit::{Effort, Reduction, blast};
+use crate::engine::Technique;
+use crate::model::Trace;
+use search::{End, Search};
+use system::System;
+
+pub fn run(question: &Question, turn: &Turn) -> Result<Answer> {
+    let (settings, meter) = (&question.job.settings, turn.meter);
+    let mut model = question.model.exposing(&question.recurring);
+    if question.recurring.is_empty() {
+        let always = model.constant(1, 1u8);
+        model = model.exposing(&[always]);
+    }
+    let recurring: Vec<usize> = (question.model.properties.len()..model.properties.len()).collect();
+    let mut blasted = blast(&model, meter)?;
+    let mut reduction = Reduction::cone_of(&blasted.circuit, &recurring, meter);
+    if settings.uses(Technique::Simplify) {
+        reduction.simplify(
+            &mut blasted,
+            Effort { backend: settings.backend, seed: settings.seed, pqe: false },
+            meter,
+        );
+    }
+    let mut system = System::new(&reduction.circuit, &recurring, settings, meter);
+    let facts =
+        if settings.uses(Technique::Stabilisation) { stabilise::facts(&mut system) } else { Vec::new() };
+    let detail = |line| turn.tell(News::Detail(line));
+    detail(format!(
+        "rlive: {} latches, {} stabilising constraints",
+        system.circuit.latches.len(),
+        facts.len()
+    ));
+    Ok(match Search::new(&mut system).run(&detail) {
+        End::Lasso(bits, loop_step) => {
+            let steps = blasted.trace(&model, &reduction.restore_trace(&blasted.circuit, &bits)).steps;
+            let lasso = question.replay(&Trace { steps, loop_step: Some(loop_step) }).map_err(refuted)?;
+            lasso.map_or(Answer::GaveUp, Answer::Found)
+        }
+        End::Proved { shoals, invariant } => {
+            detail(format!("rlive: checking {} shoals", shoals.len()));
+            let argument = argument::Argument { facts, shoals, invariant };
+            argument.check(&system, &reduction, blasted.circuit, &recurring)?;
+            Answer::Proved
+        }
+        End::GaveUp => Answer::GaveUp,
+    })
+}
