@@ -82,7 +82,7 @@ fn overlapping_case(writer: &mut Writer, v: &str) -> String {
     let keyword = writer.pick(&["unique", "(* parallel_case *)", "(* parallel_case, full_case *)"]);
     let choice = match writer.style {
         Style::Explicit => "if (high) y = 1; else if (low) y = 2; else y = 0;".into(),
-        _ => format!("{keyword} case (1'b1) high: y = 1; low: y = 2; default: y = 0; endcase"),
+        _ => format!("\n`ifdef FORMAL\n{keyword}\n`endif\ncase (1'b1) high: y = 1; low: y = 2; default: y = 0; endcase"),
     };
     writer.modules += &format!(
         "module {name}(input high, input low, output reg [3:0] y);\nalways_comb {choice}\nendmodule\n"

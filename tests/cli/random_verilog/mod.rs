@@ -8,7 +8,7 @@
 //! | `LOR_VERILOG_SEEDS` | The number of designs, or a range such as `100..200`. |
 //! | `LOR_VERILOG_SOLVER` | smtbmc's solver. |
 //! | `LOR_VERILOG_KEEP` | A folder to copy the last batch to. |
-//! | `LOR_VERILOG_BINARY` | Another build of lor to try, on one design at a time and with no replay. |
+//! | `LOR_VERILOG_BINARY` | Another build of lor. One with no `--testbench` gets no replay, and one design at a time. |
 
 mod constructs;
 mod designs;
@@ -38,7 +38,8 @@ struct Batch {
     scratch: Scratch,
     seeds: Range<usize>,
     multiclock: bool,
-    binary: Option<String>,
+    binary: String,
+    replays: bool,
 }
 
 impl Batch {
@@ -57,7 +58,7 @@ impl Batch {
     }
 
     fn lor(&self, args: &str, yosys: &str) -> Run {
-        let mut command = Command::new(self.binary.as_deref().unwrap_or(env!("CARGO_BIN_EXE_lor")));
+        let mut command = Command::new(&self.binary);
         command.args(args.split_whitespace()).current_dir(self.scratch.root());
         Run::of(with_tools(&mut command).env("YOSYS", tool(yosys)))
     }
@@ -109,7 +110,7 @@ impl Batch {
         let mut flags =
             format!("--top top --mode bmc --depth {DEPTH} -j 1 --engine bmc --keep-going --json report.json");
         flags += if self.multiclock { " --multiclock" } else { "" };
-        flags += if self.binary.is_none() { " --testbench bench.v" } else { "" };
+        flags += if self.replays { " --testbench bench.v" } else { "" };
         let Some(found) =
             self.failures(&self.lor(&format!("check original.sv {flags}"), yosys), "report.json", tally)
         else {
@@ -120,10 +121,18 @@ impl Batch {
         tally.failing += found.len();
         let explicit = expected.into_iter().filter(|(name, _)| name.starts_with('e')).collect();
         self.compare(&format!("lor check with {yosys}"), Some(found), &explicit, tally);
-        if self.binary.is_none() {
+        if self.replays {
             let (shown, missed) = peers::icarus(scratch, &report, DEPTH);
             tally.replayed += shown;
             missed.iter().for_each(|name| self.differ(tally, name, "does not replay"));
+        }
+    }
+}
+
+impl Drop for Batch {
+    fn drop(&mut self) {
+        if let Ok(folder) = std::env::var("LOR_VERILOG_KEEP") {
+            Run::of(Command::new("cp").arg("-rT").arg(self.scratch.root()).arg(folder));
         }
     }
 }
@@ -133,16 +142,14 @@ fn both_flows_agree_with_smtbmc_and_their_traces_replay() {
     let seeds = std::env::var("LOR_VERILOG_SEEDS").unwrap_or("40".into());
     let (first, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
     let (first, end): (usize, usize) = (first.parse().unwrap(), end.parse().unwrap());
-    let (binary, mut tally) = (std::env::var("LOR_VERILOG_BINARY").ok(), Tally::default());
-    let size = if binary.is_some() { 1 } else { BATCH };
+    let binary = std::env::var("LOR_VERILOG_BINARY").unwrap_or(env!("CARGO_BIN_EXE_lor").into());
+    let replays = Run::of(Command::new(&binary).args(["check", "--help"])).stdout.contains("--testbench");
+    let (size, mut tally) = (if replays { BATCH } else { 1 }, Tally::default());
     for start in (first..end).step_by(size) {
         let (seeds, number) = (start..end.min(start + size), start / BATCH);
         let batch =
-            Batch { scratch: Scratch::new(), seeds, multiclock: number % 4 == 3, binary: binary.clone() };
+            Batch { scratch: Scratch::new(), seeds, multiclock: number % 4 == 3, binary: binary.clone(), replays };
         batch.run(ALL_YOSYSES[number % ALL_YOSYSES.len()], &mut tally);
-        if let Ok(folder) = std::env::var("LOR_VERILOG_KEEP") {
-            Run::of(Command::new("cp").arg("-rT").arg(batch.scratch.root()).arg(folder)).exits(0);
-        }
     }
     let Tally { assertions, failing, replayed, differences } = tally;
     println!("{} designs, {assertions} assertions, {failing} failing, {replayed} replayed", end - first);
