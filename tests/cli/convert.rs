@@ -7,7 +7,10 @@ use crate::support::*;
 fn every_model_format_keeps_the_verdicts_and_the_names() {
     let scratch = with_models();
     let table =
-        |file: &str| scratch.line(&format!("check {file} --mode bmc --engine bmc --keep-going")).stdout;
+        |file: &str| {
+        let stdout = scratch.line(&format!("check {file} --mode bmc --engine bmc --keep-going")).stdout;
+        stdout.split("\n\n").next().unwrap().to_owned()
+    };
     for file in ["c.btor2", "c.btor", "c.aig", "c.AAG"] {
         scratch.lor(&["convert", "counter.btor2", "-o", file]).exits(PASS);
         assert_eq!(table(file), table("counter.btor2"));

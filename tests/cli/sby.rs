@@ -167,15 +167,15 @@ fn lor_races_other_engines_and_wait_hears_them_all() {
 #[test]
 fn what_lor_cannot_honour_is_an_error_that_says_so() {
     let cases = [
-        ("mode live", "lor", "does not support mode live"),
+        ("mode bmc", "lor --reset rst", "initial assume"),
         ("mode prove\nskip 2", "lor", "skip in modes bmc and cover only"),
-        ("mode bmc\ntbtop u", "lor", "option tbtop"),
+        ("mode bmc\ntbtop u", "lor", "no instance `u`"),
         ("mode bmc", "lor --mode=prove", "set `mode` under [options]"),
         ("mode bmc", "lor --frobnicate", "--frobnicate"),
         ("mode bmc", "lor --config absent.yaml", "absent.yaml"),
     ];
     for (options, engine, cause) in cases {
-        Scratch::new().run_task(options, engine, SAFE).exits(ERROR).prints(cause).prints("DONE (ERROR");
+        Scratch::new().run_task(options, engine, COUNTER).exits(ERROR).prints(cause).prints("DONE (ERROR");
     }
     let design = SAFE.replace("endmodule", "wire any = $allseq; always @* assume (any || go); endmodule");
     Scratch::new().run_task("mode bmc", "lor", &design).exits(ERROR).prints("does not support $allconst");

@@ -210,7 +210,37 @@ fn a_dividend_of_zero_is_read() {
 #[test]
 fn liveness_is_not_passed_over_in_silence() {
     let design = "module top(input a); always @* begin assert (a || !a); assert property (s_eventually a); end endmodule";
-    with_each_yosys(design, |_, check| drop(check(&[]).exits(PASS).complains("liveness")));
+    with_each_yosys(design, |_, check| {
+ check(&[]).exits(FAIL).prints("is never met");
+ check(&["--mode", "live"]).exits(FAIL).prints("FAIL: 1 failed\n");
+});
+}
+
+#[test]
+fn an_eventuality_counts_from_where_its_branch_is_taken() {
+    let design = "module top(input clk, input req, input ready);
+        reg busy = 0, ack = 0;
+        always @(posedge clk) begin busy <= req || busy && !ready; ack <= busy && ready; end
+        always @(posedge clk) if (req) answered: assert property (s_eventually ack);
+        `ifdef FAIR always @* if (busy) assume property (s_eventually ready); `endif
+    endmodule";
+    with_each_yosys(design, |_, check| {
+        check(&[]).exits(FAIL).prints("repeat for ever");
+        check(&["-D", "FAIR"]).exits(PASS).prints("1 proved");
+    });
+}
+
+#[test]
+fn blocks_may_share_a_loop_variable_or_a_temporary() {
+    let design = "module top(input clk, input [3:0] a);
+        integer i;
+        reg [3:0] t, p = 0, q = 0, r;
+        always @* for (i = 0; i < 4; i++) r[i] = a[3 - i];
+        always @(posedge clk) begin t = a; for (i = 0; i < 2; i++) p[i] <= t[i]; end
+        always @(posedge clk) begin t = r; if (t[0] || 1) for (i = 2; i < 4; i++) q[3 - i] <= t[i]; end
+        always @* assert (p == q);
+    endmodule";
+    with_each_yosys(design, |_, check| drop(check(&[]).exits(PASS)));
 }
 
 #[test]
@@ -221,6 +251,8 @@ fn a_broken_design_is_an_error_that_says_why() {
         ("\n`include \"absent.vh\"\n", "absent.vh"),
         ("\n`include \"design.sv\"\n", "design.sv:2: design.sv includes itself"),
         ("wire w; assign w = a & b; assign w = a ^ b; always @* assert (w);", "conflicting drivers"),
+        ("wire w; assign w = 1; assign w = a; always @* assert (w);", "conflicting drivers"),
+        ("reg w, q; always @* w = a; always @* w = !b; always @(posedge b) q <= w; assert property (q);", "drivers"),
         ("wire w = a ^ (w & b); always @* assert (w);", "combinational loop"),
         ("wire w = $allconst; always @* assert (w);", "$allconst"),
     ];

@@ -106,6 +106,6 @@ impl From<Lowered> for Loaded {
 pub fn lower(design: &rtlil::Design, options: &Options, locate: &dyn Fn(&str) -> String) -> Result<Lowered> {
     let flat = flatten::Flat::new(design, options, locate)?;
     let Translator { mut draft, wiring, found, .. } = Translator::run(&flat, options)?;
-    let sources = wiring.finish(&mut draft);
+    let sources = wiring.finish(&mut draft)?;
     assemble::assemble(evaluate::Evaluator::run(&flat, &draft, &sources), &found, options)
 }

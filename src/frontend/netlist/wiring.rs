@@ -2,6 +2,7 @@
 
 use super::draft::{Draft, Role, TermId};
 use super::flatten::{Flat, Net};
+use crate::base::{Error, Result};
 use crate::frontend::rtlil::{Logic, Table, public};
 use crate::frontend::yosys::part_name;
 use crate::model::Sort;
@@ -80,11 +81,29 @@ impl<'a> Wiring<'a> {
         runs.collect()
     }
 
-    pub fn finish(mut self, draft: &mut Draft) -> Sources {
+    /// Yosys's `proc` takes the two sides of an assignment for one signal, and may read any driver of a net
+    /// in place of the net. So a conflict spoils the drivers too. Where one is a constant, what read the net
+    /// cannot be told any more, and only a loop variable that several blocks share is let through.
+    fn mark_conflicts(&mut self, draft: &mut Draft) -> Result<()> {
+        let mut spoilt = Vec::new();
         for (net, others) in std::mem::take(&mut self.conflicts) {
-            let fault = draft.fault(1, self.conflict(net, &others));
-            self.drivers[net as usize] = Driver::Term(fault, 0);
+            let (error, (_, wire)) = (self.conflict(net, &others), self.flat.wire_of(net));
+            let fault = draft.fault(1, error.clone());
+            for driver in others.into_iter().chain([self.drivers[net as usize]]) {
+                match if let Driver::Assigned(from) = driver { Some(self.origin(from)) } else { None } {
+                    Some(Net::Wire(from)) => spoilt.push((from, fault)),
+                    Some(Net::Const(_)) if !(wire.signed && wire.width == i32::BITS) => return Err(error),
+                    _ => {}
+                }
+            }
+            spoilt.push((net, fault));
         }
+        spoilt.into_iter().for_each(|(net, fault)| self.drivers[net as usize] = Driver::Term(fault, 0));
+        Ok(())
+    }
+
+    pub fn finish(mut self, draft: &mut Draft) -> Result<Sources> {
+        self.mark_conflicts(draft)?;
         let starts = self.chain_starts();
         let known = [draft.constant(1, 0u8), draft.constant(1, 1u8)];
         let mut sources = vec![(known[0], 0); starts.len()];
@@ -124,7 +143,7 @@ impl<'a> Wiring<'a> {
                 }
             }
         }
-        starts.iter().map(|&start| sources[start as usize]).collect()
+        Ok(starts.iter().map(|&start| sources[start as usize]).collect())
     }
 
     /// A `z` gives way to any other driver.
@@ -158,7 +177,7 @@ impl<'a> Wiring<'a> {
         starts
     }
 
-    fn conflict(&self, net: u32, others: &[Driver]) -> crate::base::Error {
+    fn conflict(&self, net: u32, others: &[Driver]) -> Error {
         let (scope, wire) = self.flat.wire_of(net);
         let drivers = std::iter::once(&self.drivers[net as usize]).chain(others);
         let drivers: Vec<String> = drivers.map(|&driver| self.describe(driver)).collect();
