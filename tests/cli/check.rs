@@ -17,6 +17,14 @@ not_two    failed   bmc     at step 2
 not_four   failed   bmc     at step 4
 not_seven  bounded          no trace in 20 steps
 
+not_two fails on the values of step 2:
+  step        0  1  2
+  unit.count  0  1  2
+
+not_four fails on the values of step 4:
+  step        0  1  2  3  4
+  unit.count  0  1  2  3  4
+
 FAIL: 2 failed, 1 safe for 20 steps
 ";
     assert_eq!(run.stdout, table);
@@ -27,7 +35,8 @@ FAIL: 2 failed, 1 safe for 20 steps
     );
     let expected = json!({
         "index": 1, "name": "not_four", "source": null, "status": "failed", "engine": "bmc",
-        "step": 4, "safe_steps": null, "witness": null, "vcd": null,
+        "step": 4, "safe_steps": null, "witness": null, "vcd": null, "testbench": null, "loop_step": null,
+        "vacuous": null, "signals": ["unit.count"], "seconds": report["properties"][1]["seconds"].as_f64().unwrap(),
     });
     assert_eq!(report["properties"][1], expected);
     assert_eq!(report["properties"][2]["safe_steps"], 20);

@@ -6,8 +6,7 @@ use crate::support::*;
 #[test]
 fn every_model_format_keeps_the_verdicts_and_the_names() {
     let scratch = with_models();
-    let table =
-        |file: &str| {
+    let table = |file: &str| {
         let stdout = scratch.line(&format!("check {file} --mode bmc --engine bmc --keep-going")).stdout;
         stdout.split("\n\n").next().unwrap().to_owned()
     };

@@ -10,7 +10,7 @@ const SENDER: &str = "module top #(parameter LAST = 1) (input clk, input rst_n, 
     logic [2:0] count, table_[4:6];
     always_ff @(posedge clk) begin
         count <= !rst_n ? 0 : count + go;
-        table_[4] <= count;
+        table_[{2'd2, count[0]}] <= count;
         state <= !rst_n ? IDLE : count == LAST ? DONE : go ? BUSY : state;
     end
     wire [2:0] word = table_[{2'd2, go}];
@@ -20,7 +20,8 @@ endmodule";
 fn check(assertions: &str, args: &str) -> (Scratch, Run) {
     let scratch = Scratch::new();
     scratch.write("top.sv", SENDER.replace("ASSERTIONS", assertions));
-    let mut command = scratch.command(&["check", "top.sv", "-j", "1", "--top", "top", "--json", "report.json"]);
+    let mut command =
+        scratch.command(&["check", "top.sv", "-j", "1", "--top", "top", "--json", "report.json"]);
     let run = Run::of(with_tools(command.args(args.split_whitespace())));
     (scratch, run)
 }
@@ -29,12 +30,16 @@ fn check(assertions: &str, args: &str) -> (Scratch, Run) {
 fn a_failure_shows_the_values_that_the_assertion_reads() {
     let assertion = "slow: assert property (@(posedge clk) go && state == IDLE |-> ##2 state != DONE);";
     let (scratch, run) = check(assertion, "--reset !rst_n --engine bmc --vcd t.vcd");
-    let run = run.exits(FAIL).prints("slow fails on the values of step 3, in the attempt that began at step 1:");
+    let run =
+        run.exits(FAIL).prints("slow fails on the values of step 3, in the attempt that began at step 1:");
     let row = run.stdout.lines().find(|line| line.starts_with("  state ")).unwrap();
     assert!(row.ends_with("IDLE  BUSY  DONE"), "{row}");
     assert!(!run.stdout.contains("--reset"));
     let waveform = scratch.read("t.vcd");
-    assert!(waveform.contains("sBUSY ") && !waveform.lines().any(|line| line.starts_with("$var") && line[20..].contains('#')));
+    assert!(
+        waveform.contains("sBUSY ")
+            && !waveform.lines().any(|line| line.starts_with("$var") && line[20..].contains('#'))
+    );
     assert_eq!(scratch.json("report.json")["properties"][0]["signals"], serde_json::json!(["go", "state"]));
 }
 
@@ -47,18 +52,25 @@ fn a_trace_that_starts_in_no_reset_gets_a_hint() {
 fn a_memory_is_shown_at_its_declared_addresses() {
     let (scratch, run) = check("always @* assert (word != 5);", "--vcd t.vcd");
     run.exits(FAIL);
-    let words = ["[3]", "[4]", "[6]", "[7]"].map(|word| scratch.read("t.vcd").contains(&format!("table_{word}")));
+    let words =
+        ["[3]", "[4]", "[6]", "[7]"].map(|word| scratch.read("t.vcd").contains(&format!("table_{word}")));
     assert_eq!(words, [false, true, true, false]);
 }
 
 #[test]
 fn a_test_bench_replays_a_trace_with_its_parameters_and_its_reset() {
-    let (scratch, run) = check("always @* assert (state != DONE);", "--reset !rst_n --param LAST=3 --engine bmc --testbench tb.v");
+    let (scratch, run) = check(
+        "always @* assert (state != DONE);",
+        "--reset !rst_n --param LAST=3 --engine bmc --testbench tb.v",
+    );
     run.exits(FAIL).prints("at step 5");
     let watch = "always @(state) if (state == DONE) $display(\"done at %0d\", $time / 10);";
-    scratch.write("top.sv", SENDER.replace("ASSERTIONS", watch).replace("state_t state", "logic [1:0] state"));
-    Run::of(Command::new(tool("iverilog")).args(["-g2012", "top.sv", "tb.v"]).current_dir(scratch.root())).exits(0);
-    Run::of(Command::new(tool("vvp")).args(["a.out", "+vcd=out.vcd"]).current_dir(scratch.root())).prints("done at 5");
+    scratch
+        .write("top.sv", SENDER.replace("ASSERTIONS", watch).replace("state_t state", "logic [1:0] state"));
+    Run::of(Command::new(tool("iverilog")).args(["-g2012", "top.sv", "tb.v"]).current_dir(scratch.root()))
+        .exits(0);
+    Run::of(Command::new(tool("vvp")).args(["a.out", "+vcd=out.vcd"]).current_dir(scratch.root()))
+        .prints("done at 5");
     assert!(scratch.read("out.vcd").contains("UUT"));
 }
 
@@ -86,7 +98,8 @@ fn an_implication_whose_antecedent_never_matches_is_marked() {
     for (mode, status) in [("prove", "proved"), ("bmc --engine bmc", "bounded")] {
         let (scratch, run) = check(assertions, &format!("--reset !rst_n --mode {mode}"));
         run.exits(PASS).prints(&format!("{status}, vacuous")).prints("(1 vacuous)");
-        let marks = [0, 1, 2].map(|index| scratch.json("report.json")["properties"][index]["vacuous"].as_bool());
+        let marks =
+            [0, 1, 2].map(|index| scratch.json("report.json")["properties"][index]["vacuous"].as_bool());
         assert_eq!(marks, [Some(true), Some(false), None]);
     }
 }

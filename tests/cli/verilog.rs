@@ -211,9 +211,9 @@ fn a_dividend_of_zero_is_read() {
 fn liveness_is_not_passed_over_in_silence() {
     let design = "module top(input a); always @* begin assert (a || !a); assert property (s_eventually a); end endmodule";
     with_each_yosys(design, |_, check| {
- check(&[]).exits(FAIL).prints("is never met");
- check(&["--mode", "live"]).exits(FAIL).prints("FAIL: 1 failed\n");
-});
+        check(&[]).exits(FAIL).prints("is never met");
+        check(&["--mode", "live"]).exits(FAIL).prints("FAIL: 1 failed\n");
+    });
 }
 
 #[test]
@@ -227,6 +227,35 @@ fn an_eventuality_counts_from_where_its_branch_is_taken() {
     with_each_yosys(design, |_, check| {
         check(&[]).exits(FAIL).prints("repeat for ever");
         check(&["-D", "FAIR"]).exits(PASS).prints("1 proved");
+    });
+}
+
+#[test]
+fn an_index_keeps_its_upper_bits_where_an_array_becomes_registers() {
+    let design = "module top(input clk, input rst, input [2:0] a);
+        reg [2:0] slots [0:3], pair [2];
+        initial for (int i = 0; i < 4; i++) slots[i] = 0;
+        always @(posedge clk or posedge rst)
+            if (rst) for (int i = 0; i < 4; i++) slots[i] <= 0; else if (a > 2) slots[a] <= 1;
+        always @* begin pair[0] = 1; pair[1] = 2; end
+        wire [2:0] word = slots[a];
+        always @* begin
+            a_lost: assert (slots[0] == 0);
+            a_inside: assert (a > 3 || word < 2);
+            a_narrow: assert (slots[a[1:0]] < 2 && pair[rst ? a[0] : a[1]] != 0);
+            b_past: assert (word < 2);
+            b_sum: assert (pair[a[0] + 1] != 0);
+            b_written: assert (slots[3] == 0);
+        end
+    endmodule";
+    with_each_yosys(design, |scratch, check| {
+        check(&["--keep-going", "--json", "report.json"]).exits(FAIL).prints("design.sv:13.13-13.48");
+        for status in properties(scratch, "status") {
+            assert!(
+                status.ends_with(if status.starts_with("a_") { " proved" } else { " failed" }),
+                "{status}"
+            );
+        }
     });
 }
 
@@ -252,7 +281,10 @@ fn a_broken_design_is_an_error_that_says_why() {
         ("\n`include \"design.sv\"\n", "design.sv:2: design.sv includes itself"),
         ("wire w; assign w = a & b; assign w = a ^ b; always @* assert (w);", "conflicting drivers"),
         ("wire w; assign w = 1; assign w = a; always @* assert (w);", "conflicting drivers"),
-        ("reg w, q; always @* w = a; always @* w = !b; always @(posedge b) q <= w; assert property (q);", "drivers"),
+        (
+            "reg w, q; always @* w = a; always @* w = !b; always @(posedge b) q <= w; assert property (q);",
+            "drivers",
+        ),
         ("wire w = a ^ (w & b); always @* assert (w);", "combinational loop"),
         ("wire w = $allconst; always @* assert (w);", "$allconst"),
     ];

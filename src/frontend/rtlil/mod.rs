@@ -10,6 +10,7 @@ mod twines;
 mod write;
 
 pub use parse::parse;
+pub use twines::spell_out;
 pub use write::write;
 
 #[derive(Clone, Debug, Default, PartialEq)]

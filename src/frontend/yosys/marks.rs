@@ -3,8 +3,12 @@
 //! Every module and generate block gets a wire that is 0, and every property's condition is ORed with the
 //! wire of that name. Yosys resolves it to the innermost, such as `lane[2].lor_scope`. A label there is
 //! replaced by its number, since Yosys takes it for one name in all the turns of a loop. Lines stay as they are.
+//!
+//! It also marks the indices of some arrays: see `indices`.
 
+use super::indices::MARK;
 use super::lexer::{is_identifier, tokens};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 pub const WIRE: &str = "lor_scope";
@@ -27,8 +31,9 @@ enum Block {
 pub struct Marker {
     /// The labels that were replaced. The first has the number 1.
     pub labels: Vec<String>,
-    /// Whether there is any scope to tell.
-    pub has_generate_blocks: bool,
+    /// Whether there is any scope to tell, or any index to mark.
+    pub is_needed: bool,
+    arrays: BTreeSet<String>,
 }
 
 struct Pass<'a> {
@@ -42,6 +47,11 @@ struct Pass<'a> {
 }
 
 impl Marker {
+    /// One that marks the indices of `arrays` too.
+    pub fn with_arrays(arrays: BTreeSet<String>) -> Self {
+        Self { labels: Vec::new(), is_needed: !arrays.is_empty(), arrays }
+    }
+
     pub fn mark(&mut self, text: &str) -> (String, Insertions) {
         let mut pass =
             Pass { text, tokens: tokens(text).collect(), blocks: vec![], in_process: false, edits: vec![] };
@@ -52,7 +62,8 @@ impl Marker {
                 "assert" | "cover" if pass.word(at.wrapping_sub(1)) != "." => {
                     pass.property(at, (pass.tokens[at].start >= macro_end).then_some(&mut self.labels));
                 }
-                _ if pass.tokens[at].start >= macro_end => self.has_generate_blocks |= pass.structure(at),
+                "[" if self.arrays.contains(pass.word(at.wrapping_sub(1))) => pass.index(at),
+                _ if pass.tokens[at].start >= macro_end => self.is_needed |= pass.structure(at),
                 _ => {}
             }
         }
@@ -136,6 +147,29 @@ impl<'a> Pass<'a> {
     fn is_in_brackets(&self, at: usize) -> bool {
         let mut earlier = (0..at).rev().filter(|&it| matches!(self.word(it), ";" | "for"));
         earlier.by_ref().take(2).any(|it| self.word(it) == "for")
+    }
+
+    /// Marks what is within the bracket at `open`, unless it is a range or a plain number.
+    fn index(&mut self, open: usize) {
+        let (mut depth, mut questions) = (0, 0);
+        for at in open..self.tokens.len() {
+            match self.word(at) {
+                "[" | "(" | "{" => depth += 1,
+                "]" if depth == 1 => {
+                    if at > open + 2 || is_identifier(self.word(at - 1)) {
+                        self.insert(self.tokens[open].end, format!("+(* {MARK} *)("));
+                        self.insert(self.tokens[at].start, ")".into());
+                    }
+                    return;
+                }
+                "]" | ")" | "}" => depth -= 1,
+                "?" if depth == 1 => questions += 1,
+                ":" if depth > 1 || [at - 1, at + 1].iter().any(|&it| self.word(it) == ":") => {}
+                ":" if questions > 0 => questions -= 1,
+                ":" | ";" => return,
+                _ => {}
+            }
+        }
     }
 
     /// `labels` is there unless this is in a macro, whose arguments may be the label.

@@ -1,6 +1,7 @@
 //! Has Yosys elaborate Verilog into a netlist, and does no more with it than that.
 
 mod hierarchy;
+mod indices;
 pub mod lexer;
 mod marks;
 mod messages;
@@ -43,11 +44,26 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     }
     let mut flow = Flow::stage(source, stop)?;
     let (start, top) = flow.start(READER_FLAGS, if source.blackboxes.is_empty() { "-check" } else { "" })?;
-    let script = [start.as_str(), if source.parallel_cases { "" } else { FIRST_ARM_WINS }, NETLIST].concat();
-    let (mut warnings, marker, insertions) =
-        flow.run_marked(&script).map_err(|error| flow.explain(error, &top))?;
-    let mut design = rtlil::parse(&flow.stage.read("design.il")?, &format!("Yosys's netlist of {top}"))?;
-    if marker.has_generate_blocks {
+    let start = start + if source.parallel_cases { "" } else { FIRST_ARM_WINS };
+    let (mut warnings, mut marker, mut insertions) = flow
+        .run_marked(&(start.clone() + NETLIST), Marker::default())
+        .map_err(|error| flow.explain(error, &top))?;
+    let netlist = || rtlil::parse(&flow.stage.read("design.il")?, &format!("Yosys's netlist of {top}"));
+    let mut design = netlist()?;
+    let arrays = indices::converted_arrays(&design);
+    if let Some(array) = arrays.first().cloned() {
+        let script = start + "write_rtlil processes.il\n";
+        let (_, second, inserted) = flow.run_marked(&script, Marker::with_arrays(arrays))?;
+        if !second.is_needed {
+            warnings
+                .push(format!("an index into `{array}` may lose its upper bits, and so name another word"));
+        } else if let Some(text) = indices::widen(&rtlil::spell_out(&flow.stage.read("processes.il")?)?) {
+            flow.stage.write("processes.il", &text)?;
+            flow.run(&format!("read_rtlil processes.il\n{NETLIST}"))?;
+            (design, marker, insertions) = (netlist()?, second, inserted);
+        }
+    }
+    if marker.is_needed {
         scopes::recover(&mut design, &marker.labels);
     }
     if !design.modules.iter().any(|module| module.attributes.is_set("top")) {
@@ -119,11 +135,15 @@ impl<'a> Flow<'a> {
 
     /// Runs `script` on sources that tell their generate scopes. If Yosys cannot read those, it runs on
     /// the sources as they are, so that any error is about the user's own text.
-    fn run_marked(&self, script: &str) -> Result<(Vec<String>, Marker, HashMap<String, Insertions>)> {
-        let (mut marker, sources) = (Marker::default(), self.stage.sources()?);
+    fn run_marked(
+        &self,
+        script: &str,
+        mut marker: Marker,
+    ) -> Result<(Vec<String>, Marker, HashMap<String, Insertions>)> {
+        let sources = self.stage.sources()?;
         let marked: Vec<_> = sources.iter().map(|(name, text)| (name, marker.mark(text))).collect();
         let mut refusal = None;
-        if marker.has_generate_blocks {
+        if marker.is_needed {
             marked.iter().try_for_each(|(name, (text, _))| self.stage.write(name, text))?;
             let run = self.run(script);
             sources.iter().try_for_each(|(name, text)| self.stage.write(name, text))?;
@@ -170,7 +190,10 @@ impl<'a> Flow<'a> {
     /// Every module, with its default parameters.
     fn modules(&self) -> Result<Hierarchy> {
         let list = "delete p:*\nwrite_jny -no-connections -no-properties modules.json";
-        self.run_marked(&format!("read_verilog -sv -formal -icells {}\n{list}\n", self.files))?;
+        self.run_marked(
+            &format!("read_verilog -sv -formal -icells {}\n{list}\n", self.files),
+            Marker::default(),
+        )?;
         Hierarchy::parse(&self.stage.read("modules.json")?)
     }
 

@@ -82,7 +82,9 @@ fn overlapping_case(writer: &mut Writer, v: &str) -> String {
     let keyword = writer.pick(&["unique", "(* parallel_case *)", "(* parallel_case, full_case *)"]);
     let choice = match writer.style {
         Style::Explicit => "if (high) y = 1; else if (low) y = 2; else y = 0;".into(),
-        _ => format!("\n`ifdef FORMAL\n{keyword}\n`endif\ncase (1'b1) high: y = 1; low: y = 2; default: y = 0; endcase"),
+        _ => format!(
+            "\n`ifdef FORMAL\n{keyword}\n`endif\ncase (1'b1) high: y = 1; low: y = 2; default: y = 0; endcase"
+        ),
     };
     writer.modules += &format!(
         "module {name}(input high, input low, output reg [3:0] y);\nalways_comb {choice}\nendmodule\n"
@@ -100,7 +102,10 @@ fn memory(writer: &mut Writer, v: &str, most_offset: usize) -> String {
     let (last, is_explicit) = (first + size - 1, writer.style == Style::Explicit);
     let [read, write, data, when] = [(); 4].map(|()| writer.signal());
     let range = if is_explicit { "0:15".into() } else { format!("{first}:{last}") };
-    writer.body += &format!("reg [3:0] {v}_m [{range}];\n");
+    // Yosys's reader gives an array that it turns into registers words below its first one.
+    let as_registers = writer.below(3) == 0 && first == 0 && !is_explicit;
+    writer.body +=
+        &format!("{} reg [3:0] {v}_m [{range}];\n", if as_registers { "(* mem2reg *)" } else { "" });
     for address in first..=last {
         let word = ["4'd1", ["4'd0", "4'd2", "4'd3"][address % 3], "4'd2", "4'b00x1"][filling];
         if filling != 2 || address % 2 == 0 {

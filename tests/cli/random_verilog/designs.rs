@@ -88,7 +88,10 @@ impl Writer {
             1 => format!("({}({a}))", self.pick(&["~", "-", "!", "^", "&"])),
             2 => format!("{{{a}, {c}}}"),
             // smtbmc extends the sign of a word that is narrower than the distance it is shifted by.
-            3 => format!("($signed({a}) {} $signed({b}))", Some(self.pick(&OPERATORS)).filter(|&it| it != ">>").unwrap_or(">>>")),
+            3 => format!(
+                "($signed({a}) {} $signed({b}))",
+                Some(self.pick(&OPERATORS)).filter(|&it| it != ">>").unwrap_or(">>>")
+            ),
             4 => format!("({a} {} ({b} | 4'd1))", self.pick(&["/", "%"])),
             _ => format!("({a} {} {b})", self.pick(&OPERATORS)),
         }

@@ -147,8 +147,13 @@ fn both_flows_agree_with_smtbmc_and_their_traces_replay() {
     let (size, mut tally) = (if replays { BATCH } else { 1 }, Tally::default());
     for start in (first..end).step_by(size) {
         let (seeds, number) = (start..end.min(start + size), start / BATCH);
-        let batch =
-            Batch { scratch: Scratch::new(), seeds, multiclock: number % 4 == 3, binary: binary.clone(), replays };
+        let batch = Batch {
+            scratch: Scratch::new(),
+            seeds,
+            multiclock: number % 4 == 3,
+            binary: binary.clone(),
+            replays,
+        };
         batch.run(ALL_YOSYSES[number % ALL_YOSYSES.len()], &mut tally);
     }
     let Tally { assertions, failing, replayed, differences } = tally;
