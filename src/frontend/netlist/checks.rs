@@ -151,7 +151,8 @@ struct Timing<'a, 'b> {
 impl<'a> Timing<'a, '_> {
     fn check(&mut self, flavor: Flavor, event: TermId) -> Check<'a> {
         let [antecedent, attempt] = ["antecedent", "attempt"].map(|part| self.marked_wire(part));
-        let is_clocked = matches!(self.trigger, Trigger::Edge(..));
+        let is_clocked =
+            matches!(self.trigger, Trigger::Edge(..)) || self.site.cell.attributes.is_set("lor_delayed");
         Check { site: self.site, flavor, event, justice: None, is_clocked, antecedent, attempt }
     }
 

@@ -228,17 +228,18 @@ impl<'a> Editor<'a> {
         }
     }
 
+    pub fn choose(&mut self, condition: Bit, then: Signal, otherwise: Signal) -> Signal {
+        let chosen = self.wire(then.len(), Table::default());
+        let ports = vec![("A", otherwise), ("B", then), ("S", vec![condition]), ("Y", chosen.clone())];
+        self.add("$mux", &[("WIDTH", chosen.len())], ports);
+        chosen
+    }
+
     /// With no clock, it takes `next` at every step.
     pub fn register(&mut self, clock: Option<Edge>, enable: Bit, mut next: Signal, value: Signal) {
         let width = ("WIDTH", next.len());
         if enable != ONE {
-            let held = self.wire(next.len(), Table::default());
-            self.add(
-                "$mux",
-                &[width],
-                vec![("A", value.clone()), ("B", next), ("S", vec![enable]), ("Y", held.clone())],
-            );
-            next = held;
+            next = self.choose(enable, next, value.clone());
         }
         let mut ports = vec![("D", next), ("Q", value)];
         match clock {

@@ -81,6 +81,9 @@ fn name_checks(module: &mut Module) {
         cell.attributes.set("hdlname", Value::Text(scope.replace('.', " ") + &label));
         cell.attributes.set("lor_label", Value::Text(label));
         cell.attributes.set("keep", 1.into());
+        if cell.port("TRG").is_some_and(|clock| !clock.is_empty()) {
+            cell.attributes.set("lor_delayed", 1.into());
+        }
     }
     for wire in module.wires.iter_mut().filter(|wire| marked.contains(&wire.name)) {
         wire.attributes.set("keep", 1.into());

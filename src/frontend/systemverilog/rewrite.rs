@@ -16,7 +16,7 @@ macro_rules! scripts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("python/", $name)))),*] };
 }
 
-const SCRIPTS: [(&str, &str); 11] = scripts!(
+const SCRIPTS: [(&str, &str); 12] = scripts!(
     "sv_rewrite.py",
     "sv_assertions.py",
     "sv_checkers.py",
@@ -27,6 +27,7 @@ const SCRIPTS: [(&str, &str); 11] = scripts!(
     "sv_modules.py",
     "sv_processes.py",
     "sv_properties.py",
+    "sv_sampled.py",
     "sv_syntax.py"
 );
 

@@ -6,9 +6,9 @@ use super::emit::{Emitter, Stepping};
 use super::temporal::end_points;
 use super::terms::Term;
 use crate::frontend::rtlil::{Bit, Logic, Signal};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// As `MAX_PAST` in `sv_expressions.py`.
+/// As `MAX_PAST` in `sv_sampled.py`.
 const MAX_PAST: u32 = 1 << 14;
 
 pub struct Sampler<'a> {
@@ -56,19 +56,37 @@ impl<'a> Sampler<'a> {
         let (input, output) = (editor.port(register, "D"), editor.port(register, "Q"));
         let Some((request, payload)) = Term::parse(&input, editor, self.operators) else {
             self.settle(&input, clock, editor)?;
-            return self.past(&input, 1, clock, ONE, &output, editor);
+            let start = First::of(&input, editor);
+            let before = self.past(&input, &start, 1, clock, ONE, editor)?;
+            answer(&output, before, start, editor);
+            return Ok(());
         };
         match (request.operator, &request.operands[..]) {
             ("variable", _) => Ok(()),
             ("$past", [steps, gate, event]) => {
-                let clock = match self.between_ticks && is_both_edges(event, clock, editor) {
-                    true if decode::number(steps, editor, MAX_PAST)? == 1 => clock.clone(),
-                    _ => Clock::read(event, editor)?.unwrap_or_else(|| clock.clone()),
-                };
+                let clock = Clock::read(event, editor)?.unwrap_or_else(|| clock.clone());
                 let gate = if gate.is_absent() { &vec![ONE] } else { decode::bits(gate)? };
                 [payload, gate].into_iter().try_for_each(|bits| self.settle(bits, &clock, editor))?;
                 let (steps, gate) = (decode::number(steps, editor, MAX_PAST)?, editor.truth(gate));
-                self.past(payload, steps, &clock, gate, &output[..payload.len()], editor)
+                let start = First::of(payload, editor);
+                let before = self.past(payload, &start, steps, &clock, gate, editor)?;
+                answer(&output[..payload.len()], before, start, editor);
+                Ok(())
+            }
+            (function @ ("$rose" | "$fell" | "$stable" | "$changed"), [event]) => {
+                let clock = match self.between_ticks && is_both_edges(event, clock, editor) {
+                    true => clock.clone(),
+                    false => Clock::read(event, editor)?.unwrap_or_else(|| clock.clone()),
+                };
+                let value = &match (function, editor.driver(payload[0])) {
+                    ("$rose" | "$fell", _) | (_, None) => payload.to_vec(),
+                    (_, Some(cell)) if editor.module.cells[cell].kind == "$eqx" => editor.port(cell, "A"),
+                    _ => return refuse("a form that Yosys has changed"),
+                };
+                self.settle(value, &clock, editor)?;
+                let result = self.change(function, value, &clock, editor)?;
+                editor.module.connections.push((vec![output[0]], vec![result]));
+                Ok(())
             }
             ("triggered" | "ended", [sequence]) => self.triggered(sequence, clock, output[0], editor),
             ("matched", _) => refuse("`.matched`"),
@@ -79,12 +97,12 @@ impl<'a> Sampler<'a> {
     fn past(
         &mut self,
         input: &[Bit],
+        start: &First,
         steps: u32,
         clock: &Clock,
         gate: Bit,
-        output: &[Bit],
         editor: &mut Editor,
-    ) -> Result<()> {
+    ) -> Result<Signal> {
         if steps == 0 {
             return refuse("a `$past` of no steps");
         }
@@ -92,21 +110,45 @@ impl<'a> Sampler<'a> {
             return refuse("a local variable inside a sampled-value function");
         }
         self.looks_back = true;
-        let start: Vec<_> = input.iter().map(|&bit| declared_value(bit, editor)).collect();
         let ticks = editor.truth(&clock.gate);
         let enable = editor.and(ticks, gate);
-        let mut value: Signal = input.to_vec();
-        for _ in 0..steps {
-            let before = editor.own_wire(value.len(), &start);
-            editor.register(clock.edge, enable, value, before.clone());
-            value = before;
+        let delayed = |editor: &mut Editor, value: Signal, start: &[Logic]| {
+            (0..steps).fold(value, |value, _| {
+                let before = editor.own_wire(value.len(), start);
+                editor.register(clock.edge, enable, value, before.clone());
+                before
+            })
+        };
+        Ok(match start {
+            First::Bits(start) => delayed(editor, input.to_vec(), start),
+            First::Unknown => delayed(editor, input.to_vec(), &[]),
+            First::Computed(start) => {
+                let (before, has_ticked) =
+                    (delayed(editor, input.to_vec(), &[]), delayed(editor, vec![ONE], &[Logic::Zero]));
+                editor.choose(has_ticked[0], before, start.clone())
+            }
+        })
+    }
+
+    /// Every value differs from the `x` that comes before the first tick.
+    fn change(&mut self, function: &str, value: &[Bit], clock: &Clock, editor: &mut Editor) -> Result<Bit> {
+        let start = First::of(value, editor);
+        let is_unknown = matches!(start, First::Unknown);
+        if let ("$rose" | "$fell", &[bit]) = (function, value) {
+            let rises = function == "$rose";
+            let start = if is_unknown { First::Bits(vec![(!rises).into()]) } else { start };
+            let before = self.past(value, &start, 1, clock, ONE, editor)?[0];
+            let (high, low) = if rises { (bit, before) } else { (before, bit) };
+            let low = editor.not(low);
+            return Ok(editor.and(high, low));
         }
-        // So that a `$past` of this one starts alike.
-        if let Some(&Bit::Wire(wire, 0)) = output.first() {
-            editor.starts.insert(wire, start);
+        let before = self.past(value, &start, 1, clock, ONE, editor)?;
+        let mut same = editor.operator("$eq", &[&before, value]);
+        if is_unknown {
+            let has_ticked = self.past(&[ONE], &First::Bits(vec![Logic::Zero]), 1, clock, ONE, editor)?;
+            same = editor.and(has_ticked[0], same);
         }
-        editor.module.connections.push((output.to_vec(), value));
-        Ok(())
+        Ok(if function == "$stable" { same } else { editor.not(same) })
     }
 
     fn is_variable(&self, register: usize, editor: &Editor) -> bool {
@@ -143,14 +185,54 @@ fn is_both_edges(event: &Term, clock: &Clock, editor: &Editor) -> bool {
     gate.is_absent() && clock.gate == [ONE] && matches!(signal.bits[..], [bit] if is_clock(bit))
 }
 
-/// What `$past` gives before the first tick: the value in the declaration of a variable, or else any.
-fn declared_value(bit: Bit, editor: &Editor) -> Logic {
-    match bit {
-        Bit::Const(value) => value,
-        Bit::Wire(wire, index) => {
-            let declared = editor.module.wires[wire as usize].attributes.get("init").map(|it| it.bits());
-            let start = declared.as_deref().or(editor.starts.get(&wire).map(Vec::as_slice));
-            start.and_then(|start| start.get(index as usize).copied()).unwrap_or(Logic::X)
-        }
+/// Connects the result of a `$past`, and lets a `$past` of that start alike.
+fn answer(output: &[Bit], before: Signal, start: First, editor: &mut Editor) {
+    if let (Some(&Bit::Wire(wire, 0)), First::Bits(start)) = (output.first(), start) {
+        editor.starts.insert(wire, start);
     }
+    editor.module.connections.push((output.to_vec(), before));
+}
+
+/// The value of an expression before the first tick, where each variable has that of its declaration.
+enum First {
+    /// An `x` among these is any value.
+    Bits(Vec<Logic>),
+    Computed(Signal),
+    /// Nothing in it has such a value.
+    Unknown,
+}
+
+impl First {
+    fn of(signal: &[Bit], editor: &mut Editor) -> Self {
+        let cone = editor.cone(signal);
+        let earlier = cone.registers.iter().flat_map(|&register| editor.port(register, "Q"));
+        let leaves: Vec<_> = cone
+            .signals
+            .iter()
+            .copied()
+            .chain(earlier)
+            .map(|bit| (bit, declared_value(bit, editor)))
+            .collect();
+        let known = leaves.iter().filter(|(_, value)| value.known().is_some());
+        let known: FxHashMap<_, _> =
+            known.map(|&(bit, value)| (editor.origin(bit), Bit::Const(value))).collect();
+        if known.is_empty() && !leaves.is_empty() {
+            return Self::Unknown;
+        }
+        if !cone.cells.is_empty() && leaves.iter().all(|(_, value)| value.known().is_some()) {
+            return Self::Computed(editor.substitute(signal, known));
+        }
+        let value = |&bit: &Bit| match known.get(&editor.origin(bit)).unwrap_or(&bit) {
+            Bit::Const(value) => *value,
+            Bit::Wire(..) => Logic::X,
+        };
+        Self::Bits(signal.iter().map(value).collect())
+    }
+}
+
+fn declared_value(bit: Bit, editor: &Editor) -> Logic {
+    let Bit::Wire(wire, index) = bit else { return Logic::X };
+    let declared = editor.module.wires[wire as usize].attributes.get("init").map(|it| it.bits());
+    let start = declared.as_deref().or(editor.starts.get(&wire).map(Vec::as_slice));
+    start.and_then(|start| start.get(index as usize).copied()).unwrap_or(Logic::X)
 }

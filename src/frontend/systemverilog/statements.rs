@@ -283,8 +283,7 @@ impl Marker<'_, '_> {
         let bits = Emitter::new(self.editor, &meanings, &variables, stepping).emit(&monitor.gates, &outputs);
         let marks =
             [("lor_attempt", attempt.map(|_| bits[1])), ("lor_antecedent", antecedent.map(|_| bits[2]))];
-        let trigger = if let Stepping::Edge(edge) = stepping { edge } else { None };
-        self.add_checks(trigger, bits[0], justice.map(|_| bits[3]), marks, fields);
+        self.add_checks(stepping, bits[0], justice.map(|_| bits[3]), marks, fields);
         Ok(if lacks_clock {
             Some(format!("{place} has no clock, and is taken to tick at every step"))
         } else if monitor.needs_infinity && self.source.cover {
@@ -302,7 +301,7 @@ impl Marker<'_, '_> {
 
     fn add_checks(
         &mut self,
-        trigger: Option<Edge>,
+        stepping: Stepping,
         event: Bit,
         justice: Option<Bit>,
         marks: [(&str, Option<Bit>); 2],
@@ -326,6 +325,10 @@ impl Marker<'_, '_> {
             }
             attributes.set("lor_safety_part", 1.into());
         }
+        if stepping == Stepping::Observing {
+            attributes.set("lor_delayed", 1.into());
+        }
+        let trigger = if let Stepping::Edge(edge) = stepping { edge } else { None };
         let condition = if role == Role::Cover { event } else { self.editor.not(event) };
         self.check(trigger, condition, ONE, attributes);
     }

@@ -3,21 +3,14 @@
 from __future__ import annotations
 
 from pyslang import syntax
-from sv_assertions import CONCURRENT, GENERATE, SUBROUTINES
-from sv_clocking import DEFAULTS, Clocking
-from sv_processes import PROCESSES, is_clocked
+from sv_clocking import Clocking
 from sv_properties import DECLARATIONS, Properties, plain
-from sv_syntax import SCOPES, Kind, Node, Printer, Refusal, ancestors, enclosing, find, kinds, nodes, spelling
+from sv_sampled import SAMPLED, Sampled
+from sv_syntax import Kind, Node, Printer, Refusal, enclosing, find, kinds, nodes, spelling
 
 MODULES = kinds("ModuleDeclaration InterfaceDeclaration CheckerDeclaration")
-# In these, a sampled-value function has the clock of the assertion or process that comes to it.
-CLOCKED_BY_USE = CONCURRENT | DECLARATIONS | DEFAULTS | SUBROUTINES | {Kind.LetDeclaration}
-HOLDERS = SCOPES | GENERATE | kinds("GenerateRegion ElseClause StandardCaseItem DefaultCaseItem")
-CHANGES = ("$rose", "$fell", "$stable", "$changed")
 FUTURE = ("$future_gclk", "$rising_gclk", "$falling_gclk", "$steady_gclk", "$changing_gclk")
 FREE = ("$anyconst", "$anyseq")
-# Yosys makes a register for each step of a `$past`, before lor can object.
-MAX_PAST = 1 << 14
 # Most replacements repeat their operand, so nesting them multiplies the text.
 MAX_OPERAND_LENGTH = 1 << 18
 # How many members an enumeration may have, if one is declared as `name[N]`.
@@ -27,7 +20,7 @@ MAX_RANGED_MEMBERS = 256
 class Expressions:
     def __init__(self, printer: Printer, properties: Properties, clocking: Clocking, root: Node) -> None:
         self.clocking = clocking
-        self.registers = 0
+        self.sampled = Sampled(printer, properties, clocking)
         self.printer = printer
         self.properties = properties
         self.root = root
@@ -110,10 +103,9 @@ class Expressions:
             return None
         if name in FUTURE:
             raise Refusal(f"{name} looks at a later step, which is not supported", node)
-        if name.removesuffix("_gclk") == "$past":
-            return self.past(node, self.operand(given[0]), *given[1:4])
-        if name.removesuffix("_gclk") in CHANGES:
-            return self.change(node, self.operand(given[0]), given[1] if len(given) > 1 else None)
+        if name.removesuffix("_gclk") in SAMPLED:
+            event = self.global_clock(node) if name.endswith("_gclk") else None
+            return self.sampled.call(node, self.operand(given[0]), given[1:], event)
         if name == "$sampled" and not isinstance(plain(given[0]), syntax.NameSyntax):
             return "$bits({0})'({0})".format(self.operand(given[0]))
         if name == "$countbits":
@@ -131,54 +123,6 @@ class Expressions:
         if len(text) > MAX_OPERAND_LENGTH:
             raise Refusal("system functions are nested too deeply here", node)
         return f"({text} )"
-
-    def past(self, call: Node, value: str, steps: Node = None, gate: Node = None, clock: Node = None) -> str:
-        count = "1" if steps is None else self.operand(steps)
-        terms = self.properties
-        event = None if clock is None else terms.encode(clock)
-        if spelling(call.left).endswith("_gclk"):
-            event = self.global_clock(call)
-        process = enclosing(call, PROCESSES)
-        is_outside = enclosing(call, CLOCKED_BY_USE) is None and (process is None or not is_clocked(process))
-        if is_outside and event is None:
-            default = self.clocking.default_name(call, "clock")
-            if default is None:
-                raise Refusal(
-                    f"this {spelling(call.left)} has no clock, and its scope no default clocking", call
-                )
-            event = terms.value(default)
-        if gate is None and event is None:
-            limited = "" if steps is None else f", {count} > {MAX_PAST} ? 0 : {count}"
-            return f"$past({value}{limited})"
-        wanted = terms.term("$past", terms.value(count), terms.expression(gate), event or terms.none)
-        bits = self.beside(call, wanted, value) if is_outside else terms.request(wanted, value)
-        # The choice gives the result the sign of the operand.
-        return f"(1'b1 ? $bits({value})'($signed({bits})) : {value})"
-
-    def beside(self, call: Node, wanted: str, value: str) -> str:
-        """Outside any clocked process, the register that holds a request is a process of its own."""
-        self.registers += 1
-        name, request = f"lor$past{self.registers}", f"{{{wanted}, {value}}}"
-        is_member = (outer for outer in ancestors(call) if isinstance(outer, syntax.MemberSyntax))
-        member = next((outer for outer in is_member if outer.parent.kind in HOLDERS), None)
-        if member is None:
-            raise Refusal(f"{spelling(call.left)} is supported only inside a module", call)
-        self.printer.beside.setdefault(member, []).append(
-            f"logic [$bits({request}) - 1:0] {name}; wire {name}$clock; "
-            f"always @(posedge {name}$clock) {name} <= {request};"
-        )
-        return name
-
-    def change(self, call: Node, value: str, clock: Node) -> str:
-        name = spelling(call.left).removesuffix("_gclk")
-        if name in ("$rose", "$fell"):
-            value = f"1'({value})"
-        before = self.past(call, value, clock=clock)
-        if name == "$rose":
-            return f"({before} !== 1'b1 && {value})"
-        if name == "$fell":
-            return f"({before} !== 1'b0 && !{value})"
-        return f"({before} {'===' if name == '$stable' else '!=='} {value})"
 
     def count_bits(self, node: Node, value: str, controls: list[Node]) -> str:
         if any(control is None or plain(control) is None for control in controls):

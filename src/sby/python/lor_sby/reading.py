@@ -20,12 +20,16 @@ NOT_NEEDED = 3
 
 SUFFIXES = (".v", ".sv", ".vh", ".svh", ".sva", ".inc")
 COMMENT_OR_STRING = re.compile(rb'//[^\n]*|/\*.*?\*/|"(?:[^"\\\n]|\\.)*"', re.DOTALL)
+# The last is the dot of a hierarchical name.
 WORDS = re.compile(
     rb"\b(?:bind|property|sequence|package|import|interface|struct|enum|let|inside|anyconst|anyseq)\b"
+    rb"|(?<=[\w\]])\.(?=[A-Za-z_])"
 )
 # What each reader takes without a word, and gets wrong.
 MISREAD = {b"bind"}
 MISREAD_BY_SLANG = {b"bind", b"property", b"anyconst", b"anyseq"}
+# `read_verilog` takes a path into another instance for a new wire, which nothing drives.
+INVENTED_WIRE = r"Identifier `[^ ]*\.[^ ]*' is implicitly"
 
 
 def words_in(folders: list[Path]) -> set[bytes]:
@@ -60,7 +64,11 @@ def stand_by(task: Task, lor: str) -> None:
     ours = "({}design_lor.ys{})".format(*base.cmdline.rsplit("design.ys", 1))
     # What Yosys says of a design that it cannot read is of no interest if lor can.
     log = shlex.quote(str(written.with_name("design_first.log")))
-    theirs = f"if ({base.cmdline}) >{log} 2>&1; then cat {log}; elif ({read}); then {ours}; else cat {log}; false; fi"
+    theirs = f"""({base.cmdline}) >{log} 2>&1; status=$?
+if [ $status = 0 ] && ! grep -q {shlex.quote(INVENTED_WIRE)} {log}; then cat {log}
+elif ({read}); then {ours}
+else cat {log}; exit $status
+fi"""
     if words & (MISREAD_BY_SLANG if is_slang else MISREAD):
         need = "available" if is_slang else "bind"
         theirs = f"({read} --only-if {need}); case $? in 0) {ours};; {NOT_NEEDED}) {theirs};; *) false;; esac"
