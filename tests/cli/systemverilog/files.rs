@@ -1,0 +1,73 @@
+//! File lists, resets and black boxes, and what the other commands make of such a design.
+
+use super::*;
+
+const SKID: [&str; 4] = ["-F", "skid/files.f", "--reset", "!rst_n"];
+
+fn skid() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.copy_tree(repository("examples/skid"), "skid");
+    scratch
+}
+
+#[test]
+fn a_failure_is_told_in_the_names_of_the_source() {
+    let scratch = skid();
+    lor(&scratch, &[&["check"], &SKID[..]].concat()).exits(PASS).prints("3 proved");
+    let broken = scratch.read("skid/rtl/skid.sv").replace("if (in_ready) spare", "spare");
+    lor(scratch.write("skid/rtl/skid.sv", broken), &[&["check", "--vcd", "trace.vcd"], &SKID[..]].concat())
+        .exits(FAIL)
+        .prints("checks.in_order fails")
+        .prints("skid/formal/skid_checker.sv:26")
+        .prints("checks.out_beat.data");
+    let waveform = scratch.read("trace.vcd");
+    assert!(waveform.contains("FULL") && !waveform.contains("monitor") && !waveform.contains("lor$"));
+}
+
+#[test]
+fn a_converted_design_has_its_monitors() {
+    let scratch = design(
+        "assume property (a |=> !a);\nyes: assert property (a ##1 a |-> b);\nno: assert property (a |=> b);",
+    );
+    lor(&scratch, &["convert", "top.sv", "-o", "top.aig"]).exits(PASS);
+    scratch.lor(&["check", "top.aig", "--property", "yes"]).exits(PASS);
+    scratch.lor(&["check", "top.aig", "--property", "no"]).exits(FAIL);
+}
+
+#[test]
+fn bound_instances_have_boundaries() {
+    lor(&skid(), &[&["boundaries"], &SKID[..]].concat()).exits(PASS).prints("checks").prints("skid_checker");
+}
+
+#[test]
+fn a_list_brings_macros_includes_libraries_and_other_lists() {
+    let scratch = Scratch::new();
+    scratch
+        .write("all.f", "// a comment\n+define+LAG=2 -F sub/more.f /* another */\ntop.sv\n")
+        .write("sub/more.f", "+incdir+inc\n-y lib\n")
+        .write("sub/inc/check.svh", "`define CHECK(name, p) name: assert property (@(posedge clk) p);\n")
+        .write(
+            "sub/lib/lag.sv",
+            "module lag(input clk, d, output logic q); always @(posedge clk) q <= d; endmodule\n",
+        )
+        .write(
+            "top.sv",
+            "`include \"check.svh\"\n\
+             module top(input clk, a);\n\
+               wire b, c, d;\n\
+               lag first(clk, a, b), second(clk, b, c);\n\
+               missing box(.i(a), .o(d));\n\
+               `CHECK(late, a |-> ##`LAG c)\n\
+               `CHECK(boxed, a |-> d)\n\
+             endmodule\n",
+        );
+    lor(&scratch, &["check", "-f", "all.f", "--blackbox", "missing", "--keep-going"])
+        .exits(FAIL)
+        .prints("boxed fails")
+        .prints("1 failed, 1 proved");
+    scratch
+        .write("all.f", "top.sv\n-f all.f\n")
+        .lor(&["check", "-f", "all.f"])
+        .exits(ERROR)
+        .complains("all.f:2");
+}
