@@ -2,9 +2,9 @@
 
 use crate::base::{Error, Result, text};
 use crate::frontend::Source;
-use crate::frontend::yosys::lexer::{is_identifier, tokens};
+use crate::frontend::yosys::lexer::{is_identifier, string_literals, tokens};
 use std::collections::{BTreeSet, HashMap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const DEFINING: [&str; 5] = ["module", "macromodule", "interface", "package", "checker"];
 
@@ -28,11 +28,11 @@ pub fn resolve(source: &Source) -> Result<Source> {
     }
     let mut offered = HashMap::new();
     for path in source.libraries.iter().rev() {
-        offered.extend(Names::of(path)?.defined.into_iter().map(|name| (name, path.clone())));
+        offered.extend(Names::of(path, source)?.defined.into_iter().map(|name| (name, path.clone())));
     }
     let mut design = Names::default();
     for path in &source.files {
-        design.extend(Names::of(path)?);
+        design.extend(Names::of(path, source)?);
     }
     let own = design.modules.clone();
     let mut pending: Vec<_> = design.used.iter().chain(&source.top).cloned().collect();
@@ -49,7 +49,7 @@ pub fn resolve(source: &Source) -> Result<Source> {
         let is_wanted = !design.defined.contains(&name) && !source.blackboxes.contains(&name);
         let path = is_wanted.then(|| offered.get(&name).cloned().or_else(in_folder)).flatten();
         let Some(path) = path.filter(|path| !resolved.files.contains(path)) else { continue };
-        let names = Names::of(&path)?;
+        let names = Names::of(&path, source)?;
         pending.extend(names.used.difference(&design.used).cloned());
         resolved.files.insert(if names.has_package { 0 } else { resolved.files.len() }, path.clone());
         crate::base::output::protect(&path);
@@ -70,10 +70,27 @@ impl Source {
 }
 
 impl Names {
-    fn of(path: &std::path::Path) -> Result<Self> {
-        let text = text::read(path)?;
+    /// Those of its included files count too, since a macro may instantiate a module.
+    fn of(path: &Path, source: &Source) -> Result<Self> {
+        let (mut files, mut names, mut done) = (vec![path.to_owned()], Self::default(), 0);
+        while let Some(file) = files.get(done).cloned() {
+            let text = text::read(&file)?;
+            for literal in string_literals(&text).into_iter().filter(|it| it.after == "`include") {
+                let near = [Path::new(""), file.parent().unwrap_or(Path::new(""))];
+                let mut folders = near.into_iter().chain(source.include_dirs.iter().map(PathBuf::as_path));
+                let found =
+                    folders.find_map(|folder| folder.join(&text[literal.range.clone()]).canonicalize().ok());
+                files.extend(found.filter(|found| found.is_file() && !files.contains(found)));
+            }
+            names.extend(Self::in_text(&text));
+            done += 1;
+        }
+        Ok(names)
+    }
+
+    fn in_text(text: &str) -> Self {
         let words: Vec<_> =
-            tokens(&text).map(|range| &text[range]).filter(|it| *it != "automatic").chain(["", ""]).collect();
+            tokens(text).map(|range| &text[range]).filter(|it| *it != "automatic").chain(["", ""]).collect();
         let mut names = Self::default();
         for window in words.windows(4) {
             let &[before, word, after, further] = window else { continue };
@@ -85,17 +102,20 @@ impl Names {
                 names.modules.extend(before.ends_with("module").then(|| word.to_owned()));
                 names.has_package |= before == "package";
             } else if before != ":"
-                && (is_identifier(after) || ["#", "."].contains(&after) || [after, further] == [":"; 2])
+                && (is_identifier(after)
+                    || after.starts_with(['#', '.', '`', '\\'])
+                    || [after, further] == [":"; 2])
             {
                 names.used.insert(word.to_owned());
             }
         }
-        Ok(names)
+        names
     }
 
     fn extend(&mut self, other: Self) {
         self.defined.extend(other.defined);
         self.modules.extend(other.modules);
         self.used.extend(other.used);
+        self.has_package |= other.has_package;
     }
 }

@@ -7,9 +7,10 @@
 //! | Elaborate with `read_slang` | `elaborate` |
 //! | Restore free variables, fields and enum names | `signals` |
 //! | Read each marker's property | `terms`, `decode`, `sampled` |
-//! | Build its monitor, and put that in the marker's place | `temporal/`, `emit`, `statements` |
+//! | Build its monitor, and put that in the marker's place | `temporal/`, `concurrent`, `emit`, `statements` |
 //! | For an sby task, write the result as RTLIL | `export` |
 
+mod concurrent;
 mod decode;
 mod editor;
 mod elaborate;

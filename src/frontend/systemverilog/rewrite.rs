@@ -74,7 +74,6 @@ pub struct Written {
     pub line: usize,
     /// As in a source range of Yosys's.
     pub range: String,
-    pub concurrent: bool,
     pub initial: bool,
     /// Whether it is in a generate construct or a function, and so may well have no instance.
     pub optional: bool,

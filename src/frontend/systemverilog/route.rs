@@ -45,7 +45,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         Err(first) if first.to_string().contains("Yosys") && !stop.is_raised() => {
             load_with_slang(source, stop).map_err(|second| match tools::is_missing(&second) {
                 true if signs.modern => Error::new(format!("{first}. If that is no mistake, {second}")),
-                false if signs.modern => second,
+                false if signs.modern || (is_syntax_error(&first) && !is_syntax_error(&second)) => second,
                 _ => first,
             })
         }
@@ -61,6 +61,11 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
 /// Whether there is a `bind` that no `ifdef` or `define` hides.
 pub fn has_plain_bind(source: &Source) -> Result<bool> {
     Ok(Signs::of(source)?.bind)
+}
+
+/// In the words of either reader.
+fn is_syntax_error(error: &Error) -> bool {
+    ["syntax error", "expected"].iter().any(|words| error.to_string().contains(words))
 }
 
 fn has_hierarchical_name(loaded: &Loaded) -> bool {

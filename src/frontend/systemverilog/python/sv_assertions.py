@@ -49,7 +49,6 @@ class Assertions:
                 "file": file,
                 "line": line,
                 "range": f"{line}.{column}-{last_line}.{last_column}",
-                "concurrent": node.kind in CONCURRENT,
                 "initial": enclosing(node, kinds("InitialBlock")) is not None,
                 "optional": enclosing(node, GENERATE | SUBROUTINES) is not None,
                 "unchecked": None,

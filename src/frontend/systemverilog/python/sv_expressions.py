@@ -99,6 +99,8 @@ class Expressions:
         name = spelling(node.left)
         if name in (*FREE, "$initstate"):
             return self.system_name(node, name, self.operand(given[0]) if given else None)
+        if name in ("$test$plusargs", "$value$plusargs"):
+            return "0"
         if not given or given[0] is None:
             return None
         if name in FUTURE:

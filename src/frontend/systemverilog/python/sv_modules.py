@@ -98,7 +98,7 @@ class Modules:
 
     def define(self, definitions: list[Node]) -> None:
         for node in sorted(definitions, key=self.is_library):
-            first = self.definitions.setdefault(name_of(node), node)
+            first: Node = self.definitions.setdefault(name_of(node), node)
             if first is not node and not self.is_library(node) and not first.isEquivalentTo(node):
                 raise Refusal(f"`{name_of(node)}` is defined twice", node)
 

@@ -30,13 +30,15 @@ BLOCKING = kinds(
 )
 WRITES = BLOCKING | {Kind.NonblockingAssignmentExpression, Kind.Declarator}
 NAMES = kinds("IdentifierName IdentifierSelectName")
+CALLS = kinds("ExpressionStatement VoidCastedCallStatement")
 DELAYS = kinds("DelayControl Delay3")
 BRANCHES = kinds(
     "ConditionalStatement ElseClause CaseStatement StandardCaseItem DefaultCaseItem ForLoopStatement "
     "ForeachLoopStatement"
 )
 REPORTING = re.compile(
-    r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|error|fatal|finish|stop|dump\w+|timeformat)\b"
+    r"\$(f?(display|write|strobe|monitor)[bho]?|info|warning|error|fatal|finish|stop|dump\w+|timeformat"
+    r"|value\$plusargs)\b"
 )
 
 
@@ -74,12 +76,12 @@ class Processes:
         self.replaced: dict[Node, str] = {}
         printer.add(PROCESSES, self.process)
         printer.add(STATEMENTS, lambda node: self.replaced.get(node) or assertions.unmarked(node))
-        printer.add([Kind.ExpressionStatement], lambda node: ";" if self.only_reports(node) else None)
+        printer.add(CALLS, lambda node: ";" if self.only_reports(node) else None)
         printer.add([Kind.NonblockingAssignmentExpression], self.nonblocking)
         printer.add([Kind.CaseStatement, Kind.ConditionalStatement], self.branches)
         printer.add(DELAYS, self.delay)
         printer.add(SUBROUTINES, self.subroutine)
-        printer.reach(find(root, PROCESSES | STATEMENTS | DELAYS | SUBROUTINES | {Kind.ExpressionStatement}))
+        printer.reach(find(root, PROCESSES | STATEMENTS | DELAYS | SUBROUTINES | CALLS))
 
     def refuse_effects(self, module: Node) -> None:
         """Action blocks are left out, which must change nothing that the design reads."""
@@ -108,7 +110,7 @@ class Processes:
                 raise Refusal(f"{described(statement)} is in the action block of another", statement)
         if node.kind == Kind.FinalBlock:
             return self.skip(node, found, "it is in a `final` block")
-        work = find(node, [Kind.ExpressionStatement])
+        work = find(node, CALLS)
         is_idle = all(self.only_reports(one) or enclosing(one, STATEMENTS) for one in work)
         if node.kind == Kind.InitialBlock and is_idle and find(node, DELAYS):
             return self.skip(node, found, "it waits for a delay, which only a simulator has")

@@ -32,7 +32,8 @@ class Sampled:
     def call(self, node: Node, value: str, others: list[Node], event: str | None) -> str:
         """`others` are the arguments after `value`. `event` is the clock, if the function's name says it."""
         name = spelling(node.left).removesuffix("_gclk")
-        steps, gate, clock, *_ = [*([] if name == "$past" else [None, None]), *others, None, None, None]
+        absent: list[Node] = [None] * 3
+        steps, gate, clock = ((others if name == "$past" else absent[:2] + others) + absent)[:3]
         if clock is not None:
             event = self.terms.encode(clock)
         if event is None and self.is_outside(node):
