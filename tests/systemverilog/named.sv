@@ -34,6 +34,8 @@ module top(input clk, a, b, input [3:0] d);
   ok_inferred: assert property (inferred);
   ok_of_block: assert property (own.shifts);
   ok_triggered: assert property (twice.triggered == (a && history[0]));
+  wire ended = twice.triggered;
+  ok_outside: assert property (ended == (a && history[0]));
   ok_case: assert property (case (d) 0, 1: d < 2; 2: a |=> history[0]; default: d > 2; endcase);
   ok_eventually: assert property (a |-> s_eventually history[3]);
   bad_eventually: assert property (a |-> s_eventually b);
@@ -46,7 +48,13 @@ module top(input clk, a, b, input [3:0] d);
   sequence copied(local input logic [3:0] x); ##1 first == x; endsequence
   sequence taken(x); (a, x = d, $display("taken")); endsequence
   property passed; logic [3:0] x; taken(x) |=> first[1:0] == x[1:0]; endproperty
+  sequence given(local output logic [3:0] x); (a, x = d); endsequence
+  property returned; logic [3:0] x; given(x) |=> first == x; endproperty
+  property earliest(n); logic [3:0] x; first_match((a, x = d) ##[1:2] 1) |-> $past(d, n) == x; endproperty
 
+  ok_returned: assert property (returned);
+  ok_earliest: assert property (earliest(1));
+  bad_earliest: assert property (earliest(2));
   ok_piped: assert property (piped(1));
   bad_piped: assert property (piped(0));
   ok_counted: assert property (counted(3));

@@ -89,6 +89,13 @@ impl<'a> Sampler<'a> {
                 Ok(())
             }
             ("triggered" | "ended", [sequence]) => self.triggered(sequence, clock, output[0], editor),
+            ("triggered" | "ended", [sequence, default]) => {
+                let Some(clock) = Clock::read(decode::leading_event(sequence).unwrap_or(default), editor)?
+                else {
+                    return refuse("`.triggered` of a sequence with no clock");
+                };
+                self.triggered(sequence, &clock, output[0], editor)
+            }
             ("matched", _) => refuse("`.matched`"),
             _ => refuse("a sequence inside a sampled-value function"),
         }

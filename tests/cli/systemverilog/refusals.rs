@@ -12,6 +12,7 @@ fn a_construct_that_is_not_supported_is_named() {
     refused("p: assert property (@(clk) a |=> b);", "`p` cannot be checked: it has a clock that is neither");
     refused("p: assert property ($rising_gclk(a));", "$rising_gclk looks at a later step");
     refused("property r; a and (1 |=> r); endproperty assert property (r);", "recursive");
+    refused("initial begin @(posedge clk); p: assert (a); end", "`p` is in a block that waits");
     refused("initial expect (a ##1 b);", "`expect` is not supported");
     refused("logic seen = 0; cover property (a) seen <= 1; assert property (!seen);", "assigns `seen`");
     refused("sequence s; a ##1 b; endsequence assert property (!s);", "sequence");

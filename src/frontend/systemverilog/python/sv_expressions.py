@@ -88,9 +88,7 @@ class Expressions:
         named = node.left.left if node.left.kind == Kind.InvocationExpression else node.left
         if named.getLastToken().valueText not in self.sequences:
             return None
-        sequence = self.properties.expression(node.left)
-        wanted = self.properties.term(node.getLastToken().valueText, sequence)
-        return f"""1'({self.properties.request(wanted, "1'b0")})"""
+        return self.sampled.end_point(node)
 
     def call(self, node: Node) -> str | None:
         given = [getattr(one, "expr", None) for one in nodes(node.arguments and node.arguments.parameters)]

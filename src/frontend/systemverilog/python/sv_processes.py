@@ -31,6 +31,7 @@ BLOCKING = kinds(
 WRITES = BLOCKING | {Kind.NonblockingAssignmentExpression, Kind.Declarator}
 NAMES = kinds("IdentifierName IdentifierSelectName")
 CALLS = kinds("ExpressionStatement VoidCastedCallStatement")
+WAITS = kinds("TimingControlStatement WaitStatement")
 DELAYS = kinds("DelayControl Delay3")
 BRANCHES = kinds(
     "ConditionalStatement ElseClause CaseStatement StandardCaseItem DefaultCaseItem ForLoopStatement "
@@ -142,6 +143,10 @@ class Processes:
         body = process.statement
         if process.kind != Kind.InitialBlock and body.kind == Kind.TimingControlStatement:
             body = body.statement
+        if find(body, WAITS):
+            raise Refusal(
+                f"{described(statement)} is in a block that waits, which is not supported", statement
+            )
         in_order = find(process, WRITES | {statement.kind})
         writes = [node for node in in_order if node.kind in WRITES and not in_loop_header(node)]
         if statement.kind not in CONCURRENT:

@@ -219,8 +219,9 @@ class Properties:
         body = self.encode(node.seqExpr) if is_sequence else self.specification(node.propertySpec)
         if clock is not None:
             body = self.term("@", clock, body)
-        formals, passed, variables = [], [], []
-        written = ANY_TYPE
+        formals, passed = [], []
+        variables: list[tuple[str, str, str | None]] = []
+        written, direction = ANY_TYPE, None
         for port in nodes(node.portList and node.portList.ports):
             name = port.name.rawText
             if spelling(port.type):
@@ -228,11 +229,15 @@ class Properties:
             dimensions = "".join(map(self.printer.text, nodes(port.dimensions)))
             default = "" if port.defaultValue is None else self.printer.text(port.defaultValue)
             formals.append(f"{written} {name} {dimensions}{default}")
-            passed.append((f"{name}$actual" if port.local else name, name))
-            if port.local:
-                variables.append((written, name, f"{name}$actual"))
-            if port.direction.valueText in ("output", "inout"):
-                body = self.unsupported(f"a local {port.direction.valueText} argument")
+            # That of a local argument, which the next has too if it is a bare name.
+            if port.local or spelling(port.type):
+                direction = (port.direction.valueText or "input") if port.local else None
+            actual = f"{name}$actual" if direction else name
+            passed.append((actual, name))
+            if direction:
+                variables.append((written, name, None if direction == "output" else actual))
+            if direction in ("output", "inout"):
+                body = self.term("=", body, self.value(actual), self.value(f"$bits({actual})'({name} )"))
         for declared in nodes(node.variables):
             for one in nodes(declared.declarators):
                 start = one.initializer and self.printer.text(one.initializer.expr)
@@ -245,7 +250,11 @@ class Properties:
         return self.with_variables(head, body, passed, variables)
 
     def with_variables(
-        self, head: str, body: str, passed: list[tuple[str, str]], variables: list[tuple[str, str, str]]
+        self,
+        head: str,
+        body: str,
+        passed: list[tuple[str, str]],
+        variables: list[tuple[str, str, str | None]],
     ) -> str:
         """Local variables are further arguments of an inner `let`, so that they have their types."""
         formals = [f"{ANY_TYPE} {formal} " for formal, _ in passed]

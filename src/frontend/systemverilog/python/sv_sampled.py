@@ -51,6 +51,14 @@ class Sampled:
         bits = f"1'({value})" if name in ("$rose", "$fell") else f"({value} === {value})"
         return f"1'({self.request(node, wanted, bits)})"
 
+    def end_point(self, node: Node) -> str:
+        """`sequence.triggered`. Outside any assertion or clocked process, it is told of the default clock."""
+        operands = [self.terms.expression(node.left)]
+        if self.is_outside(node):
+            operands.append(self.clocking.default(node, "clock"))
+        bits = self.request(node, self.terms.term(node.getLastToken().valueText, *operands), "1'b0")
+        return f"1'({bits})"
+
     def is_outside(self, node: Node) -> bool:
         process = enclosing(node, PROCESSES)
         return enclosing(node, CLOCKED_BY_USE) is None and (process is None or not is_clocked(process))

@@ -120,6 +120,23 @@ impl Range {
 }
 
 impl Sequence {
+    /// If it is `(b, v = e) ##[m:n] c`, all of whose threads assign the same: `(b, v = e)` and `##[m:n] c`.
+    pub fn assigning_head(&self) -> Option<(&Self, Self)> {
+        let Self::Delay(Some(left), range, right) = self else { return None };
+        let mut assigned = &**left;
+        while let Self::Assign(operand, ..) = assigned {
+            assigned = operand;
+        }
+        match (&**left, assigned) {
+            (Self::Assign(..), Self::Boolean(_)) if !right.admits_empty() => {
+                Some((left, Self::Delay(None, *range, right.clone())))
+            }
+            _ => left
+                .assigning_head()
+                .map(|(head, rest)| (head, Self::Delay(Some(rest.into()), *range, right.clone()))),
+        }
+    }
+
     /// Whether it matches the word of no steps.
     pub fn admits_empty(&self) -> bool {
         match self {

@@ -73,6 +73,10 @@ impl Formulas<'_> {
             // If nothing follows, later matches change nothing.
             Sequence::FirstMatch(operand) if then == Formula::TRUE => self.sequence(operand, timing, then)?,
             Sequence::FirstMatch(operand) => {
+                if let Some((head, rest)) = operand.assigning_head() {
+                    let rest = self.sequence(&Sequence::FirstMatch(rest.into()), timing, then)?;
+                    return self.sequence(head, timing, rest);
+                }
                 let [operand] = self.alone([operand], timing)?;
                 self.first_match(operand, timing.strong, then)?
             }

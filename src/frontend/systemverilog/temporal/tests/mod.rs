@@ -89,12 +89,13 @@ fn compare(seed: u64, tally: &mut Tally) {
     }
 }
 
-/// `LOR_RANDOM_PROPERTIES=100000` runs more.
+/// `LOR_RANDOM_PROPERTIES=100000` runs more, and `LOR_FIRST_SEED` others.
 #[test]
 fn monitors_agree_with_the_formal_semantics() {
     let count = std::env::var("LOR_RANDOM_PROPERTIES").map_or(1500, |count| count.parse().unwrap());
     let mut tally = Tally::default();
-    (0..count as u64).for_each(|seed| compare(seed, &mut tally));
+    let first = std::env::var("LOR_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
+    (first..first + count as u64).for_each(|seed| compare(seed, &mut tally));
     println!("{count} properties: {tally:?}");
     assert!(tally.refused.iter().all(|&refused| refused < count / 8), "{tally:?}");
     assert!(tally.unexplored < count / 10, "{tally:?}");
