@@ -8,7 +8,7 @@ mod session;
 mod vacuity;
 
 use crate::base::meter::{Stop, until_stopped};
-use crate::base::{Meter, Result};
+use crate::base::{Error, Meter, Result};
 use crate::circuit::MemoryAbstraction;
 use crate::engine::{Settings, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Status};
@@ -41,6 +41,9 @@ impl Job {
 
 /// Checks `model`. Soon after `stop` is raised, it returns what is known by then.
 pub fn run(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progress)) -> Result<Outcome> {
+    if job.properties.iter().any(|&property| model.is_liveness(property)) {
+        return Err(Error::bug("a liveness property went to the safety check"));
+    }
     let abstracts = job.settings.uses(Technique::MemoryAbstraction) && !job.whole_memories;
     match abstracts.then(|| MemoryAbstraction::new(model)).flatten() {
         Some(abstraction) => memory::run(model, abstraction, job, stop, observe),

@@ -24,9 +24,8 @@ impl<'a> Shape<'a> {
                 .as_deref()
                 .and_then(|path| path.rsplit('.').next())
                 .filter(|name| !name.contains('$'));
-            for (position, bit) in
-                word.bits.iter().enumerate().filter_map(|(position, bit)| Some((position, (*bit)?)))
-            {
+            // Each instance may read its own slice of one wide input, so only the bits that are here count.
+            for (position, bit) in word.bits.iter().flatten().enumerate() {
                 shape.hashes[bit.node()] =
                     hash_of((position + 1, name.filter(|_| latches[bit.node()].is_some())));
             }

@@ -14,6 +14,8 @@ pub struct Partition<'a> {
     pub sizes: Vec<usize>,
     /// The rest is by node. A task either keeps the owner of a node, or cuts the node.
     owners: FxHashMap<usize, usize>,
+    /// All the units, in ascending order, of a latch that simplification has merged across them.
+    sharers: FxHashMap<usize, Vec<usize>>,
     latches: FxHashMap<usize, Latch>,
     /// The first few words that have it, each with the position.
     places: Vec<Vec<(u32, u32)>>,
@@ -37,6 +39,7 @@ impl<'a> Partition<'a> {
             units,
             sizes: vec![0; units.len()],
             owners: FxHashMap::default(),
+            sharers: FxHashMap::default(),
             latches: circuit.latches.iter().map(|&latch| (latch.signal.node(), latch)).collect(),
             places: vec![Vec::new(); size],
             watchers: FxHashMap::default(),
@@ -67,12 +70,13 @@ impl<'a> Partition<'a> {
             registers.retain(|&word| {
                 circuit.words[word].name.as_ref().is_none_or(|name| !name.ends_with("#past"))
             });
-            for node in bits_of(circuit, &registers).map(Signal::node) {
+            for node in distinct(bits_of(circuit, &registers).map(Signal::node)) {
                 if self.reads_state[node] && !is_flag[node] && self.latches.contains_key(&node) {
-                    self.owners.entry(node).or_insert_with(|| {
-                        self.sizes[index] += 1;
-                        index
-                    });
+                    self.sizes[index] += 1;
+                    let first = *self.owners.entry(node).or_insert(index);
+                    if first != index {
+                        self.sharers.entry(node).or_insert_with(|| vec![first]).push(index);
+                    }
                 }
             }
         }
@@ -115,7 +119,19 @@ impl<'a> Partition<'a> {
 
     /// The units that `root` reads.
     pub fn units_under(&self, circuit: &Circuit, root: Signal) -> Vec<usize> {
-        distinct(self.leaves(circuit, root).into_iter().filter_map(|node| self.owner(node)))
+        let (shared, own): (Vec<usize>, Vec<usize>) =
+            self.leaves(circuit, root).into_iter().partition(|node| self.sharers.contains_key(node));
+        let units = distinct(own.into_iter().filter_map(|node| self.owner(node)));
+        let others = shared.into_iter().filter(|&node| self.keeper(node, &units).is_none());
+        distinct(others.filter_map(|node| self.owner(node)).chain(units.iter().copied()))
+    }
+
+    /// One of the units `kept`, which are in ascending order, that has `node`.
+    pub fn keeper(&self, node: usize, kept: &[usize]) -> Option<usize> {
+        let owners =
+            self.sharers.get(&node).map_or(std::slice::from_ref(self.owners.get(&node)?), Vec::as_slice);
+        let (few, many) = if owners.len() < kept.len() { (owners, kept) } else { (kept, owners) };
+        few.iter().copied().find(|unit| many.binary_search(unit).is_ok())
     }
 
     /// The operands of a gate, or the next state of a latch.
@@ -168,7 +184,9 @@ impl<'a> Partition<'a> {
         };
         let of_roots = roots.iter().map(&mut number).collect();
         let mut units = vec![Vec::new(); numbers.len()];
-        for (&node, &unit) in &self.owners {
+        let sharers =
+            self.sharers.iter().flat_map(|(node, units)| units.iter().map(move |unit| (node, unit)));
+        for (&node, &unit) in self.owners.iter().chain(sharers) {
             numbers.get(&sets.root(node)).inspect(|&&component| units[component].push(unit));
         }
         (of_roots, units.into_iter().map(distinct).collect())

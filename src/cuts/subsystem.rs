@@ -67,7 +67,11 @@ impl Subsystem {
     }
 
     pub fn new(design: &Circuit, partition: &Partition<'_>, scope: &Scope, roots: &Roots) -> Self {
-        let is_cut = |node| matches!((scope, partition.owner(node)), (Scope::Units(kept), Some(unit)) if kept.binary_search(&unit).is_err());
+        let keeper = |node| match scope {
+            Scope::Units(kept) => partition.keeper(node, kept),
+            Scope::Cone | Scope::Design => partition.owner(node),
+        };
+        let is_cut = |node| partition.owner(node).is_some() && keeper(node).is_none();
         let mut constraints: Vec<usize> =
             (0..design.constraints.len()).take_while(|_| *scope == Scope::Design).collect();
         let assumed = roots.assumed.iter().map(|(signal, _)| signal);
@@ -92,7 +96,7 @@ impl Subsystem {
                 (Some([a, b]), _) => circuit.aig.and(system.copies.image(a), system.copies.image(b)),
                 (None, Some(latch)) if !is_cut(node) => {
                     next_states.push(latch.next);
-                    system.units.extend(partition.owner(node));
+                    system.units.extend(keeper(node));
                     circuit.add_latch(latch.init)
                 }
                 _ => circuit.add_input(),

@@ -6,7 +6,7 @@ use crate::base::Meter;
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit, Invariant, Signal};
 use crate::cuts::Boundary;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The question: can the bad signal of any of `properties` become true?
@@ -80,6 +80,9 @@ pub struct Priorities {
     pub is_promising: AtomicBool,
     /// Whether k-induction has failed at every depth up to the task's.
     pub is_past_depth: AtomicBool,
+    /// How many queries plain IC3 has had answered, and the share that the scheduler gives bounded search for that.
+    pub queries: AtomicU64,
+    pub search_weight: AtomicU64,
 }
 
 /// What the engines on one problem share.
@@ -120,8 +123,17 @@ impl Exchange {
         self.priorities.is_promising.store(promising, Relaxed);
     }
 
+    pub fn count_query(&self) {
+        self.priorities.queries.fetch_add(1, Relaxed);
+    }
+
     pub fn pass_depth(&self) {
         self.priorities.is_past_depth.store(true, Relaxed);
+    }
+
+    /// The facts that were shared last, whatever properties they rest on.
+    pub fn latest_facts(&self) -> Option<Arc<Claim>> {
+        self.facts.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, facts)| facts.clone())
     }
 
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {

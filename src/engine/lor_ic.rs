@@ -141,9 +141,7 @@ impl LorIc<'_> {
 
     /// Adds to the new frame what PQE finds to make up for relaxing its step.
     fn fin_rlx(&mut self) {
-        if let Some(guess) =
-            self.guess.as_ref().filter(|_| self.context.problem.settings.uses(Technique::Pqe))
-        {
+        if let Some(guess) = self.guess.as_ref().filter(|_| self.context.problem.settings.proves_with_pqe()) {
             self.make_up.extend_last_frame(&mut self.ic3, guess);
         }
     }

@@ -3,6 +3,7 @@
 pub mod black_box;
 pub mod bmc;
 mod context;
+pub mod diagrams;
 mod frames;
 pub mod guarantees;
 mod guess;

@@ -38,6 +38,8 @@ pub enum Technique {
     Cuts,
     Contracts,
     Reuse,
+    Bdd,
+    Progress,
     Lassos,
     Rlive,
     KLiveness,
@@ -65,6 +67,11 @@ impl Settings {
     /// The number of busy threads.
     pub fn threads(&self) -> usize {
         if self.jobs > 0 { self.jobs } else { std::thread::available_parallelism().map_or(1, usize::from) }
+    }
+
+    /// Whether PQE adds clauses to frames, and offers contracts. It has won no case that way, so `auto` does without.
+    pub fn proves_with_pqe(&self) -> bool {
+        self.engine != Engine::Auto && self.uses(Technique::Pqe)
     }
 
     pub fn uses(&self, technique: Technique) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::base::Meter;
 use crate::base::tuning::relations::structure::*;
-use crate::circuit::{Circuit, Latch, Signal, WordKind, find_resets};
+use crate::circuit::{Circuit, Latch, Signal, WordKind, find_resets, reach};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Structure {
@@ -21,6 +21,8 @@ pub struct Structure {
     pub(super) is_frozen: Vec<bool>,
     /// By node: the one or two registers that a gate reads, if it reads nothing else.
     pub(super) sources: Vec<Option<[usize; 2]>>,
+    /// The conditions on one or two registers that the properties and constraints are made of, each with those.
+    pub(super) asserted: Vec<(Signal, [usize; 2])>,
     /// A register, a number of steps, and its bits after so many steps of idle inputs.
     pub ahead: Vec<(usize, usize, Vec<Option<Signal>>)>,
     /// A flag that is false in step 0 alone, if the design has one and needs a reset.
@@ -99,6 +101,7 @@ impl Structure {
         let started = Self::started(circuit);
         let is_latch = latches.iter().map(Option::is_some).collect();
         let (reads_input, sources) = (circuit.reads_input(), sources(circuit, &owner));
+        let asserted = asserted(circuit, &latches, &sources);
         meter.tick(80 * circuit.aig.size() as u64);
         Self {
             reads_input,
@@ -109,6 +112,7 @@ impl Structure {
             fields,
             is_frozen,
             sources,
+            asserted,
             ahead: look_ahead(circuit, meter),
             started,
             thresholds: thresholds(constants),
@@ -157,6 +161,32 @@ fn sources(circuit: &Circuit, owner: &[Option<usize>]) -> Vec<Option<[usize; 2]>
         });
     }
     sources
+}
+
+/// The outermost gates under the properties and constraints that read one or two registers, of which one is wide, and no flag.
+fn asserted(
+    circuit: &Circuit,
+    latches: &[Option<&Latch>],
+    sources: &[Option<[usize; 2]>],
+) -> Vec<(Signal, [usize; 2])> {
+    let width = |word: usize| circuit.words[word].bits.len();
+    let words_under = |node: usize| {
+        let is_data = |pair: &[usize; 2]| pair.iter().any(|&word| width(word) >= NARROWEST_ASSERTED);
+        let is_flag =
+            |word: usize| width(word) == 1 && latches[node].is_none() && circuit.aig.as_mux(node).is_none();
+        sources[node].filter(|pair| is_data(pair) && !pair.iter().any(|&word| is_flag(word)))
+    };
+    // A clocked assertion is a flag that is set a step later.
+    let roots = circuit
+        .bads
+        .iter()
+        .chain(&circuit.constraints)
+        .map(|&root| latches[root.node()].map_or(root, |flag| flag.next));
+    let nodes = reach(roots, |node| {
+        circuit.aig.operands(node).filter(|_| words_under(node).is_none()).into_iter().flatten()
+    });
+    let gates = nodes.into_iter().rev().filter(|&node| latches[node].is_none());
+    gates.filter_map(|node| Some((Signal::of_node(node), words_under(node)?))).take(MOST_ASSERTED).collect()
 }
 
 /// The registers after a few steps with every reset inactive and every other input low. What is in

@@ -24,6 +24,8 @@ pub struct Vocabulary {
     pub compared: Vec<[Vec<Signal>; 2]>,
     /// The gates of the design that read one or two of these registers alone.
     pub gates: Vec<Signal>,
+    /// What the assertions and assumptions ask of one or two of these registers, with their bits.
+    pub asserted: Vec<(Signal, Vec<Vec<Signal>>)>,
     pub ahead: Vec<Vec<Signal>>,
     pub memories: Vec<Memory>,
     /// Registers that never change, and if there are any, the memories of the whole design.
@@ -95,6 +97,13 @@ impl Vocabulary {
             {
                 vocabulary.wires.push(bits);
             }
+        }
+        for &(condition, [a, b]) in structure.asserted.iter().filter(|(_, pair)| pair.iter().all(is_ours)) {
+            let words = [a, b]
+                .into_iter()
+                .take(1 + usize::from(a != b))
+                .map(|word| live_bits(&circuit.words[word].bits));
+            vocabulary.asserted.push((condition, words.collect()));
         }
         vocabulary.ahead = structure
             .ahead

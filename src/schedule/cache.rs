@@ -184,7 +184,9 @@ impl Scheduler<'_> {
     pub(super) fn save_now_and_then(&mut self) {
         let Some(keeper) = &mut self.cache else { return };
         keeper.turns += 1;
-        if keeper.turns >= FIRST_SAVE && keeper.turns.is_power_of_two() {
+        if keeper.turns >= FIRST_SAVE && keeper.turns.is_power_of_two()
+            || keeper.turns.is_multiple_of(LONGEST_UNSAVED)
+        {
             self.save();
         }
     }
@@ -202,6 +204,7 @@ impl Scheduler<'_> {
             if let Err(error) = keeper.files.store(&record) {
                 return self.outcome.warnings.push(format!("the cache was not updated: {error}"));
             }
+            self.detail(format!("cache: saved {} proofs and {} traces", counts.0, counts.1));
         }
         self.cache = Some(keeper);
     }

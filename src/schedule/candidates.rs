@@ -148,7 +148,7 @@ impl Scheduler<'_> {
     pub(super) fn pqe_candidates(&mut self, _: &Task, system: &Subsystem, units: &[usize]) -> Vec<Candidate> {
         let mut wires = system.cut.clone();
         wires.retain(|wire| self.partition.owner(wire.node()).is_some_and(|unit| units.contains(&unit)));
-        if wires.len() > MOST_PQE_WIRES || !self.uses(Technique::Pqe) {
+        if wires.len() > MOST_PQE_WIRES || !self.setup.settings.proves_with_pqe() {
             return Vec::new();
         }
         let roots = Roots { observed: wires.clone(), ..Roots::default() };

@@ -164,12 +164,13 @@ impl Scheduler<'_> {
         }
         let (goal, units) =
             (self.add_goal(signal, component), self.partition.units_under(&self.design, signal));
-        let template = template.or_else(|| {
-            let template = Arc::new((units.len() == 1).then(|| self.template_of(&lemma, &units))?);
+        let template =
+            template.or_else(|| (units.len() == 1).then(|| Arc::new(self.template_of(&lemma, &units))));
+        if let Some(template) = &template {
+            self.contracts.templates.retain(|other| !Arc::ptr_eq(other, template));
             self.contracts.templates.insert(0, template.clone());
             self.contracts.templates.truncate(MOST_TEMPLATES);
-            Some(template)
-        });
+        }
         self.goals[goal].contract = Some(Guarantee { units, lemma, template, users: Vec::new(), work: 0 });
         self.contracts.goals.insert(signal, goal);
         self.components[component].contracts.push(goal);

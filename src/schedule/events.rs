@@ -17,8 +17,16 @@ impl Scheduler<'_> {
             Note::Message(Message::Engine(engine, event)) => {
                 // What the books cost is held against the task that gave rise to it.
                 let (account, start) = (self.running[&number].task.account(), self.setup.meter.work());
-                self.handle(number, worker, engine, event)?;
-                self.pool.accounts[account].work += self.setup.meter.work() - start;
+                let is_trace = matches!(event, Event::Concluded(Conclusion::Failed(_)));
+                if let Event::Safe(steps) = event {
+                    self.note_step(number, steps);
+                }
+                self.handle(number, engine, event)?;
+                let cost = self.setup.meter.work() - start;
+                self.pool.accounts[account].work += cost;
+                if is_trace {
+                    self.note_trace(number, worker, cost);
+                }
                 return Ok(());
             }
             Note::Paused if is_task => self.review(number),
@@ -47,21 +55,13 @@ impl Scheduler<'_> {
         Ok(())
     }
 
-    fn handle(&mut self, number: usize, worker: usize, engine: &'static str, event: Event) -> Result<()> {
+    fn handle(&mut self, number: usize, engine: &'static str, event: Event) -> Result<()> {
         let Some(running) = self.running.get_mut(&number) else { return Ok(()) };
         let task = &running.task;
         let is_all = task.role == Role::Main && self.components.len() == 1;
-        if let Event::Safe(..=TELLING_STEPS) = event {
-            self.pool.credit(worker, STEP_CREDIT * running.shared.system.circuit.aig.size() as u64);
-        }
         match event {
             Event::Concluded(Conclusion::Proved(claim)) => self.claimed(number, engine, *claim)?,
-            Event::Concluded(Conclusion::Failed(trace)) => {
-                if running.members.iter().any(|&(member, its)| its == worker && !member.proves) {
-                    self.pool.reward(worker);
-                }
-                self.traced(number, engine, trace)?;
-            }
+            Event::Concluded(Conclusion::Failed(trace)) => self.traced(number, engine, trace)?,
             Event::Concluded(Conclusion::GaveUp) => {}
             Event::Safe(steps)
                 if task
@@ -92,6 +92,8 @@ impl Scheduler<'_> {
     }
 
     fn review(&mut self, number: usize) {
+        self.note_turn(number);
+        self.review_induction(number);
         let work = self.pool.work(number);
         let running = &self.running[&number];
         let task = &running.task;
@@ -109,10 +111,12 @@ impl Scheduler<'_> {
             self.queue.first_key_value().is_some_and(|(&(allowance, _), _)| allowance <= task.allowance);
         if work > task.allowance
             && (has_news || is_awaited)
-            && !(task.role == Role::Main && self.components.len() == 1)
+            && !(task.role == Role::Main
+                && (self.components.len() == 1 || self.components[task.component].awaits_induction))
         {
             self.set_apart(number, work);
-            let mut task = self.stop(number).0.task;
+            let running = self.stop(number).0;
+            let mut task = self.with_lemmas(running);
             task.allowance = GROWTH * work;
             self.enqueue(task);
         } else if work > 2 * running.reviewed {

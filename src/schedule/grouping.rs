@@ -2,6 +2,7 @@
 
 use super::Scheduler;
 use super::pool::Account;
+use super::running::Running;
 use super::task::{Component, Role, Task};
 use crate::base::Result;
 use crate::base::tuning::schedule::grouping::*;
@@ -9,6 +10,7 @@ use crate::circuit::Signal;
 use crate::cuts::{Boundary, Cut, Scope, distinct};
 use crate::engine::Technique;
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// What an entry of `lor.yaml` says of tasks: its units stay together, or they are left out.
 struct Entry<'a> {
@@ -171,25 +173,36 @@ impl<'a> Scheduler<'a> {
         let small = groups.iter().filter(is_small).count();
         let is_modular = small >= FEWEST_GROUPS && 2 * small > groups.len()
             || small > 0 && self.reuse.is_repetitive(component);
-        let (weight, delay) = match (goals.len(), self.setup.settings.depth) {
-            (1, _) => (LONE_WEIGHT, LONE_DELAY),
-            (_, Some(_)) => (SIDE_WEIGHT / 2, SIDE_DELAY),
-            _ => (SIDE_WEIGHT, SIDE_DELAY),
-        };
+        let (weight, delay) =
+            if goals.len() == 1 { (LONE_WEIGHT, LONE_DELAY) } else { (SIDE_WEIGHT, SIDE_DELAY) };
         let side = Account { weight, delay: delay / MAIN_WEIGHT, ..Account::default() };
         let modular = Account {
             grant: GRANT * small.min(MOST_GRANTS) as u64,
             weight: SIDE_WEIGHT,
             ..Account::default()
         };
-        self.pool.accounts.extend([
-            Account {
-                weight: MAIN_WEIGHT,
-                delay: u64::from(is_modular) * SIDE_DELAY / MAIN_WEIGHT,
-                ..Account::default()
-            },
-            if is_modular { modular } else { side },
-            side,
-        ]);
+        let main = Account { weight: MAIN_WEIGHT, ..Account::default() };
+        // A depth says that all the goals were written to be inductive together, so that is tried first.
+        let awaits_induction = self.setup.settings.depth.is_some() && goals.len() > 1;
+        let main = match (awaits_induction, is_modular) {
+            (true, _) => Account { weight: INDUCTION_WEIGHT, ..main },
+            (false, true) => Account { delay: SIDE_DELAY / MAIN_WEIGHT, ..main },
+            (false, false) => main,
+        };
+        self.components[component].awaits_induction = awaits_induction;
+        self.pool.accounts.extend([main, if is_modular { modular } else { side }, side]);
+    }
+
+    /// Gives the tasks beside the main one their shares, once induction has failed at the depth or takes too long.
+    pub(super) fn review_induction(&mut self, number: usize) {
+        let Running { task, shared, .. } = &self.running[&number];
+        let (component, account) =
+            (&mut self.components[task.component], &mut self.pool.accounts[task.account()]);
+        let is_over =
+            shared.exchange.priorities.is_past_depth.load(Relaxed) || account.work > INDUCTION_PATIENCE;
+        if task.role == Role::Main && is_over && std::mem::take(&mut component.awaits_induction) {
+            // Only half of what it has had is held against it.
+            (account.weight, account.work) = (MAIN_WEIGHT, account.work / 2);
+        }
     }
 }

@@ -11,6 +11,7 @@ mod events;
 mod grouping;
 pub mod pool;
 mod portfolio;
+mod progress;
 mod proofs;
 mod refine;
 mod results;

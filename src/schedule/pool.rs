@@ -132,9 +132,18 @@ impl<M: Send + 'static> Pool<M> {
         self.task_work.remove(&task).unwrap_or(0)
     }
 
-    /// Puts `worker` first within its task.
-    pub fn reward(&mut self, worker: usize) {
-        self.workers.entry(worker).and_modify(|worker| worker.rank.work = 0);
+    /// Ends the turn of `worker`, whose message is being handled, and holds just `work` against it from now on.
+    pub fn requeue(&mut self, worker: usize, work: u64) {
+        if let Some(worker) = self.workers.get_mut(&worker)
+            && let State::Busy(sender, _) = &worker.state
+        {
+            (worker.rank.work, worker.state) = (work, State::Waiting(sender.clone()));
+        }
+    }
+
+    /// All the work that `worker` has done.
+    pub fn own_work(&self, worker: usize) -> u64 {
+        self.workers.get(&worker).map_or(0, |worker| worker.count)
     }
 
     /// Lets `worker` lead its task for `work` more.

@@ -2,9 +2,10 @@
 
 use crate::base::meter::MILLI;
 use crate::base::tuning::schedule::portfolio::*;
+use crate::circuit::bdd::Direction;
 use crate::engine::Style;
 use crate::engine::{Conclusion, Context, Priorities, Problem};
-use crate::engine::{Engine, Technique, black_box, bmc, kind, lor_ic, pc_lor, simulation};
+use crate::engine::{Engine, Technique, black_box, bmc, diagrams, kind, lor_ic, pc_lor, simulation};
 use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Clone, Copy)]
@@ -59,11 +60,22 @@ impl Member {
         Self { gives_way: true, ..self }
     }
 
+    pub fn is_search(&self) -> bool {
+        self.name == BMC.name
+    }
+
+    pub fn is_plain_ic3(&self) -> bool {
+        self.name == IC3.name
+    }
+
     /// `work`, in the units in which all members get equal shares.
     pub fn weighted(&self, work: u64, priorities: &Priorities) -> u64 {
         let Self { mut weight, mut sprint, .. } = *self;
         if !priorities.is_past_depth.load(Relaxed) {
             weight = weight.max(self.early_weight);
+        }
+        if self.name == BMC.name {
+            weight = weight.max(priorities.search_weight.load(Relaxed));
         }
         if priorities.is_promising.load(Relaxed) && self.gives_way {
             (weight, sprint) = (weight.min(FULL_WEIGHT / 2), sprint.min(200 * MILLI));
@@ -90,14 +102,45 @@ const IC3: Member =
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
 const BMC: Member = Member { proves: false, ..Member::new("bmc", 1, 120, bmc::run) };
 const KIND: Member = Member::new("kind", 1, 200, kind::run);
+const BDD: Member = Member::new("bdd", 2, 60, |context| diagrams::run(context, Direction::Backward));
+const BDD_FORWARD: Member = Member::new("bdd", 2, 60, |context| diagrams::run(context, Direction::Forward));
 const SIMULATION: Member = Member { proves: false, ..Member::new("simulation", 1, 100, simulation::run) };
 
 /// The name of an engine, as it is read back from a file.
 pub fn name(text: &str) -> &'static str {
-    [IC3, PC_LOR, BMC, KIND, SIMULATION].into_iter().find(|member| member.name == text).unwrap_or(LOR_IC).name
+    [IC3, PC_LOR, BMC, KIND, BDD, SIMULATION]
+        .into_iter()
+        .find(|member| member.name == text)
+        .unwrap_or(LOR_IC)
+        .name
 }
 
-pub fn members(problem: Problem<'_>) -> Vec<Member> {
+/// What the scheduler knows of a task beyond its problem.
+#[derive(Clone, Copy)]
+pub struct Traits {
+    /// Whether it is one of many, beside a main task that has the same goals.
+    pub is_beside: bool,
+    /// Whether it has next to no state, and so is one hard query.
+    pub is_stateless: bool,
+}
+
+pub fn members(problem: Problem<'_>, traits: Traits) -> Vec<Member> {
+    let mut members = for_engine(problem);
+    for member in members.iter_mut().filter(|_| problem.settings.engine == Engine::Auto) {
+        if traits.is_stateless {
+            // Every engine would put the same question to SAT, and induction has the best solver for it.
+            *member = member.with_share(
+                if [KIND.name, BDD.name].contains(&member.name) { 2 * FULL_WEIGHT } else { 1 },
+                10,
+            );
+        } else if traits.is_beside && member.title != LOR_IC.title {
+            member.sprint /= SPRINT_DIVISOR;
+        }
+    }
+    members
+}
+
+fn for_engine(problem: Problem<'_>) -> Vec<Member> {
     let settings = problem.settings;
     // Many properties, or a depth, mean a task that was written to be proved by induction, with
     // relations between the design and its checker.
@@ -119,7 +162,13 @@ pub fn members(problem: Problem<'_>) -> Vec<Member> {
     let has_named_cut = !black_box::boundaries(problem).is_empty();
     let relaxing =
         [(relational, true), (localised, abstracts), (LOR_IC_BLACK_BOX, abstracts && has_named_cut)];
-    let helping = [(kind, Technique::Kind), (bmc, Technique::Bmc), (SIMULATION, Technique::Simulation)];
+    let helping = [
+        (kind, Technique::Kind),
+        (bmc, Technique::Bmc),
+        (SIMULATION, Technique::Simulation),
+        (BDD, Technique::Bdd),
+        (BDD_FORWARD, Technique::Bdd),
+    ];
     let chosen = match settings.engine {
         Engine::Auto if settings.bounded => vec![(BMC, true)],
         Engine::Auto => {

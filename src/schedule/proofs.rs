@@ -5,7 +5,7 @@ use super::task::{Role, State, Task};
 use super::{Message, Scheduler};
 use crate::base::tuning::schedule::proofs::*;
 use crate::base::{Error, Result};
-use crate::circuit::{Copier, WordKind};
+use crate::circuit::WordKind;
 use crate::cuts::{Scope, Subsystem};
 use crate::engine::Claim;
 use crate::evidence::outcome::Status;
@@ -76,19 +76,16 @@ impl Scheduler<'_> {
         let goals: Vec<usize> =
             claim.invariant.properties.iter().map(|&position| running.task.goals[position]).collect();
         let open = goals.iter().filter(|&&goal| self.is_open(goal)).count();
-        let mut copier: Copier = shared.system.leaves.iter().copied().collect();
-        let found = Lemmas { invariant: claim.invariant, findings: claim.findings };
-        let mut lemmas = found.copy(&mut copier, &claim.circuit.aig, &mut self.design.aig, |word| {
-            shared.system.words.get(word).copied()
-        });
+        let mut lemmas = shared.in_design(&claim, &mut self.design.aig);
         lemmas.take_text(&running.seeds);
         let mut task = Task { goals, leads: None, ..running.task.clone() };
         if open >= running.open {
             let (running, work) = self.stop(number);
             task.leads = running.task.leads;
             // Work that ends in a proof is given back, with as much again.
+            let is_refunded = task.role != Role::Main && !self.components[task.component].awaits_induction;
             let account = &mut self.pool.accounts[task.account()];
-            account.work = account.work.saturating_sub(if task.role == Role::Main { 0 } else { 2 * work });
+            account.work = account.work.saturating_sub(if is_refunded { 2 * work } else { 0 });
         } else if open == 0 {
             return Ok(());
         }

@@ -1,17 +1,18 @@
 //! Starts the engines on a task, and keeps them on the goals that are still open.
 
 use super::pool::Rank;
-use super::portfolio::{self, Member};
+use super::portfolio::{self, Member, Traits};
 use super::task::{Role, State, Task};
 use super::{Message, Scheduler};
 use crate::base::tuning::schedule::running::*;
 use crate::base::{Meter, Result};
 use crate::circuit::cnf::Mapping;
-use crate::circuit::{Copier, Signal};
+use crate::circuit::{Aig, Circuit, Copier, Signal};
 use crate::cuts::{Boundary, Roots, Scope, Subsystem};
-use crate::engine::{Conclusion, Context, Event, Exchange, Finding, Problem, Settings, Technique};
+use crate::engine::{Claim, Conclusion, Context, Event, Exchange, Finding, Problem, Settings, Technique};
 use crate::evidence::proof_check::Assumption;
 use crate::lemmas::Lemmas;
+use rustc_hash::FxHashSet;
 use std::sync::{Arc, OnceLock};
 
 /// What the engines on one task read.
@@ -23,13 +24,20 @@ pub struct Shared {
     seeds: Vec<Vec<Signal>>,
     constants: Arc<[u128]>,
     settings: Settings,
-    exchange: Exchange,
+    pub exchange: Exchange,
 }
 
 impl Shared {
     fn problem<'a>(&'a self, mapping: &'a Mapping, properties: &'a [usize]) -> Problem<'a> {
         let Self { system, boundaries, seeds, constants, settings, .. } = self;
         Problem { circuit: &system.circuit, mapping, properties, boundaries, constants, seeds, settings }
+    }
+
+    /// The lemmas of `claim` in `graph`, the design's.
+    pub fn in_design(&self, claim: &Claim, graph: &mut Aig) -> Lemmas {
+        let mut copier: Copier = self.system.leaves.iter().copied().collect();
+        let found = Lemmas { invariant: claim.invariant.clone(), findings: claim.findings.clone() };
+        found.copy(&mut copier, &claim.circuit.aig, graph, |word| self.system.words.get(word).copied())
     }
 
     fn work(&self, member: Member, properties: &[usize], meter: &Meter, tell: &dyn Fn(Message)) {
@@ -50,6 +58,13 @@ impl Shared {
             conclusion => report(Event::Concluded(conclusion)),
         }
     }
+}
+
+/// Whether `circuit` has no latches but those of clocked assertions, and a few that tell the first steps.
+fn is_stateless(circuit: &Circuit) -> bool {
+    let is_bad: FxHashSet<usize> = circuit.bads.iter().map(|bad| bad.node()).collect();
+    let state = circuit.latches.iter().filter(|latch| !is_bad.contains(&latch.signal.node()));
+    state.count() <= MOST_FLAGS
 }
 
 pub struct Running {
@@ -205,7 +220,9 @@ impl Scheduler<'_> {
             system,
         });
         let properties: Arc<Vec<usize>> = Arc::new((0..task.goals.len()).collect());
-        let members = portfolio::members(shared.problem(&Mapping::default(), &properties));
+        let traits =
+            Traits { is_beside: task.role != Role::Main, is_stateless: is_stateless(&shared.system.circuit) };
+        let members = portfolio::members(shared.problem(&Mapping::default(), &properties), traits);
         let mut running = Running {
             open: task.goals.len(),
             known_proofs: component.proofs.len(),
@@ -245,6 +262,14 @@ impl Scheduler<'_> {
         (running, work)
     }
 
+    /// The task of `running`, with what its engines have shown to hold for ever as the seeds of its next start.
+    pub(super) fn with_lemmas(&mut self, running: Running) -> Task {
+        let Some(facts) = running.shared.exchange.latest_facts() else { return running.task };
+        let mut seeds = running.shared.in_design(&facts, &mut self.design.aig);
+        seeds.take_text(&running.seeds);
+        Task { seeds: Some(Arc::new(seeds)), ..running.task }
+    }
+
     /// Tells the engines of the goals that were settled. Only provers that had a failed goal start again.
     pub(super) fn tidy(&mut self) {
         let touched: Vec<usize> = self
@@ -262,10 +287,13 @@ impl Scheduler<'_> {
             // With half of its goals gone, a task has a smaller cone and more to assume.
             let is_halved = 2 * running.open <= running.task.goals.len()
                 && settled.iter().any(is_kept)
+                && !(running.task.role == Role::Main
+                    && self.components[running.task.component].awaits_induction)
                 && self.uses(Technique::Tasks);
             if running.open == 0 || is_halved {
                 self.pool.end(number);
-                self.enqueue(running.task);
+                let task = if running.open == 0 { running.task } else { self.with_lemmas(running) };
+                self.enqueue(task);
                 continue;
             }
             if !settled.iter().all(is_kept) {

@@ -76,6 +76,8 @@ pub struct Component {
     pub open: usize,
     pub contracts: Vec<usize>,
     pub latches: usize,
+    /// Whether induction on all its goals is still being tried, up to the depth that the user has given.
+    pub awaits_induction: bool,
     /// Its proofs so far, and lemmas from the cache that were no proof.
     pub proofs: Vec<usize>,
     pub seeds: Lemmas,

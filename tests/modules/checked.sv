@@ -12,7 +12,7 @@ module skid #(parameter BUG = 0) (input clk, rst, in_valid, input [19:0] in, out
   assign in_ready = !full;
   always @(posedge clk) begin
     if (!valid || ready) {valid, out, full} <= {full || in_valid, full ? spare : in, 1'b0};
-    else if (!full) {full, spare} <= {in_valid, in[19:1], in[0] || BUG && in[15:4] == 12'habc};
+    else if (!full) {full, spare} <= {in_valid, in[19:1], in[0] || BUG && in[15:4] == 12'habd};
     if (rst) {valid, full} <= 0;
   end
 endmodule

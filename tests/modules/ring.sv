@@ -2,9 +2,10 @@
 // before, that its ends are `size` apart, so the promises lean on each other in a circle.
 
 module station #(parameter BUG = 0) (input clk, take, input [15:0] in_first, in_last, in_size,
-                                     output reg [15:0] first = 0, last = 0, size = 0, input [3:0] growth);
+                                     output reg [15:0] first, last, size, input [3:0] growth);
+  initial {first, last, size} = 0;
   wire [15:0] lost = BUG && in_size == 16'd77;
-  always @(posedge clk) if (take) {first, last, size} <= {in_first, in_last + growth, in_size + growth - lost};
+  always @(posedge clk) if (take) {first, last, size} <= {in_first + 16'd1, in_last + growth + 16'd1, in_size + growth - lost};
 endmodule
 
 // With BUG, the fourth station miscounts one size.

@@ -7,6 +7,14 @@ pub mod bdd {
     pub const MOST_BUDGET: u64 = 10_000_000 * STEP;
     /// An operation recurses once for each variable.
     pub const MOST_LEAVES: usize = 1_500;
+    /// An invariant has a few flags that its next state does not read.
+    pub const MOST_OTHER_LEAVES: usize = 32;
+    /// Reachability that takes more seldom ends, and many tasks may each hold its nodes at once.
+    pub const REACH_BUDGET: u64 = 4_000_000 * STEP;
+    /// With more latches, a transition relation is hardly ever one small diagram.
+    pub const MOST_FORWARD_LATCHES: usize = 128;
+    /// The most nodes of an invariant. A larger one is too hard to check, and to certify.
+    pub const LARGEST_INVARIANT: usize = 5_000;
     /// A word that is no wider is control, and is decided before all data.
     pub const WIDEST_CONTROL: usize = 4;
 }
@@ -42,6 +50,8 @@ pub mod walker {
 pub mod memory {
     /// A memory of more bits than this is abstracted.
     pub const LARGE_MEMORY_BITS: u64 = 4096;
+    /// The same, in a design whose checker watches one address, and so says which cell matters.
+    pub const WATCHED_MEMORY_BITS: u64 = 1024;
 }
 
 pub mod infer {

@@ -16,7 +16,7 @@ pub mod unrolling {
     /// A clause that takes longer is taken bit by bit.
     pub const WHOLE_BUDGET: u64 = 3 * MILLI;
     /// The first turn of SAT, and then of the diagrams, on a hard clause.
-    pub const FIRST_TURN: u64 = 40 * MILLI;
+    pub const FIRST_TURN: u64 = 10 * MILLI;
     /// Up to this many properties are asked about one by one.
     pub const FEW_PROPERTIES: usize = 3;
 }

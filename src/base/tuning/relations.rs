@@ -128,6 +128,10 @@ pub mod sampler {
 }
 
 pub mod structure {
+    /// Clauses can spell out any condition on a narrower word.
+    pub const NARROWEST_ASSERTED: usize = 8;
+    /// Each condition is tried at other words.
+    pub const MOST_ASSERTED: usize = 8;
     /// A narrower register is a row of flags, whatever it does.
     pub const NARROWEST_SHIFTED: usize = 8;
     /// Each step ahead copies the next-state logic.
@@ -180,4 +184,15 @@ pub mod watched {
     pub const MOST_PAIRS: usize = 16;
     /// With more guards for one pair, most are accidents of the samples.
     pub const MOST_PROPOSED: usize = 24;
+}
+
+pub mod echo {
+    /// Each flag is a guard of each echo, both ways.
+    pub const MOST_FLAGS: usize = 24;
+    /// A condition is tried at so many other words.
+    pub const MOST_WORDS: usize = 8;
+    /// Each echo is a copy of its condition's gates.
+    pub const MOST_ECHOES: usize = 96;
+    /// With more guards for one echo, most are accidents of the samples.
+    pub const MOST_PROPOSED: usize = 4;
 }

@@ -14,6 +14,8 @@ pub mod pool {
 pub mod portfolio {
     /// The weight of an engine that gets a full share. It divides by 2, 3, 4 and 6.
     pub const FULL_WEIGHT: u64 = 12;
+    /// A task beside the main one is small, so what its helping engines find, they find that much sooner.
+    pub const SPRINT_DIVISOR: u64 = 8;
 }
 
 pub mod task {
@@ -33,8 +35,11 @@ pub mod grouping {
     pub const MAIN_WEIGHT: u64 = 12;
     /// A check all but always passes, and ends some task. The searches go on only in case it is very slow.
     pub const CHECK_WEIGHT: u64 = 192;
-    /// Tasks beside the main one get half as much as it, and half of that if a depth says that induction on
-    /// all will do.
+    /// The weight of a main task while induction is tried up to the user's depth. It nearly always succeeds.
+    pub const INDUCTION_WEIGHT: u64 = 480;
+    /// The slowest induction on a bus core takes about this long.
+    pub const INDUCTION_PATIENCE: u64 = 12_000 * MILLI;
+    /// Tasks beside the main one get half as much as it.
     pub const SIDE_WEIGHT: u64 = 6;
     /// A main task that ends sooner needs no help. In a design of modules, it is the one that waits.
     pub const SIDE_DELAY: u64 = 100 * MILLI;
@@ -62,6 +67,8 @@ pub mod running {
     pub const NODE_WORK: u64 = 150;
     /// Each proved goal that is assumed is in every query.
     pub const MOST_ASSUMED: usize = 300;
+    /// A reset and `$past` need so many latches in a design that has none of its own.
+    pub const MOST_FLAGS: usize = 2;
     /// Each seed costs every prover a query.
     pub const MOST_SEEDS: usize = 3_000;
 }
@@ -69,10 +76,6 @@ pub mod running {
 pub mod events {
     use crate::base::meter::MILLI;
 
-    /// The engine that is the first to clear a step earns this much work for each node of its circuit.
-    pub const STEP_CREDIT: u64 = 2_000;
-    /// Most bugs that a search finds lie within so many steps. Beyond them, depth is no sign of progress.
-    pub const TELLING_STEPS: usize = 32;
     /// A contract that takes longer is most likely false beyond the reach of the samples.
     pub const CONTRACT_PATIENCE: u64 = 3_000 * MILLI;
     /// A task that has to start again gets so many times its work, so at most a quarter of the work is
@@ -84,6 +87,19 @@ pub mod events {
     pub const PATIENCE_WITH_MANY: u64 = 250 * MILLI;
     /// A few goals on the same units tend to need the same relation, which takes about a second.
     pub const PATIENCE_WITH_FEW: u64 = 2_000 * MILLI;
+}
+
+pub mod progress {
+    /// For each step that falls, bounded search earns this much work for each node: three times what loading it takes.
+    pub const STEP_CREDIT: u64 = 2_000;
+    /// Most bugs that a search finds lie within so many steps. Beyond them, depth is no sign of progress.
+    pub const TELLING_STEPS: usize = 32;
+    /// Bounded search gets a unit of weight for each multiple of this that a query of IC3 takes.
+    pub const SLOW_QUERY: u64 = 100_000;
+    /// The first queries load the circuit, and say little.
+    pub const FEWEST_QUERIES: u64 = 20;
+    /// With this, it has as much as the two provers together.
+    pub const MOST_SEARCH_WEIGHT: u64 = 24;
 }
 
 pub mod proofs {
@@ -103,7 +119,7 @@ pub mod traces {
     /// The work for making a trace of a task one of the design. Failing that, the task grows.
     pub const SEARCH_BUDGET: u64 = 100 * MILLI;
     /// Nor is it tried if the unrolled design has more nodes.
-    pub const MOST_UNROLLED: usize = 20_000_000;
+    pub const MOST_UNROLLED: usize = 3_000_000;
 }
 
 pub mod refine {
@@ -161,6 +177,8 @@ pub mod reuse {
 pub mod cache {
     /// A run with fewer turns, about two seconds of them, saves only at its end.
     pub const FIRST_SAVE: u64 = 256;
+    /// A run that is killed loses the results of at most so many turns, or a few minutes.
+    pub const LONGEST_UNSAVED: u64 = 2_048;
     /// A cache may claim any depth of induction.
     pub const MOST_DEPTH: usize = 1_000;
     /// And any length of trace.

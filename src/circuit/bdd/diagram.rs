@@ -1,5 +1,7 @@
 //! Reduced ordered binary decision diagrams with negated edges (Brace, Rudell and Bryant, DAC 1990).
 
+use crate::base::Meter;
+use crate::base::tuning::circuit::bdd::STEP;
 use crate::base::tuning::circuit::diagram::*;
 use rustc_hash::FxHashMap;
 
@@ -24,15 +26,17 @@ pub struct Diagrams {
     cache: Vec<([Edge; 3], Edge)>,
     /// How many more steps of `choose` are allowed.
     pub steps_left: u64,
+    meter: Meter,
 }
 
 impl Diagrams {
-    pub fn new(steps: u64) -> Self {
+    pub fn new(steps: u64, meter: &Meter) -> Self {
         Self {
             nodes: vec![Node { level: u32::MAX, low: FALSE, high: FALSE }],
             unique: FxHashMap::default(),
             cache: vec![([FALSE; 3], FALSE); 1 << CACHE_BITS],
             steps_left: steps,
+            meter: meter.clone(),
         }
     }
 
@@ -58,9 +62,14 @@ impl Diagrams {
     }
 
     /// `edge` with the variable at `level` false, and with it true. No variable of `edge` is above that.
-    fn cofactors(&self, edge: Edge, level: u32) -> [Edge; 2] {
+    pub fn cofactors(&self, edge: Edge, level: u32) -> [Edge; 2] {
         let node = self.nodes[edge as usize >> 1];
         if node.level == level { [node.low ^ (edge & 1), node.high ^ (edge & 1)] } else { [edge; 2] }
+    }
+
+    /// The level of the root and the cofactors there, unless `edge` is constant.
+    pub fn top(&self, edge: Edge) -> Option<(u32, [Edge; 2])> {
+        (edge > TRUE).then(|| (self.level(edge), self.cofactors(edge, self.level(edge))))
     }
 
     /// `select ? then : otherwise`, unless the steps run out.
@@ -89,6 +98,7 @@ impl Diagrams {
             return Some(self.cache[slot].1 ^ negated);
         }
         self.steps_left = self.steps_left.checked_sub(1)?;
+        self.meter.tick(STEP);
         let level = self.level(select).min(self.level(then)).min(self.level(otherwise));
         let [s, t, o] = key.map(|edge| self.cofactors(edge, level));
         let (low, high) = (self.choose(s[0], t[0], o[0])?, self.choose(s[1], t[1], o[1])?);

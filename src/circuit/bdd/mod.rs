@@ -4,6 +4,8 @@
 //! width. Multipliers have none, so there is a budget, and the answer is "implied" or "not shown".
 
 mod diagram;
+mod forward;
+mod reach;
 
 use super::{Aig, Circuit, Signal, WordKind};
 use crate::base::Meter;
@@ -12,11 +14,16 @@ use diagram::{Diagrams, Edge, FALSE, TRUE};
 use rustc_hash::FxHashMap;
 
 pub use crate::base::tuning::circuit::bdd::MOST_BUDGET;
+pub use reach::{Direction, Reach, reach};
 
 /// By node: how early a leaf is decided. The bits of words go from the highest down, after all else.
 pub fn places(circuit: &Circuit) -> Vec<u32> {
     let mut places = vec![0; circuit.aig.size()];
-    let is_data = |kind: WordKind, width: usize| kind != WordKind::Wire && width > WIDEST_CONTROL;
+    let leaves = circuit.words.iter().filter(|word| word.kind != WordKind::Wire);
+    // A word that could be the position of a bit in another is control too.
+    let position = leaves.map(|word| word.bits.len()).max().unwrap_or(0).next_power_of_two().ilog2() as usize;
+    let is_data =
+        |kind: WordKind, width: usize| kind != WordKind::Wire && width > WIDEST_CONTROL.max(position);
     for word in circuit.words.iter().filter(|word| is_data(word.kind, word.bits.len())) {
         for (index, bit) in word.bits.iter().enumerate() {
             bit.inspect(|bit| places[bit.node()] = u32::MAX - index as u32);
@@ -35,12 +42,25 @@ struct Prover<'a> {
     meter: &'a Meter,
 }
 
-impl Prover<'_> {
+impl<'a> Prover<'a> {
+    fn new(aig: &'a Aig, leaves: Vec<usize>, budget: u64, meter: &'a Meter) -> Self {
+        let mut diagrams = Diagrams::new(budget.min(MOST_BUDGET) / STEP, meter);
+        let variables = leaves.iter().zip(0..).map(|(&leaf, level)| (leaf, diagrams.variable(level)));
+        let edges = variables.chain([(0, FALSE)]).collect();
+        meter.tick(200_000 + 5 * aig.size() as u64);
+        Self { aig, diagrams, leaves, edges, meter }
+    }
+
+    /// Changes the leaves in `values` so that `edge`, which is not false, holds.
+    fn pick(&self, edge: Edge, values: &mut [u64]) {
+        for (level, value) in self.diagrams.path(edge) {
+            values[self.leaves[level as usize]] = u64::from(value);
+        }
+    }
+
     fn choose(&mut self, [select, then, otherwise]: [Edge; 3]) -> Option<Edge> {
-        let before = self.diagrams.steps_left;
-        let result = self.diagrams.choose(select, then, otherwise);
-        self.meter.tick(STEP * (1 + before - self.diagrams.steps_left));
-        result
+        self.meter.tick(STEP);
+        self.diagrams.choose(select, then, otherwise)
     }
 
     fn known(&self, signal: Signal) -> Option<Edge> {
@@ -78,9 +98,7 @@ impl Prover<'_> {
         let mut counterexamples = self.clause(goal)? ^ 1;
         let mut values = vec![0; self.aig.size()];
         while counterexamples != FALSE {
-            for (level, value) in self.diagrams.path(counterexamples) {
-                values[self.leaves[level as usize]] = u64::from(value);
-            }
+            self.pick(counterexamples, &mut values);
             self.aig.simulate(&mut values);
             self.meter.tick(2 * values.len() as u64);
             self.diagrams.steps_left =
@@ -93,8 +111,21 @@ impl Prover<'_> {
     }
 }
 
+/// By node: whether `leaves` are all that it reads, or with `is_any`, whether it reads one of them.
+fn readers(aig: &Aig, leaves: &[usize], is_any: bool) -> Vec<bool> {
+    let mut reads = vec![!is_any; aig.size()];
+    for node in 1..aig.size() {
+        reads[node] = match aig.operands(node) {
+            Some([a, b]) if is_any => reads[a.node()] || reads[b.node()],
+            Some([a, b]) => reads[a.node()] && reads[b.node()],
+            None => leaves.binary_search(&node).is_ok(),
+        };
+    }
+    reads
+}
+
 /// Whether `budget` is enough to show that `premises` imply the clause `goal`. A premise counts only
-/// if the goal reads all its leaves. `places` orders the leaves; one that it lacks comes first.
+/// if it has few leaves that the goal does not read. `places` orders the leaves; one that it lacks comes first.
 pub fn implies<'a>(
     aig: &Aig,
     places: &[u32],
@@ -103,26 +134,27 @@ pub fn implies<'a>(
     budget: u64,
     meter: &Meter,
 ) -> bool {
-    let mut leaves = aig.cone(goal.iter().copied());
-    leaves.retain(|&node| aig.operands(node).is_none());
+    let leaves_of = |roots: Vec<Signal>| {
+        let mut leaves = aig.cone(roots);
+        leaves.retain(|&node| aig.operands(node).is_none());
+        leaves
+    };
+    let mut leaves = leaves_of(goal.to_vec());
     if leaves.len() > MOST_LEAVES {
         return false;
     }
-    let mut is_inside = vec![true; aig.size()];
-    for node in 1..aig.size() {
-        is_inside[node] = match aig.operands(node) {
-            Some([a, b]) => is_inside[a.node()] && is_inside[b.node()],
-            None => leaves.binary_search(&node).is_ok(),
-        };
+    let (is_inside, is_near) = (readers(aig, &leaves, false), readers(aig, &leaves, true));
+    let (mut premises, mut near): (Vec<&[Signal]>, Vec<&[Signal]>) =
+        premises.partition(|premise| premise.iter().all(|literal| is_inside[literal.node()]));
+    near.retain(|premise| premise.iter().any(|literal| is_near[literal.node()]));
+    let wider = leaves_of([goal, &near.concat()].concat());
+    if wider.len() <= leaves.len() + MOST_OTHER_LEAVES {
+        leaves = wider;
+        premises.append(&mut near);
     }
-    meter.tick(200_000 + 5 * aig.size() as u64);
-    let premises: Vec<&[Signal]> =
-        premises.filter(|premise| premise.iter().all(|literal| is_inside[literal.node()])).collect();
+    meter.tick(10 * aig.size() as u64);
     leaves.sort_by_key(|&leaf| places.get(leaf));
-    let mut diagrams = Diagrams::new(budget.min(MOST_BUDGET) / STEP);
-    let variables = leaves.iter().zip(0..).map(|(&leaf, level)| (leaf, diagrams.variable(level)));
-    let edges = variables.chain([(0, FALSE)]).collect();
-    Prover { aig, diagrams, leaves, edges, meter }.prove(&premises, goal).is_some()
+    Prover::new(aig, leaves, budget, meter).prove(&premises, goal).is_some()
 }
 
 #[cfg(test)]

@@ -205,6 +205,9 @@ impl<'a> Ic3<'a> {
         let answer = solver.encoder.query(&self.system.mapping, assumptions, temporary, budget);
         self.solvers[slot] = Some(solver);
         self.queries += 1;
+        if !self.style.assume_properties && !self.style.localise {
+            self.context.exchange.count_query();
+        }
         answer
     }
 

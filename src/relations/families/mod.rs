@@ -2,6 +2,7 @@
 
 mod bound;
 mod decode;
+mod echo;
 mod equal;
 mod gray;
 mod guarded;
@@ -87,6 +88,7 @@ pub fn families_for(
         (0, RelationKind::Guarded) => boxed(watched::Watched::new(vocabulary, aig)),
         (0, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, false)),
         (3, RelationKind::Linear) => boxed(linear::Linear::new(vocabulary, true)),
+        (1, RelationKind::Guarded) => boxed(echo::Echoes::new(vocabulary, aig)),
         (1, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),
         (3, RelationKind::Parity) => boxed(parity::Parity::new(vocabulary)),
         (0, RelationKind::Implication) => boxed(decode::Decode::new(vocabulary)),

@@ -28,6 +28,8 @@ struct Pair {
 #[derive(Clone)]
 pub struct Watched {
     flags: Vec<Term>,
+    /// So many of the first flags are read at the address.
+    read_flags: usize,
     pairs: Vec<Pair>,
 }
 
@@ -38,6 +40,41 @@ fn read(aig: &mut Aig, name: Token, mut cells: Vec<Vec<Signal>>, address: &[Sign
         cells = cells.chunks(2).map(|pair| words::mux(aig, select, &pair[1], &pair[0])).collect();
     }
     (cells.swap_remove(0), vec![name, Token::Text("["), Token::Bits(index.to_vec()), Token::Text("]")])
+}
+
+/// Flags that say that `address` is among the entries of a queue: after a pointer, by less than a count or another pointer.
+fn in_queue(aig: &mut Aig, address: &[Signal], counters: &[Vec<Signal>]) -> Vec<Term> {
+    let width = address.len();
+    let fitting = || counters.iter().filter(|bits| (width..=width + 1).contains(&bits.len()));
+    let distance = |from: &[Signal], to: &[Signal]| {
+        vec![
+            Token::Text("{"),
+            Token::Bits(to.to_vec()),
+            Token::Text(" - "),
+            Token::Bits(from.to_vec()),
+            Token::Text("}"),
+        ]
+    };
+    let mut flags = Vec::new();
+    for (pointer, other) in
+        fitting().flat_map(|a| fitting().map(move |b| (a, b))).filter(|(a, b)| a != b && b.len() > width)
+    {
+        let place = words::resize(&words::sub(aig, address, &pointer[..width]), width + 1, Signal::FALSE);
+        let (length, text) = if pointer.len() == width {
+            (other.clone(), vec![Token::Bits(other.clone())])
+        } else {
+            (words::sub(aig, other, pointer), distance(pointer, other))
+        };
+        let text = [
+            vec![Token::Text("(")],
+            distance(&pointer[..width], address),
+            vec![Token::Text(" < ")],
+            text,
+            vec![Token::Text(")")],
+        ];
+        flags.push((vec![words::ult(aig, &place, &length)], text.concat()));
+    }
+    flags
 }
 
 impl Watched {
@@ -77,11 +114,20 @@ impl Watched {
                 address,
             ));
         }
+        let read_flags = flags.len();
+        flags.extend(in_queue(aig, address, &vocabulary.counters).into_iter().take(MOST_FLAGS / 2));
         flags.extend(registers.iter().copied().filter(|bits| bits.len() == 1).map(plain));
         flags.truncate(MOST_FLAGS);
         let mut pairs = Vec::new();
-        for (index, entry) in entries.iter().enumerate() {
-            let others = registers.iter().copied().map(plain).chain(entries[..index].iter().cloned());
+        // A register may stand for the watched cell of a memory that is abstracted.
+        let is_like_entry = |bits: &&Vec<Signal>| entries.iter().any(|(entry, _)| entry.len() == bits.len());
+        let words: Vec<Term> = entries
+            .iter()
+            .cloned()
+            .chain(registers.iter().copied().filter(is_like_entry).map(plain))
+            .collect();
+        for (index, entry) in words.iter().enumerate() {
+            let others = words[index + 1..].iter().cloned();
             let pair = |other| Pair {
                 sides: [entry.clone(), other],
                 equal: BTreeSet::new(),
@@ -90,7 +136,7 @@ impl Watched {
             pairs.extend(others.filter(|(bits, _)| bits.len() == entry.0.len()).map(pair));
         }
         pairs.truncate(MOST_PAIRS);
-        (!pairs.is_empty()).then_some(Self { flags, pairs })
+        (!pairs.is_empty()).then_some(Self { flags, read_flags, pairs })
     }
 
     /// The weakest guards under which `pair` has been seen, and always equal.
@@ -111,16 +157,32 @@ impl Watched {
         guards
     }
 
-    fn relation(&self, aig: &mut Aig, Pair { sides: [a, b], .. }: &Pair, (mask, values): Guard) -> Relation {
-        let (mut escapes, mut formula) = (vec![words::eq(aig, &a.0, &b.0)], Vec::new());
+    /// Pairs of flags, the first read at the address, with values that they have never had together.
+    fn unseen(&self) -> Vec<Guard> {
+        let Pair { equal, differing, .. } = &self.pairs[0];
+        let masks =
+            (0..self.read_flags).flat_map(|a| (a + 1..self.flags.len()).map(move |b| [1 << a, 1 << b]));
+        let guards = masks.flat_map(|[a, b]| [0, a, b, a | b].map(|values| (a | b, values)));
+        guards
+            .filter(|&(mask, values)| equal.iter().chain(differing).all(|seen| seen & mask != values))
+            .collect()
+    }
+
+    /// That the flags do not have the values of `guard`, or else that the sides of `pair` are equal.
+    fn relation(&self, aig: &mut Aig, pair: Option<&Pair>, (mask, values): Guard) -> Relation {
+        let (mut escapes, mut formula) = (Vec::new(), Vec::new());
         for flag in ones(mask.into()) {
             let ((bits, text), is_set) = (&self.flags[flag], values >> flag & 1 == 1);
             escapes.push(bits[0] ^ is_set);
             formula.extend(
-                [&[Token::Text(if is_set { "!" } else { "" })], &text[..], &[Token::Text(" || ")]].concat(),
+                [&[Token::Text(" || "), Token::Text(if is_set { "!" } else { "" })], &text[..]].concat(),
             );
         }
-        Relation::new(aig.any(escapes), [&formula[..], &a.1, &[Token::Text(" == ")], &b.1].concat())
+        if let Some(Pair { sides: [a, b], .. }) = pair {
+            escapes.push(words::eq(aig, &a.0, &b.0));
+            formula.extend([&[Token::Text(" || ")], &a.1[..], &[Token::Text(" == ")], &b.1].concat());
+        }
+        Relation { is_likely: pair.is_some(), ..Relation::new(aig.any(escapes), formula.split_off(1)) }
     }
 }
 
@@ -141,14 +203,15 @@ impl Family for Watched {
     }
 
     fn propose(&mut self, aig: &mut Aig, meter: &Meter) -> Vec<Relation> {
-        let mut relations = Vec::new();
+        let mut relations: Vec<Relation> =
+            self.unseen().into_iter().map(|guard| self.relation(aig, None, guard)).collect();
         for pair in &self.pairs {
             meter.tick(((pair.equal.len() + pair.differing.len()) * self.flags.len().pow(3) * 5) as u64);
             relations.extend(
                 self.guards(pair)
                     .into_iter()
                     .take(MOST_PROPOSED)
-                    .map(|guard| self.relation(aig, pair, guard)),
+                    .map(|guard| self.relation(aig, Some(pair), guard)),
             );
         }
         relations
