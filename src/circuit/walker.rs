@@ -131,6 +131,11 @@ impl Walker {
         self.lean(!0);
     }
 
+    /// Gives `latch` its own value in each lane.
+    pub fn place(&mut self, latch: Signal, lanes: u64) {
+        self.values[latch.node()] = lanes;
+    }
+
     /// Gives some of `lanes` new leanings.
     fn lean(&mut self, lanes: u64) {
         let rng = &mut self.rng;

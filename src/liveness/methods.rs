@@ -15,8 +15,9 @@ pub struct Method {
 }
 
 /// The first has the first turn: its lassos are short.
-const METHODS: [Method; 4] = [
-    Method { name: "lasso", run: to_safety::exact, technique: Technique::Lassos, weight: LASSO_WEIGHT },
+const METHODS: [Method; 5] = [
+    Method { name: "bmc", run: to_safety::bounded, technique: Technique::Bmc, weight: BMC_WEIGHT },
+    Method { name: "to-safety", run: to_safety::exact, technique: Technique::Lassos, weight: LASSO_WEIGHT },
     Method { name: "ranking", run: to_safety::ranked, technique: Technique::Ranking, weight: RANKING_WEIGHT },
     Method { name: "rlive", run: rlive::run, technique: Technique::Rlive, weight: RLIVE_WEIGHT },
     Method {

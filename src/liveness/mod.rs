@@ -11,6 +11,8 @@ mod question;
 mod ranks;
 mod rlive;
 mod session;
+#[cfg(test)]
+mod tests;
 mod to_safety;
 
 use crate::base::Result;

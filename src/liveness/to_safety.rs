@@ -9,15 +9,27 @@ use super::monitor::{Monitor, without_monitor};
 use super::question::{Answer, News, Question, Turn, refuted};
 use super::ranks::Ranks;
 use crate::base::Result;
+use crate::engine::Engine;
 use crate::evidence::outcome::{Progress, Status};
 use crate::model::{Binary, Model, NodeId, Sort, Trace, Value, lasso};
 
+/// On the engines that the user chose.
 pub fn exact(question: &Question, turn: &Turn) -> Result<Answer> {
+    exact_on(question.job.settings.engine, question, turn)
+}
+
+/// Finds the shortest lasso, and proves nothing.
+pub fn bounded(question: &Question, turn: &Turn) -> Result<Answer> {
+    exact_on(Engine::Bmc, question, turn)
+}
+
+fn exact_on(engine: Engine, question: &Question, turn: &Turn) -> Result<Answer> {
     let mut monitor = Monitor::on(&question.model);
     let states = lasso::states_behind(&question.model, &question.recurring);
     let bad = closes_loop(&mut monitor, &states, &question.recurring, &Ranks::default());
     // The monitor fails in the step after the lasso's last.
     let mut job = question.job.clone();
+    job.settings.engine = engine;
     job.settings.depth = job.settings.depth.map(|depth| depth.saturating_add(1));
     let none_within = |steps: usize| turn.tell(News::NoLassoWithin(steps.saturating_sub(1)));
     let observe = &mut |progress| {

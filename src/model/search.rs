@@ -76,7 +76,7 @@ impl Search<'_> {
 }
 
 /// Every value of the inputs and of the states that are `free`.
-fn all_choices(model: &Model, free: fn(&State) -> bool) -> Vec<Step> {
+pub fn all_choices(model: &Model, free: fn(&State) -> bool) -> Vec<Step> {
     let inputs: Vec<NodeId> = model.inputs.iter().map(|input| input.node).collect();
     let states: Vec<(usize, NodeId)> = model
         .states
@@ -100,7 +100,7 @@ fn cells(sort: Sort) -> std::ops::Range<u64> {
 }
 
 /// Puts `value` below the bits of `packed`.
-fn pack(sort: Sort, value: &Value, packed: u64) -> u64 {
+pub fn pack(sort: Sort, value: &Value, packed: u64) -> u64 {
     assert!(u64::from(packed.leading_zeros()) > sort.bits(), "the state is too large to enumerate");
     cells(sort)
         .rev()
@@ -108,7 +108,7 @@ fn pack(sort: Sort, value: &Value, packed: u64) -> u64 {
 }
 
 /// Takes a value off the low end of `packed`.
-fn unpack(sort: Sort, packed: &mut u64) -> Value {
+pub fn unpack(sort: Sort, packed: &mut u64) -> Value {
     let mut word = || {
         let word = *packed & ((1 << sort.width()) - 1);
         *packed >>= sort.width();

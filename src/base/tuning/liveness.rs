@@ -19,7 +19,8 @@ pub mod methods {
     /// Every method has this weight for its first `SPRINT` of work, in which each has its easy cases.
     pub const FULL_WEIGHT: u64 = 12;
     pub const SPRINT: u64 = 200 * MILLI;
-    pub const LASSO_WEIGHT: u64 = 3;
+    pub const BMC_WEIGHT: u64 = 4;
+    pub const LASSO_WEIGHT: u64 = 2;
     pub const RANKING_WEIGHT: u64 = 12;
     pub const RLIVE_WEIGHT: u64 = 12;
     pub const K_LIVENESS_WEIGHT: u64 = 3;
@@ -50,8 +51,8 @@ pub mod k_liveness {
 pub mod stabilise {
     use crate::base::meter::MILLI;
 
-    /// Enough for some thousands of candidates.
-    pub const BUDGET: u64 = 400 * MILLI;
+    /// Enough for some thousands of latches.
+    pub const BUDGET: u64 = 200 * MILLI;
     /// A candidate that takes longer is dropped.
     pub const QUERY_BUDGET: u64 = 5 * MILLI;
 }
@@ -59,4 +60,46 @@ pub mod stabilise {
 pub mod rlive {
     /// The path holds every latch and input of every step.
     pub const MOST_PATH_BITS: usize = 200_000_000;
+}
+
+pub mod prune {
+    use crate::base::meter::MILLI;
+
+    /// For each of its two searches. A latch takes a few queries.
+    pub const BUDGET: u64 = 100 * MILLI;
+    /// A latch that takes longer is left as it is.
+    pub const QUERY_BUDGET: u64 = 5 * MILLI;
+}
+
+pub mod orbit {
+    /// Each state is a conjunction that every query has to carry.
+    pub const MOST_STATES: usize = 512;
+    /// The same, for states times nodes.
+    pub const MOST_SIMULATED: usize = 20_000_000;
+    /// Frames get through fewer at once.
+    pub const FEWEST_STATES: usize = 16;
+    /// It must know this many more bits in each state than it takes to number the states.
+    pub const SPARE_BITS: usize = 4;
+}
+
+pub mod leg {
+    use crate::base::meter::MILLI;
+
+    /// The inductive clauses have this much work, and the random runs then `EXPLORING_SLICE`. Most legs end in
+    /// their first slice.
+    pub const SLICE: u64 = 60 * MILLI;
+    pub const EXPLORING_SLICE: u64 = 30 * MILLI;
+}
+
+pub mod explore {
+    /// Only pairs among so many neighbouring latches count, which keeps the cost linear. A multiple of 32.
+    pub const BLOCK: usize = 256;
+    /// From 8 to 128 steps do about as well on a ring of asynchronous arbiters.
+    pub const BURST_STEPS: usize = 32;
+    /// The bursts without a novel state after which all is forgotten.
+    pub const PATIENCE: usize = 12;
+    /// The same happens when the states and their inputs have so many bits.
+    pub const MOST_KEPT_BITS: usize = 100_000_000;
+    /// A run starts in the least tried of so many states, which favours the latest.
+    pub const DRAWS: usize = 4;
 }

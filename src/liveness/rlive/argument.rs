@@ -1,11 +1,13 @@
 //! Why there is no fair run, and the check of that on the unsimplified circuit.
 //!
-//! 1. By the facts, a fair run has only stable steps from some step on.
-//! 2. One of those has the first recurring signal, and so ends in a shoal.
-//! 3. Take the earliest shoal that the run enters from then on. The run stays in it, and starves a signal.
+//! 1. Each step of a fair run keeps the settled latches, so that may be a constraint.
+//! 2. By the facts, it has only stable steps from some step on.
+//! 3. One of those has the first recurring signal, and so ends in a shoal.
+//! 4. Take the earliest shoal that the run enters from then on. The run stays in it, and starves a signal.
 //!
-//! Each premise says that some signal is never 1. They go to the proof checker as the properties of one invariant.
+//! Each premise says that some signal is never 1. They go to the proof checker as the properties of an invariant.
 
+use super::prune::Settled;
 use super::search::Shoal;
 use super::stabilise::Fact;
 use super::system::{Clauses, System};
@@ -15,6 +17,7 @@ use crate::evidence::proof_check::ProofChecker;
 
 #[derive(Clone, Debug)]
 pub struct Argument {
+    pub settled: Vec<Settled>,
     pub facts: Vec<Fact>,
     pub shoals: Vec<Shoal>,
     pub invariant: Clauses,
@@ -51,7 +54,7 @@ impl Translation<'_> {
 }
 
 impl Argument {
-    /// `system` extends the circuit of `reduction`, and `recurring` are positions among the bad signals of `source`.
+    /// `system` has the latches of `reduction`, and `recurring` are positions among the bad signals of `source`.
     pub fn check(
         &self,
         system: &System,
@@ -61,14 +64,45 @@ impl Argument {
     ) -> Result<()> {
         let checker = ProofChecker::new(&reduction.equalities, system.settings.backend, system.meter);
         checker.check_equalities(&source, reduction.depth)?;
-        let copiers = latch_copiers(reduction, &mut source);
+        let copiers = latch_copiers(&system.circuit, reduction, &mut source);
         let recurring: Vec<Signal> = recurring.iter().map(|&index| source.bads[index]).collect();
         let mut translation = Translation { from: &system.circuit.aig, to: &mut source.aig, copiers };
+        let (unsettling, kept) = self.settling(&mut translation, &system.circuit, &recurring)?;
         let clauses = translation.clauses(&self.invariant, 0)?;
-        source.bads = self.never(&mut translation, &recurring)?;
-        let invariant =
-            Invariant { properties: (0..source.bads.len()).collect(), clauses, ..Invariant::default() };
-        checker.check(&source, &invariant, &Invariant::default(), false)
+        let never = self.never(&mut translation, &recurring)?;
+        let check = |source: &mut Circuit, bads: Vec<Signal>, clauses| {
+            let invariant =
+                Invariant { properties: (0..bads.len()).collect(), clauses, ..Invariant::default() };
+            source.bads = bads;
+            checker.check(source, &invariant, &Invariant::default(), false)
+        };
+        check(&mut source, unsettling, Vec::new())?;
+        source.constraints.extend(kept);
+        check(&mut source, never, clauses)
+    }
+
+    /// The signals that are never 1 if the settled latches are so, and the constraints that then follow.
+    fn settling(
+        &self,
+        translation: &mut Translation,
+        circuit: &Circuit,
+        recurring: &[Signal],
+    ) -> Result<(Vec<Signal>, Vec<Signal>)> {
+        let (mut never, mut kept, mut given) = (Vec::new(), Vec::new(), Signal::TRUE);
+        for settled in &self.settled {
+            let literal = settled.literal(circuit);
+            let (now, next) = (translation.signal(literal, 0)?, translation.signal(literal, 1)?);
+            let graph = &mut *translation.to;
+            match settled.starves {
+                Some(position) => {
+                    never.extend([next, recurring[position]].map(|other| graph.all([given, !now, other])))
+                }
+                None => never.push(!next),
+            }
+            given = graph.all([given, now, next]);
+            kept.push(next);
+        }
+        Ok((never, kept))
     }
 
     /// The signals that are never 1 if the premises hold.
@@ -95,20 +129,64 @@ impl Argument {
     }
 }
 
-/// From each latch of `reduction` to the same latch of `source`, and to the next value that `source` gives it.
-fn latch_copiers(reduction: &Reduction, source: &mut Circuit) -> [Copier; 2] {
-    let latches: Vec<Signal> = reduction.circuit.latches.iter().map(|latch| latch.signal).collect();
-    let all = Invariant { clauses: vec![latches.clone()], ..Invariant::default() };
+/// From each latch of `circuit`, which has those of `reduction`, to the same latch of `source`, and to the next
+/// value that `source` gives it.
+fn latch_copiers(circuit: &Circuit, reduction: &Reduction, source: &mut Circuit) -> [Copier; 2] {
+    let reduced = reduction.circuit.latches.iter().map(|latch| latch.signal).collect();
+    let all = Invariant { clauses: vec![reduced], ..Invariant::default() };
     let origins = reduction.restore_invariant(&reduction.circuit.aig, &all, &mut source.aig).clauses.concat();
     let table = source.latch_table();
-    let pairs = || {
-        latches
-            .iter()
-            .zip(&origins)
-            .filter_map(|(&latch, origin)| Some((latch ^ origin.is_negated(), table[origin.node()]?)))
-    };
+    let pairs =
+        || {
+            circuit.latches.iter().zip(&origins).filter_map(|(latch, origin)| {
+                Some((latch.signal ^ origin.is_negated(), table[origin.node()]?))
+            })
+        };
     [
         pairs().map(|(latch, origin)| (latch, origin.signal)).collect(),
         pairs().map(|(latch, origin)| (latch, origin.next)).collect(),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Meter;
+    use crate::engine::Settings;
+
+    /// Checks what `forge` makes of an empty argument. `sticky` is set for good by an input, `phase` toggles, and
+    /// the recurring signal is `phase`, while `sticky` has the value `wanted`. So there is a fair run either way.
+    fn check(wanted: bool, forge: impl Fn(&mut Argument, [Signal; 2])) -> String {
+        let mut circuit = Circuit::default();
+        let (input, [sticky, phase]) =
+            (circuit.add_input(), [(); 2].map(|()| circuit.add_latch(Some(false))));
+        (circuit.latches[0].next, circuit.latches[1].next) = (circuit.aig.or(sticky, input), !phase);
+        circuit.bads = vec![circuit.aig.and(phase, sticky ^ !wanted)];
+        let (settings, meter) = (Settings::default(), Meter::default());
+        let reduction = Reduction::cone_of(&circuit, &[0], &meter);
+        let system = System::new(reduction.circuit.clone(), &settings, &meter);
+        let (settled, facts, shoals, invariant) = Default::default();
+        let mut argument = Argument { settled, facts, shoals, invariant };
+        forge(&mut argument, [0, 1].map(|latch| system.circuit.latches[latch].signal));
+        argument.check(&system, &reduction, circuit, &[0]).expect_err("there is a fair run").to_string()
+    }
+
+    #[test]
+    fn each_false_premise_is_refused() {
+        let shoal = |clauses| Shoal { clauses, starves: 0 };
+        for message in [
+            check(true, |_, _| {}),
+            check(true, |it, [sticky, _]| it.invariant = vec![vec![!sticky]]),
+            check(false, |it, [sticky, _]| it.invariant = vec![vec![sticky]]),
+            check(true, |it, _| it.settled = vec![Settled { latch: 1, value: false, starves: None }]),
+            check(true, |it, _| it.settled = vec![Settled { latch: 0, value: false, starves: Some(0) }]),
+            check(true, |it, _| it.settled = vec![Settled { latch: 1, value: true, starves: Some(0) }]),
+            check(true, |it, [_, phase]| it.facts = vec![Fact { signal: phase, excludes: None }]),
+            check(true, |it, [sticky, _]| it.facts = vec![Fact { signal: sticky, excludes: Some(0) }]),
+            check(true, |it, [sticky, _]| it.shoals = vec![shoal(vec![vec![sticky]])]),
+            check(true, |it, [_, phase]| it.shoals = vec![shoal(vec![vec![!phase]])]),
+        ] {
+            assert!(message.contains("failed its check"), "{message}");
+        }
+    }
 }

@@ -1,8 +1,12 @@
 //! One leg of the search: a run to a step in which a goal holds, or the invariant that there is none.
 
+use super::explore::Explorer;
 use super::system::{Clauses, System};
+use crate::base::tuning::liveness::leg::*;
 use crate::circuit::{BitTrace, Circuit, Signal};
-use crate::engine::{Blocking, Context, Exchange, Ic3, Lemma, Obligations, Problem, Style};
+use crate::engine::{
+    Blocking, Context, Exchange, FOREVER, Ic3, Lemma, Obligations, Origin, Problem, Style, Technique,
+};
 use crate::sat::{Answer, UNLIMITED};
 
 const STYLE: Style = Style { assume_properties: false, look_ahead: false, localise: false };
@@ -24,6 +28,7 @@ pub fn reach(
     goal: Signal,
     frames: &mut Frames,
 ) -> Reach {
+    let (mapping, settings, meter) = (&system.mapping, system.settings, system.meter);
     let mut circuit = Circuit { bads: vec![goal], ..system.circuit.clone() };
     circuit.constraints.extend(required);
     circuit
@@ -31,8 +36,7 @@ pub fn reach(
         .iter_mut()
         .zip(start.unwrap_or_default())
         .for_each(|(latch, &value)| latch.init = Some(value));
-    system.meter.tick(60 * circuit.aig.size() as u64);
-    let (mapping, settings) = (&system.mapping, system.settings);
+    meter.tick(60 * circuit.aig.size() as u64);
     let problem = Problem {
         circuit: &circuit,
         mapping,
@@ -43,24 +47,49 @@ pub fn reach(
         settings,
     };
     let exchange = Exchange::new(0, 1);
-    let mut ic3 =
-        Ic3::new(Context { problem, exchange: &exchange, meter: system.meter, report: &|_| {} }, STYLE);
+    let mut ic3 = Ic3::new(Context { problem, exchange: &exchange, meter, report: &|_| {} }, STYLE);
     for (lemmas, level) in frames.drain(..).zip(1..) {
         ic3.open_frame();
         lemmas.into_iter().for_each(|lemma| ic3.add_lemma(level, lemma));
     }
-    let mut obligations = Obligations::default();
-    loop {
-        if let Blocking::Reached(mut trace) = ic3.block_failures(&mut obligations, u64::MAX) {
-            trace.inputs.pop();
-            frames.extend((1..=ic3.frames.top()).map(|level| ic3.frames.at(level).to_vec()));
-            return Reach::Run(trace);
-        }
-        ic3.open_frame();
-        if let Some(level) = ic3.push_lemmas() {
-            return Reach::Never(ic3.frames.formula(level).map(Lemma::clause).collect());
-        }
+    let at_start = |&latch: &Signal| Some(latch ^ !start.and(ic3.system.initial(latch))?);
+    let frozen: Vec<Signal> = system.frozen.iter().filter_map(at_start).collect();
+    for &holds in system.orbit.iter().chain(&frozen) {
+        ic3.add_lemma(FOREVER, Lemma::excluding(vec![!holds], Origin::Guess));
     }
+    let (mut obligations, mut explorer, mut deadline) = (Obligations::default(), None, meter.work() + SLICE);
+    let run = loop {
+        match ic3.block_failures(&mut obligations, deadline) {
+            Blocking::Reached(mut trace) => {
+                trace.inputs.pop();
+                break trace;
+            }
+            Blocking::Done => {
+                ic3.open_frame();
+                if let Some(level) = ic3.push_lemmas() {
+                    let clauses = ic3.frames.formula(level).map(Lemma::clause);
+                    return Reach::Never(
+                        clauses
+                            .filter(|clause| system.orbit.is_none_or(|orbit| *clause != [orbit]))
+                            .collect(),
+                    );
+                }
+            }
+            Blocking::OutOfBudget => {
+                let explorer = explorer
+                    .get_or_insert_with(|| Explorer::new(&circuit, settings.seed ^ meter.work(), meter));
+                let until =
+                    meter.work() + if settings.uses(Technique::Simulation) { EXPLORING_SLICE } else { 0 };
+                let bursts = std::iter::from_fn(|| (meter.work() < until).then(|| explorer.burst(goal)));
+                if let Some(trace) = bursts.flatten().next() {
+                    break trace;
+                }
+                deadline = meter.work() + SLICE;
+            }
+        }
+    };
+    frames.extend((1..=ic3.frames.top()).map(|level| ic3.frames.at(level).to_vec()));
+    Reach::Run(run)
 }
 
 /// The clauses of `invariant` that it needs to be inductive and to exclude `goal`. Fewer clauses are more states.

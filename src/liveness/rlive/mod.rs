@@ -5,16 +5,20 @@
 //! path, or when every first leg ends in a shoal. Stabilising constraints narrow all legs but the first.
 
 mod argument;
+mod explore;
 mod leg;
+mod orbit;
+mod prune;
 mod search;
 mod stabilise;
 mod system;
 
 use super::question::{Answer, News, Question, Turn, refuted};
 use crate::base::Result;
-use crate::circuit::{Effort, Reduction, blast};
+use crate::circuit::{Circuit, Effort, Reduction, blast};
 use crate::engine::Technique;
 use crate::model::Trace;
+use prune::Pruning;
 use search::{End, Search};
 use system::System;
 
@@ -35,24 +39,32 @@ pub fn run(question: &Question, turn: &Turn) -> Result<Answer> {
             meter,
         );
     }
-    let mut system = System::new(&reduction.circuit, &recurring, settings, meter);
-    let facts =
-        if settings.uses(Technique::Stabilisation) { stabilise::facts(&mut system) } else { Vec::new() };
+    let bads = recurring.iter().map(|&index| reduction.circuit.bads[index]).collect();
+    let circuit = Circuit { bads, words: Vec::new(), ..reduction.circuit.clone() };
+    let stabilises = settings.uses(Technique::Stabilisation);
+    let pruning = if stabilises {
+        Pruning::of(&System::new(circuit.clone(), settings, meter))
+    } else {
+        Pruning::default()
+    };
+    let mut system = System::new(pruning.apply(&circuit), settings, meter);
+    system.orbit = orbit::find(&mut system);
+    let facts = if stabilises { stabilise::facts(&mut system) } else { Vec::new() };
     let detail = |line| turn.tell(News::Detail(line));
-    detail(format!(
-        "rlive: {} latches, {} stabilising constraints",
-        system.circuit.latches.len(),
-        facts.len()
-    ));
+    detail(format!("rlive: {} latches, {} stabilising constraints", system.live.len(), facts.len()));
     Ok(match Search::new(&mut system).run(&detail) {
-        End::Lasso(bits, loop_step) => {
+        End::Lasso(mut bits, loop_step) => {
+            pruning.restore(&circuit, &mut bits);
             let steps = blasted.trace(&model, &reduction.restore_trace(&blasted.circuit, &bits)).steps;
             let lasso = question.replay(&Trace { steps, loop_step: Some(loop_step) }).map_err(refuted)?;
             lasso.map_or(Answer::GaveUp, Answer::Found)
         }
-        End::Proved { shoals, invariant } => {
+        End::Proved { shoals, mut invariant } => {
             detail(format!("rlive: checking {} shoals", shoals.len()));
-            let argument = argument::Argument { facts, shoals, invariant };
+            invariant.extend(
+                pruning.invariant(&system.circuit).into_iter().chain(system.orbit.map(|orbit| vec![orbit])),
+            );
+            let argument = argument::Argument { settled: pruning.settled, facts, shoals, invariant };
             argument.check(&system, &reduction, blasted.circuit, &recurring)?;
             Answer::Proved
         }

@@ -1,6 +1,6 @@
-//! Stabilising constraints (Claessen and Sörensson): signals that a fair run must leave alone in the end.
+//! Stabilising constraints (Claessen and Sörensson): latches that a fair run must leave alone in the end.
 //!
-//! A signal that can only rise stays constant from some step on. Given that, more signals can only rise, such
+//! A latch that can only rise stays constant from some step on. Given that, more latches can only rise, such
 //! as the next bit of a counter. And if a recurring signal cannot be 1 along with it, it stays 0.
 
 use super::system::System;
@@ -12,7 +12,7 @@ use crate::sat::Answer;
 /// While the earlier facts hold, `signal` never falls.
 #[derive(Clone, Copy, Debug)]
 pub struct Fact {
-    /// It reads only latches.
+    /// A latch, or its negation.
     pub signal: Signal,
     /// A recurring signal that is never 1 along with it, by its position.
     pub excludes: Option<usize>,
@@ -37,21 +37,12 @@ struct Finder<'a, 'b> {
 
 /// Finds facts, and adds what follows from them to the stable signals of `system`.
 pub fn facts(system: &mut System) -> Vec<Fact> {
-    let reads_input = system.circuit.reads_input();
-    let gates = (1..reads_input.len())
-        .filter(|&node| !reads_input[node] && system.circuit.aig.operands(node).is_some());
-    let gates: Vec<Signal> = gates.map(Signal::of_node).collect();
-    let latches: Vec<Signal> = system.circuit.latches.iter().rev().map(|latch| latch.signal).collect();
+    let candidates = system.live.iter().rev().map(|latch| (latch.signal, Known::Nothing)).collect();
     let (solver, deadline) = (system.solver(&[]), system.meter.work() + BUDGET);
-    let mut finder =
-        Finder { system, solver, candidates: Vec::new(), moves: Vec::new(), facts: Vec::new(), deadline };
-    for signals in [latches, gates] {
-        if finder.has_budget() {
-            finder.system.prime(&signals);
-            finder.candidates.extend(signals.into_iter().map(|signal| (signal, Known::Nothing)));
-            while finder.pass() {}
-        }
-    }
+    let mut finder = Finder { system, solver, candidates, moves: Vec::new(), facts: Vec::new(), deadline };
+    while finder.pass() {}
+    let constant = finder.candidates.iter().filter(|(_, known)| *known != Known::Nothing);
+    finder.system.frozen = constant.map(|&(latch, _)| latch).collect();
     finder.facts
 }
 

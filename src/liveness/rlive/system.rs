@@ -2,7 +2,7 @@
 
 use crate::base::Meter;
 use crate::circuit::cnf::{Encoder, Mapping};
-use crate::circuit::{Circuit, Copier, Signal};
+use crate::circuit::{Circuit, Copier, Latch, Signal};
 use crate::engine::{Settings, Technique};
 
 /// Clauses over latches.
@@ -12,19 +12,28 @@ pub struct System<'a> {
     /// Its bad signals are the recurring ones.
     pub circuit: Circuit,
     pub mapping: Mapping,
+    /// The latches that those and the constraints depend on.
+    pub live: Vec<Latch>,
+    /// It holds in every reachable state.
+    pub orbit: Option<Signal>,
+    /// The latches that no stable step changes.
+    pub frozen: Vec<Signal>,
     /// Signals that every fair run keeps at 1 from some step on.
     pub stable: Vec<Signal>,
-    /// The way from a signal that reads only latches to its value in the next step.
+    /// The way from a latch to its value in the next step.
     primes: Copier,
     pub settings: &'a Settings,
     pub meter: &'a Meter,
 }
 
 impl<'a> System<'a> {
-    pub fn new(source: &Circuit, recurring: &[usize], settings: &'a Settings, meter: &'a Meter) -> Self {
-        let bads = recurring.iter().map(|&index| source.bads[index]).collect();
-        let circuit = Circuit { bads, words: Vec::new(), ..source.clone() };
+    pub fn new(circuit: Circuit, settings: &'a Settings, meter: &'a Meter) -> Self {
+        let is_live =
+            circuit.influence(circuit.bads.iter().chain(&circuit.constraints).copied(), |node| node);
         Self {
+            live: circuit.latches.iter().copied().filter(|latch| is_live[latch.signal.node()]).collect(),
+            orbit: None,
+            frozen: Vec::new(),
             mapping: Mapping::of(&circuit, !settings.uses(Technique::CutMapping), meter),
             stable: Vec::new(),
             primes: circuit.latches.iter().map(|latch| (latch.signal, latch.next)).collect(),
@@ -34,15 +43,9 @@ impl<'a> System<'a> {
         }
     }
 
-    /// The next value of `signal`, a latch or a gate that was given to [`Self::prime`].
-    pub fn next(&self, signal: Signal) -> Signal {
-        self.primes.image(signal)
-    }
-
-    /// Builds the next values of `gates`, which read only latches.
-    pub fn prime(&mut self, gates: &[Signal]) {
-        self.primes.extend(&self.circuit.aig.clone(), &mut self.circuit.aig, gates.iter().copied());
-        self.map(&gates.iter().flat_map(|&gate| [gate, self.next(gate)]).collect::<Vec<_>>());
+    /// The next value of `literal`, which is of a latch.
+    pub fn next(&self, literal: Signal) -> Signal {
+        self.primes.image(literal)
     }
 
     /// Makes `signals`, which may be new gates, fit for a solver.
@@ -59,7 +62,7 @@ impl<'a> System<'a> {
     /// A solver for one step in which `required` and the constraints hold.
     pub fn solver(&self, required: &[Signal]) -> Encoder {
         let mut encoder = Encoder::new(self.settings.backend.short(self.meter));
-        for &signal in self.circuit.constraints.iter().chain(required) {
+        for &signal in self.circuit.constraints.iter().chain(required).chain(&self.orbit) {
             encoder.add_clause(&self.mapping, &[signal]);
         }
         encoder
