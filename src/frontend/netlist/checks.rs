@@ -120,19 +120,14 @@ fn sampling(to: &Translator, site: Site) -> Result<(Trigger, Net, Net)> {
         return Ok((Trigger::Always, condition, enable));
     }
     let nets = site.nets("TRG")?;
-    let mut edges: Vec<_> = nets.iter().copied().zip(site.bits("TRG_POLARITY", nets.len())).collect();
-    if edges.len() > 1 {
-        edges.retain(
-            |&(net, _)| !matches!(to.wiring.origin(net), Net::Wire(net) if to.controls.contains(&net)),
-        );
-    }
+    let edges: Vec<_> = nets.iter().copied().zip(site.bits("TRG_POLARITY", nets.len())).collect();
     match edges[..] {
         _ if nets.is_empty() => Ok((Trigger::Initially, condition, enable)),
         [(clock, polarity)] => Ok((Trigger::Edge(clock, polarity == Logic::One), condition, enable)),
         _ => {
             let names: Vec<String> = nets.iter().filter_map(|&net| to.flat.name_of(net)).collect();
             Err(site.error(format!(
-                "`{}` is in a block that waits for edges of {}, and lor cannot tell which is the clock. \
+                "`{}` is in a block that waits for edges of {}, and Yosys drops the reset from its condition. \
                  Move it to a block with one edge",
                 site.scope.path(&label(site)),
                 names.join(" and ")

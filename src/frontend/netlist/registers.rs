@@ -116,12 +116,6 @@ impl<'a> Register<'a> {
     /// 1 where the pin is active.
     fn active(&self, to: &mut Translator, pin: char) -> Result<Option<TermId>> {
         Ok(self.pin(pin)?.map(|(nets, high)| {
-            if "RLSX".contains(pin) {
-                let origins = nets.iter().map(|&net| to.wiring.origin(net));
-                to.controls.extend(
-                    origins.filter_map(|net| if let Net::Wire(net) = net { Some(net) } else { None }),
-                );
-            }
             let level = to.draft.word(&nets);
             to.draft.signed_by(level, high)
         }))

@@ -10,7 +10,7 @@ use crate::base::Result;
 use crate::frontend::rtlil::{Bit, Flow, Logic, Table, Wire, plain, public};
 use crate::frontend::yosys::part_name;
 use crate::model::{Direction, Extent, Sort};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// Cells that have no bearing on any value: messages, timing, and notes on the hierarchy.
@@ -26,8 +26,6 @@ pub struct Translator<'a> {
     pub inits: BTreeMap<u32, bool>,
     /// 1 in the steps of `--reset`.
     pub in_reset: Option<TermId>,
-    /// The nets that set or reset some register asynchronously.
-    pub controls: FxHashSet<u32>,
     /// The registers in which Yosys 0.23 holds a clocked property: by output, the input and the clock.
     pub samplers: FxHashMap<u32, (Net, Net, bool)>,
     first_step: Option<TermId>,
@@ -59,7 +57,7 @@ impl Found<'_> {
 impl<'a> Translator<'a> {
     pub fn run(flat: &'a Flat<'a>, options: &'a Options) -> Result<Self> {
         let draft = Draft { undefined_is_zero: options.dialect == Dialect::Smtbmc, ..Draft::default() };
-        let (found, inits, in_reset, controls, samplers, first_step, past_clocks) = Default::default();
+        let (found, inits, in_reset, samplers, first_step, past_clocks) = Default::default();
         let wiring = Wiring::new(flat);
         let mut this = Self {
             flat,
@@ -69,7 +67,6 @@ impl<'a> Translator<'a> {
             found,
             inits,
             in_reset,
-            controls,
             samplers,
             first_step,
             past_clocks,
