@@ -188,14 +188,21 @@ impl Bench<'_> {
 
     /// Sets the registers and memories that have no initial value, or with `all` every one.
     fn set_states(&mut self, all: bool) {
+        let signals = Signals::of(self.model);
         for state in &self.model.states {
-            let width = self.model.width(state.node);
             if self.model.sort(state.node).is_array() {
                 self.set_memory(&state.name, state.node);
-            } else if let Some(name) = self.inside(&state.name).filter(|_| all || state.init.is_none()) {
-                let value = literal(self.simulator.bits(state.node), width);
+            } else if let Some(own) = state.name.as_deref().filter(|_| all || state.init.is_none()) {
+                // A state may be a part of a register, and an open latch does not show its state.
+                let whole = own.rsplit_once('[').map(|parts| parts.0).filter(|_| own.ends_with(']'));
+                let (name, node) = [whole, Some(own)]
+                    .into_iter()
+                    .find_map(|name| Some((name?, signals.node(name?)?)))
+                    .unwrap_or((own, state.node));
+                let Some(name) = self.inside(&Some(name.into())) else { continue };
+                let value = literal(self.simulator.bits(node), self.model.width(node));
                 // The name may be that of a net, which takes no assignment.
-                self.line(match (name.ends_with(']'), state.next == Some(state.node)) {
+                self.line(match (name.ends_with(']'), state.next == Some(node)) {
                     (true, _) => format!("    {name} = {value};"),
                     (_, true) => format!("    force {name} = {value};"),
                     _ => format!("    force {name} = {value}; release {name};"),

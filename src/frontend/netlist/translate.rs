@@ -59,18 +59,8 @@ impl<'a> Translator<'a> {
         let draft = Draft { undefined_is_zero: options.dialect == Dialect::Smtbmc, ..Draft::default() };
         let (found, inits, in_reset, samplers, first_step, past_clocks) = Default::default();
         let wiring = Wiring::new(flat);
-        let mut this = Self {
-            flat,
-            options,
-            draft,
-            wiring,
-            found,
-            inits,
-            in_reset,
-            samplers,
-            first_step,
-            past_clocks,
-        };
+        let mut this =
+            Self { flat, options, draft, wiring, found, inits, in_reset, samplers, first_step, past_clocks };
         this.read_initial_values()?;
         let resets = this.start_reset()?;
         this.drive_inputs(&resets);

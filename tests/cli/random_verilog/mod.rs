@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `LOR_VERILOG_SEEDS` | The number of designs, or a range such as `100..200`. |
 //! | `LOR_VERILOG_SOLVER` | smtbmc's solver. |
+//! | `LOR_VERILOG_YOSYS` | The path of a native Yosys, which starts faster than pyosys. |
 //! | `LOR_VERILOG_KEEP` | A folder to copy the last batch to. |
 //! | `LOR_VERILOG_BINARY` | Another build of lor. One with no `--testbench` gets no replay, and one design at a time. |
 
@@ -49,7 +50,11 @@ impl Batch {
         for (seed, &(letter, style)) in
             self.seeds.clone().flat_map(|seed| styles.iter().map(move |it| (seed, it)))
         {
-            let name = format!("{letter}{seed}x");
+            let (name, written) =
+                (format!("{letter}{seed}x"), |style| design(seed, "", style, self.multiclock).text);
+            if style == Style::ForSby && written(style) == written(Style::Explicit) {
+                continue;
+            }
             text += &design(seed, &format!("m_{name}"), style, self.multiclock).text;
             ports += &format!(", input rst_{name}, input [3:0] a_{name}, input [3:0] b_{name}");
             instances += &format!("m_{name} {name}(clk, clk2, rst_{name}, a_{name}, b_{name});\n");
@@ -58,9 +63,11 @@ impl Batch {
     }
 
     fn lor(&self, args: &str, yosys: &str) -> Run {
+        let native = std::env::var_os("LOR_VERILOG_YOSYS").filter(|_| yosys == "native-yosys");
+        let program = native.map_or_else(|| tool(yosys), Into::into);
         let mut command = Command::new(&self.binary);
         command.args(args.split_whitespace()).current_dir(self.scratch.root());
-        Run::of(with_tools(&mut command).env("YOSYS", tool(yosys)))
+        Run::of(with_tools(&mut command).env("YOSYS", program))
     }
 
     /// What lor's report at `path` says, unless the run ended in an error.
