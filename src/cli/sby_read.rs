@@ -35,8 +35,10 @@ pub struct Args {
 enum Condition {
     /// The design has a `bind` once its macros are expanded
     Bind,
-    /// lor can read the design
+    /// lor can read the design, which `read_slang` can too
     Available,
+    /// lor can read the design, in which `read_verilog` has missed a hierarchical name
+    Better,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
@@ -55,13 +57,17 @@ pub fn run(args: Args) -> Result<Exit> {
                 }
             }
         }
-        let (netlist, warnings) = match export::netlist(&source, &args.selected, stop) {
-            Err(error) if args.only_if == Some(Condition::Available) => {
-                let loses = "which ignores `default disable iff`, `anyconst` and some binds";
-                console::warn(format!("the design is left to read_slang, {loses}: {error}"));
+        let fallback = match args.only_if {
+            Some(Condition::Available) => Some("read_slang, which ignores `default disable iff`, `anyconst` and some binds"),
+            Some(Condition::Better) => Some("read_verilog, to which a hierarchical name is a wire with no driver"),
+            _ => None,
+        };
+        let (netlist, warnings) = match (export::netlist(&source, &args.selected, stop), fallback) {
+            (Err(error), Some(reader)) => {
+                console::warn(format!("the design is left to {reader}: {error}"));
                 return Ok(NOT_NEEDED);
             }
-            read => read?,
+            (read, _) => read?,
         };
         warnings.iter().chain(&args.warn).for_each(console::warn);
         output::write(&args.output, netlist.as_bytes()).map(|()| Exit::PASS)

@@ -16,7 +16,7 @@ macro_rules! scripts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("python/", $name)))),*] };
 }
 
-const SCRIPTS: [(&str, &str); 12] = scripts!(
+const SCRIPTS: [(&str, &str); 13] = scripts!(
     "sv_rewrite.py",
     "sv_assertions.py",
     "sv_checkers.py",
@@ -28,6 +28,7 @@ const SCRIPTS: [(&str, &str); 12] = scripts!(
     "sv_processes.py",
     "sv_properties.py",
     "sv_sampled.py",
+    "sv_sources.py",
     "sv_syntax.py"
 );
 

@@ -35,6 +35,13 @@ fn a_converted_design_has_its_monitors() {
 }
 
 #[test]
+fn an_included_file_may_be_in_latin_1() {
+    let scratch = design("`include \"old.svh\"\nholds: assert property (a |-> a);");
+    scratch.write("old.svh", b"// caf\xe9\nnext_line: assert property (a |=> b) else $error(\"\xe9\");\n");
+    lor(&scratch, &["check", "top.sv"]).exits(FAIL).prints("next_line fails").prints("old.svh:2");
+}
+
+#[test]
 fn bound_instances_have_boundaries() {
     lor(&skid(), &[&["boundaries"], &SKID[..]].concat()).exits(PASS).prints("checks").prints("skid_checker");
 }

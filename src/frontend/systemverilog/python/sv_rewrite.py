@@ -6,14 +6,13 @@ Its one argument is a folder. It reads `request.json` there, and writes `design.
 from __future__ import annotations
 
 import json
-import re
 import sys
 import threading
 from pathlib import Path
 from typing import Any
 
 import pyslang
-from pyslang import ast, parsing, syntax
+from pyslang import ast, syntax
 from sv_assertions import STATEMENTS, Assertions
 from sv_checkers import Checkers
 from sv_clocking import Clocking
@@ -23,6 +22,7 @@ from sv_limits import Expansions
 from sv_modules import Modules
 from sv_processes import Processes
 from sv_properties import DECLARATIONS, TEMPORAL, Properties
+from sv_sources import Sources
 from sv_syntax import Kind, Printer, Refusal, find
 
 # slang's tree is walked by recursion, and a long chain of operators is as deep as it is long.
@@ -30,47 +30,6 @@ STACK_BYTES = 256 << 20
 MAX_RECURSION = 4000
 
 MISUSE = "'(sequence|property)'|local variable"
-# slang takes `untyped` for an error before the first formal argument, where it says nothing.
-FIRST_UNTYPED = re.compile(r"(\(\s*)untyped\b")
-
-
-class Sources:
-    def __init__(self, request: Any) -> None:
-        self.manager = pyslang.SourceManager()
-        self.manager.setDisableProximatePaths(True)
-        self.names: dict[Any, str] = {}
-        buffers = []
-        for file in request["files"]:
-            text = FIRST_UNTYPED.sub(lambda match: match[1].ljust(len(match[0])), file["text"])
-            buffers.append(self.manager.assignText(file["name"], text + "\n"))
-            self.names[buffers[-1].id] = file["name"]
-        options: Any = parsing.PreprocessorOptions()
-        options.predefines = request["defines"]
-        options.additionalIncludePaths = [".", *request["include_dirs"]]
-        self.tree: Any = syntax.SyntaxTree.fromBuffers(buffers, self.manager, pyslang.Bag([options]))
-
-    def locate(self, location: Any) -> tuple[str, int, int]:
-        """For what a macro wrote, this is where the macro was used."""
-        location = self.manager.getFullyExpandedLoc(location)
-        name = self.names.get(location.buffer) or self.manager.getFileName(location).removeprefix("./")
-        return name, self.manager.getLineNumber(location), self.manager.getColumnNumber(location)
-
-    def refuse(self, diagnostics: Any, about: str = "") -> None:
-        """Raises the first error whose words match `about`."""
-        engine = pyslang.DiagnosticEngine(self.manager)
-        for diagnostic in diagnostics:
-            if diagnostic.isError() and re.search(about, cause := engine.formatMessage(diagnostic)):
-                advice = ". Name its folder with -I" if "No such file" in cause else ""
-                raise Refusal(cause + advice, location=diagnostic.location)
-
-    def syntax_errors(self) -> list[Any]:
-        """slang wants a `;` before `endsequence`, which the standard does not."""
-        declared = find(self.tree.root, [Kind.SequenceDeclaration])
-        optional = [node.optionalSemi.location for node in declared if node.optionalSemi.isMissing]
-        return [one for one in self.tree.diagnostics if one.args != [";"] or one.location not in optional]
-
-    def included(self) -> list[str]:
-        return [str(self.manager.getFullPath(buffer)) for buffer in self.manager.getAllBuffers()]
 
 
 def compile_tree(tree: Any, top: str) -> Any:

@@ -66,7 +66,7 @@ def stand_by(task: Task, lor: str) -> None:
     log = shlex.quote(str(written.with_name("design_first.log")))
     theirs = f"""({base.cmdline}) >{log} 2>&1; status=$?
 if [ $status = 0 ] && ! grep -q {shlex.quote(INVENTED_WIRE)} {log}; then cat {log}
-elif ({read}); then {ours}
+elif ({read} $([ $status = 0 ] && echo --only-if better)); then {ours}
 else cat {log}; exit $status
 fi"""
     if words & (MISREAD_BY_SLANG if is_slang else MISREAD):
