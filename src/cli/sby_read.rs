@@ -58,8 +58,12 @@ pub fn run(args: Args) -> Result<Exit> {
             }
         }
         let fallback = match args.only_if {
-            Some(Condition::Available) => Some("read_slang, which ignores `default disable iff`, `anyconst` and some binds"),
-            Some(Condition::Better) => Some("read_verilog, to which a hierarchical name is a wire with no driver"),
+            Some(Condition::Available) => {
+                Some("read_slang, which ignores `default disable iff`, `anyconst` and some binds")
+            }
+            Some(Condition::Better) => {
+                Some("read_verilog, to which a hierarchical name is a wire with no driver")
+            }
             _ => None,
         };
         let (netlist, warnings) = match (export::netlist(&source, &args.selected, stop), fallback) {

@@ -100,7 +100,7 @@ fn language(path: &Path) -> Result<Language> {
         Some("btor" | "btor2") => Ok(Language::Btor2),
         Some("aig" | "aag") => Ok(Language::Aiger),
         Some("il" | "rtlil") => Ok(Language::Rtlil),
-        Some("v" | "sv" | "vh" | "svh") => Ok(Language::Verilog),
+        Some("v" | "sv" | "vh" | "svh" | "lib" | "liberty") => Ok(Language::Verilog),
         _ => language_of_content(text::read_bytes(path)?).map_err(|error| error.in_file(text::name(path))),
     }
 }
