@@ -132,7 +132,7 @@ impl Bench<'_> {
         let is_level = |name: &Option<String>| name.as_ref().is_some_and(|name| name.ends_with("#level"));
         let mut levels = self.model.states.iter().filter(|state| is_level(&state.name)).peekable();
         match levels.peek() {
-            Some(_) => levels.any(|state| state.next == Some(node)),
+            Some(_) => levels.any(|state| state.next == Some(state.node) && node == state.node),
             None => self.model.clocks.is_empty() && ["clk", "clock"].iter().any(|it| name.contains(it)),
         }
     }
@@ -202,7 +202,7 @@ impl Bench<'_> {
                 let Some(name) = self.inside(&Some(name.into())) else { continue };
                 let value = literal(self.simulator.bits(node), self.model.width(node));
                 // The name may be that of a net, which takes no assignment.
-                self.line(match (name.ends_with(']'), state.next == Some(node)) {
+                self.line(match (name.ends_with(']'), state.next == Some(state.node) && node == state.node) {
                     (true, _) => format!("    {name} = {value};"),
                     (_, true) => format!("    force {name} = {value};"),
                     _ => format!("    force {name} = {value}; release {name};"),
