@@ -2,16 +2,16 @@
 
 VENV := .tools/venv/bin
 FUZZ_SECONDS ?= 600
-VERILOG_SEEDS ?= 200
+VERILOG_SEEDS ?= 5000
 
-.PHONY: demo test lint hunt fuzz tools
+.PHONY: demo test lint hunt fuzz wheel tools test-tools
 
 # Proves through real sby that two 32-bit timers expire together.
 demo: tools
 	cargo build --release --locked
 	cd examples/timers && SBY=../../$(VENV)/yowasp-sby cargo run --release --quiet -- sby -f timers.sby
 
-test: lint
+test: test-tools lint
 	cargo test --locked
 
 lint: tools
@@ -23,9 +23,14 @@ lint: tools
 
 # The long search for wrong verdicts: random models against explicit-state search, then random
 # Verilog against smtbmc.
-hunt: tools
+hunt: test-tools
 	cargo test --release --locked --lib check::hunt -- --ignored --nocapture
 	LOR_VERILOG_SEEDS=$(VERILOG_SEEDS) cargo test --release --locked --test cli random_verilog
+
+# Builds the Python package, and tries it in a new environment.
+wheel: tools
+	$(VENV)/pip wheel --no-deps -w target/wheels .
+	scripts/test-install target/wheels/lor-*.whl
 
 # Sanitizers need a nightly compiler, so the fuzzer runs without one.
 fuzz: export PATH := $(CURDIR)/.tools/bin:$(PATH)
@@ -39,3 +44,6 @@ fuzz: tools
 
 tools:
 	scripts/install-tools
+
+test-tools:
+	scripts/install-tools --tests
