@@ -6,7 +6,7 @@
 //! | Rewrite each assertion as a marker that spells its property, with pyslang | `rewrite`, `python/` |
 //! | Elaborate with `read_slang` | `elaborate` |
 //! | Restore free variables, fields and enum names | `signals` |
-//! | Read each marker's property | `terms`, `decode`, `sampled` |
+//! | Read each marker's property | `terms`, `decode`, `operators`, `sampled` |
 //! | Build its monitor, and put that in the marker's place | `temporal/`, `concurrent`, `emit`, `statements` |
 //! | For an sby task, write the result as RTLIL | `export` |
 
@@ -17,6 +17,7 @@ mod elaborate;
 mod emit;
 pub mod export;
 mod libraries;
+mod operators;
 mod rewrite;
 mod route;
 mod sampled;

@@ -13,6 +13,8 @@ const OPERATORS: [&str; 3] = ["|->", "|=>", "##"];
 /// Words after which slang's account of an error is the better one.
 const MODERN: [&str; 7] = ["property", "sequence", "package", "import", "interface", "struct", "enum"];
 
+const MAX_LISTED: usize = 8;
+
 /// What the words of the files suggest, whatever macros and included files may add.
 #[derive(Default)]
 struct Signs {
@@ -21,8 +23,8 @@ struct Signs {
     bind: bool,
     modern: bool,
     interface: bool,
-    /// The places of the assertions between `translate_off` and `translate_on`.
-    translated_off: Vec<String>,
+    /// Warnings for what `read_verilog` does not see, although other tools do.
+    unseen: Vec<String>,
 }
 
 pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
@@ -50,8 +52,9 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
             })
         }
         Ok(mut loaded) => {
-            let warning = |place| format!("{place}: this is not checked: it comes after `translate_off`");
-            loaded.warnings.extend(signs.translated_off.iter().map(warning));
+            let more = signs.unseen.len().saturating_sub(MAX_LISTED);
+            loaded.warnings.extend(signs.unseen.into_iter().take(MAX_LISTED));
+            loaded.warnings.extend((more > 0).then(|| format!("{more} more statements are left out alike")));
             Ok(loaded)
         }
         other => other,
@@ -89,7 +92,9 @@ impl Signs {
     }
 
     fn scan(&mut self, text: &str, file: &str) {
-        let (mut depth, mut hidden_until, mut is_off, mut end, mut line) = (0usize, 0, false, 0, 1);
+        let (mut hidden_until, mut is_off, mut end, mut line) = (0, false, 0, 1);
+        // For each open `ifdef`: whether Yosys takes this branch, if the condition is on `YOSYS`.
+        let mut branches: Vec<Option<bool>> = Vec::new();
         let mut before = ["", ""];
         for range in tokens(text) {
             let (at, comments, token) = (range.start, &text[end..range.start], &text[range.clone()]);
@@ -98,21 +103,33 @@ impl Signs {
                 is_off = switch.starts_with("off");
             }
             match token {
-                "`ifdef" | "`ifndef" => depth += 1,
-                "`endif" => depth = depth.saturating_sub(1),
+                "`ifdef" | "`ifndef" => branches.push(None),
+                "YOSYS" if matches!(before[1], "`ifdef" | "`ifndef") => {
+                    branches.pop();
+                    branches.push(Some(before[1] == "`ifdef"));
+                }
+                "`else" | "`elsif" => {
+                    branches.last_mut().into_iter().flatten().for_each(|is_taken| *is_taken = !*is_taken);
+                }
+                "`endif" => drop(branches.pop()),
                 "`define" => {
                     let mut ends = text[at..].match_indices('\n').map(|(end, _)| at + end);
                     hidden_until = ends
                         .find(|&end| !text[..end].trim_end_matches('\r').ends_with('\\'))
                         .unwrap_or(text.len());
                 }
-                "assert" | "assume" | "cover" if is_off => self.translated_off.push(format!("{file}:{line}")),
+                "assert" | "assume" | "cover" if at >= hidden_until => {
+                    let guard = branches.contains(&Some(false)).then_some("is for tools other than Yosys");
+                    let reason = is_off.then_some("comes after `translate_off`").or(guard);
+                    let warning = |reason| format!("{file}:{line}: this `{token}` is left out: it {reason}");
+                    self.unseen.extend(reason.map(warning));
+                }
                 _ => {}
             }
             let is_sign = CONCURRENT.contains(&token)
                 || OPERATORS.iter().any(|it| text[at..].starts_with(it))
                 || (before, token) == (["property", "("], "@");
-            let is_plain = depth == 0 && at >= hidden_until;
+            let is_plain = branches.is_empty() && at >= hidden_until;
             self.concurrent |= is_sign && is_plain;
             self.bind |= token == "bind" && is_plain;
             self.modern |= is_sign || MODERN.contains(&token);

@@ -55,6 +55,27 @@ fn a_statement_that_is_left_out_is_listed() {
 }
 
 #[test]
+fn what_only_read_verilog_leaves_out_is_listed() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "top.sv",
+        "module top(input clk, a);\n\
+         // synthesis translate_off\n\
+         always @* assert (a);\n\
+         // synthesis translate_on\n\
+         `ifdef YOSYS\n\
+         always @* assert (a || !a);\n\
+         `else\n\
+         assert property (@(posedge clk) a |=> a);\n\
+         `endif\n\
+         endmodule\n",
+    );
+    let run = lor(&scratch, &["check", "top.sv"]).exits(PASS);
+    assert!(!run.stderr.contains("top.sv:6: this"), "{}", run.stderr);
+    run.complains("top.sv:3: this `assert` is left out").complains("top.sv:8: this `assert` is left out");
+}
+
+#[test]
 fn with_an_old_yosys_alone_a_bind_is_an_error_that_says_what_to_install() {
     let scratch = Scratch::new();
     scratch.write(
