@@ -3,10 +3,11 @@
 use super::{Job, merged, vacuity};
 use crate::base::{Meter, Result};
 use crate::circuit::cnf::Mapping;
-use crate::circuit::{Blasted, Circuit, Effort, Reduction, add_fields, blast};
+use crate::circuit::{BitTrace, Blasted, Circuit, Effort, Reduction, add_fields, blast};
 use crate::cuts::Plan;
-use crate::engine::Technique;
+use crate::engine::{Engine, Technique, simulation};
 use crate::evidence::outcome::{Outcome, Progress, Status};
+use crate::evidence::proof_check::ProofChecker;
 use crate::evidence::verifier::Verifier;
 use crate::model::Model;
 use crate::schedule::{self, Setup};
@@ -25,6 +26,7 @@ struct Prepared {
     plan: Plan,
     reduction: Reduction,
     mapping: Mapping,
+    failure: Option<BitTrace>,
 }
 
 impl Session<'_> {
@@ -33,7 +35,7 @@ impl Session<'_> {
         let prepared = self.prepare()?;
         self.outcome.vacuity =
             vacuity::find(&prepared.reduction.circuit, &prepared.mapping, settings.backend, &self.meter);
-        let Prepared { blasted, plan, reduction, mapping } = &prepared;
+        let Prepared { blasted, plan, reduction, mapping, failure } = &prepared;
         let (model, cache) = (self.model, self.job.cache.as_deref());
         let setup = Setup {
             model,
@@ -42,10 +44,14 @@ impl Session<'_> {
             plan,
             settings,
             cache,
+            failure: failure.as_ref(),
             budget: self.job.budget,
             meter: &self.meter,
         };
         schedule::run(setup, Verifier::new(model, blasted, reduction), &mut self.outcome, self.observe)?;
+        if settings.checks_bounded {
+            self.check_bounded(&prepared)?;
+        }
         let is_open = |(_, status): &(usize, Status)| matches!(status, Status::Open { .. });
         if self.outcome.proof.is_some() && !self.outcome.properties.iter().any(is_open) {
             let mut merged = merged::registers(&blasted.circuit, &reduction.equalities, &plan.boundaries);
@@ -63,19 +69,42 @@ impl Session<'_> {
         let mut plan = Plan::new(self.job.config.as_deref(), self.model, &blasted.circuit)?;
         self.outcome.warnings.append(&mut plan.warnings);
         let mut reduction = Reduction::cone_of(&blasted.circuit, &self.job.properties, meter);
-        // A bounded PASS has no invariant to check, so it must not rest on a simplification.
-        if settings.uses(Technique::Simplify) && !settings.bounded {
-            let pqe = settings.uses(Technique::Pqe);
-            reduction.simplify(
-                &mut blasted,
-                Effort { backend: settings.backend, seed: settings.seed, pqe },
-                meter,
-            );
+        let (backend, seed) = (settings.backend, settings.seed);
+        let ends_at_a_failure = settings.engine == Engine::Auto && !settings.keep_going && !settings.bounded;
+        let failure = (ends_at_a_failure && settings.uses(Technique::Simulation))
+            .then(|| simulation::early_failure(&reduction.circuit, blasted.is_miter, seed, meter))
+            .flatten();
+        if settings.uses(Technique::Simplify) && failure.is_none() {
+            let [merges, sweeps, pqe] =
+                [Technique::Merging, Technique::Sweeping, Technique::Pqe].map(|it| settings.uses(it));
+            reduction.simplify(&mut blasted, Effort { backend, seed, merges, sweeps, pqe }, meter);
+            // A bounded PASS has no invariant, with which the equalities would be checked.
+            if settings.bounded {
+                ProofChecker::new(&reduction.equalities, backend, meter)
+                    .check_equalities(&blasted.circuit, reduction.depth)?;
+            }
         }
         let circuit = &reduction.circuit;
         self.describe("simplified", circuit);
         let mapping = Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
-        Ok(Prepared { blasted, plan, reduction, mapping })
+        Ok(Prepared { blasted, plan, reduction, mapping, failure })
+    }
+
+    /// Until the check has ended, no step counts as safe.
+    fn check_bounded(&mut self, Prepared { blasted, reduction, .. }: &Prepared) -> Result<()> {
+        let settings = &self.job.settings;
+        let Some(depth) = settings.depth.filter(|_| settings.bounded) else { return Ok(()) };
+        let (claimed, mut safe) = (self.outcome.properties.clone(), Vec::new());
+        for (property, status) in &mut self.outcome.properties {
+            if matches!(*status, Status::Open { safe_steps } if safe_steps >= depth) {
+                safe.push(*property);
+                *status = Status::Open { safe_steps: 0 };
+            }
+        }
+        let checker = ProofChecker::new(&reduction.equalities, settings.backend, &self.meter);
+        checker.check_steps(&blasted.circuit, &safe, if safe.is_empty() { 0 } else { depth })?;
+        self.outcome.properties = claimed;
+        Ok(())
     }
 
     fn describe(&mut self, stage: &str, circuit: &Circuit) {

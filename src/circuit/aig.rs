@@ -10,6 +10,8 @@ pub struct Signal(u32);
 impl Signal {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
+    /// Of no graph: the gap in a table of signals.
+    pub const NONE: Self = Self(u32::MAX);
 
     pub fn constant(value: bool) -> Self {
         Self::FALSE ^ value

@@ -63,6 +63,9 @@ pub struct CheckArgs {
     /// Go on with the other assertions after one fails
     #[arg(long, help_heading = "Task")]
     keep_going: bool,
+    /// In bmc mode, check a PASS again by a solver whose proof is checked; other verdicts always are
+    #[arg(long, help_heading = "Task")]
+    check_proof: bool,
 
     /// The algorithm
     #[arg(long, value_enum, default_value_t, help_heading = "Search")]
@@ -251,6 +254,7 @@ fn load_and_check(
         job.properties = part.select(&model, &job.properties);
     }
     job.settings.backend = args.sat;
+    job.settings.checks_bounded = args.check_proof;
     job.settings.off.clone_from(&args.off);
     job.whole_memories = args.artifacts.needs_whole_memories();
     let (selected, warnings) = (job.properties.clone(), loaded.warnings);

@@ -167,7 +167,11 @@ impl Subject for Designs {
 /// Puts the `equations` between the two designs' registers among the relations of `report`.
 fn add_equations(equations: Vec<String>, report: &mut Report) {
     let known: FxHashSet<&String> = equations.iter().collect();
-    report.relations.retain(|relation| !known.contains(&relation.text) && !relation.text.contains('#'));
+    let is_known = |text: &String| {
+        known.contains(text)
+            || text.split_once(" == ").is_some_and(|(a, b)| known.contains(&format!("{b} == {a}")))
+    };
+    report.relations.retain(|relation| !is_known(&relation.text) && !relation.text.contains('#'));
     let relation = |text| Relation { boundary: "reference <-> against".into(), text, crosses: true };
     report.relations.extend(equations.into_iter().map(relation));
 }

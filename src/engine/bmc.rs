@@ -1,25 +1,26 @@
 //! Bounded model checking, one step at a time, so that its traces are the shortest.
 
+use super::Technique;
 use super::context::{Conclusion, Context, Event};
 use crate::base::tuning::engine::bmc::*;
-use crate::circuit::BitTrace;
-use crate::circuit::cnf::Unroller;
-use crate::sat::Lit;
+use crate::circuit::{BitTrace, Signal, Techniques, Unrolling};
 
 pub struct Bmc<'a> {
     context: Context<'a>,
-    unroller: Unroller<'a>,
+    unrolling: Unrolling<'a>,
     /// The steps that are loaded, all of them safe.
     steps: usize,
 }
 
 impl<'a> Bmc<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        let (problem, meter) = (context.problem, context.meter);
-        let solver = problem.settings.backend.long(meter);
+        let settings = context.problem.settings;
+        let [spreads, sweeps, maps] =
+            [Technique::Spreading, Technique::Sweeping, Technique::CutMapping].map(|it| settings.uses(it));
+        let techniques = Techniques { backend: settings.backend, seed: settings.seed, spreads, sweeps, maps };
         Self {
             context,
-            unroller: Unroller::new(problem.circuit, problem.mapping, true, solver, meter),
+            unrolling: Unrolling::new(context.problem.circuit, techniques, context.meter),
             steps: 0,
         }
     }
@@ -28,15 +29,15 @@ impl<'a> Bmc<'a> {
     pub fn search(&mut self, steps: usize) -> Option<BitTrace> {
         while self.context.exchange.safe_steps() < steps {
             let step = self.steps;
-            self.unroller.constrain(step);
+            self.unrolling.require(step, &self.context.problem.circuit.constraints);
             // In this order: what is retired only grows, and the safe steps say nothing of it.
             let is_safe = self.context.exchange.safe_steps() > step;
-            let bads: Vec<Lit> = self.context.open_bads().map(|bad| self.unroller.lit(step, bad)).collect();
-            if !is_safe && self.unroller.can_meet_any(&bads) {
-                return Some(self.unroller.trace(step + 1));
+            let bads: Vec<Signal> = self.context.open_bads().collect();
+            if !is_safe && self.unrolling.can_meet_any(step, &bads) {
+                return Some(self.unrolling.trace(step + 1));
             }
             self.steps += 1;
-            bads.iter().for_each(|&bad| self.unroller.solver().add_clause(&[!bad]));
+            self.unrolling.require(step, &bads.into_iter().map(|bad| !bad).collect::<Vec<_>>());
             self.context.report_safe(self.steps);
         }
         None

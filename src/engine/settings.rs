@@ -25,6 +25,9 @@ pub enum Engine {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Technique {
     Simplify,
+    Merging,
+    Sweeping,
+    Spreading,
     CutMapping,
     Relations,
     Pqe,
@@ -55,6 +58,8 @@ pub struct Settings {
     pub depth: Option<usize>,
     /// Whether a property that holds up to `depth` counts as settled, as in `--mode bmc`.
     pub bounded: bool,
+    /// Whether that is checked again, by the proof of another solver.
+    pub checks_bounded: bool,
     /// Whether to go on with the other properties after one fails.
     pub keep_going: bool,
     /// The number of busy threads; 0 for one on each core.

@@ -52,6 +52,25 @@ impl<'a> Runs<'a> {
     }
 }
 
+/// A look for a failure before simplification, which would take long to find out that two designs differ.
+pub fn early_failure(circuit: &Circuit, is_miter: bool, seed: u64, meter: &Meter) -> Option<BitTrace> {
+    let budget =
+        EARLY_NODE_BUDGET * circuit.aig.size() as u64 * if is_miter { EARLY_MITER_FACTOR } else { 1 };
+    let (deadline, mut runs) = (meter.work() + budget, Runs::new(circuit, seed, meter));
+    let mut length = FIRST_RUN;
+    while meter.work() < deadline {
+        runs.restart(|latch| latch.init);
+        for _ in (0..length).take_while(|_| meter.work() < deadline) {
+            runs.step();
+            if let Some(trace) = runs.failure(circuit.bads.iter().copied()) {
+                return Some(trace);
+            }
+        }
+        length = (2 * length).min(runs.longest());
+    }
+    None
+}
+
 pub fn run(context: Context<'_>) -> Conclusion {
     let mut runs = Runs::new(context.problem.circuit, context.problem.settings.seed, context.meter);
     let mut length = FIRST_RUN;

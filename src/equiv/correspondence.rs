@@ -50,7 +50,7 @@ pub fn correspondence(miter: &Model, proof: &Proof) -> Vec<String> {
         };
         if theirs.into_iter().flatten().any(is_same) {
             namesakes.push(name);
-        } else {
+        } else if element(name).is_none() || bits.iter().flatten().any(|bit| !bit.is_constant()) {
             differing.extend(element(name).map(|(memory, _)| memory));
             equations.extend(expression(&bits, &places).map(|text| format!("{REFERENCE}.{name} == {text}")));
         }

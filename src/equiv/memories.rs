@@ -1,41 +1,54 @@
 //! Turns memories into registers, one for each word, so that they can have partners in a netlist.
 
 use super::logic::Logic;
+use super::writes::WritePort;
 use crate::base::tuning::equiv::MOST_MEMORY_BITS;
 use crate::model::{Binary, Input, Model, Node, NodeId, Op, Sort, Wire, is_added};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// `design` with a register `m[i]` for each word of a memory `m`, unless that is large or a port.
-pub fn as_registers(design: Model) -> Model {
+/// By node of a design: its copy, or the words of a memory. It is empty for what nothing reads.
+pub type Copies = Vec<Vec<NodeId>>;
+
+/// `design` with a register `m[i]` for each word of a memory `m`, unless that is large or a port. `order`
+/// gives the bits of a memory's address, from the one that a read decodes next to the words.
+pub fn as_registers(
+    design: &Model,
+    outputs: &[NodeId],
+    order: impl Fn(usize, u32) -> Vec<u32>,
+) -> (Model, Copies) {
     let outside =
         design.inputs.iter().map(|input| input.node).chain(design.ports.iter().map(|port| port.node));
     let kept: FxHashSet<Sort> = outside.map(|node| design.sort(node)).collect();
     let splits = |sort: Sort| sort.is_array() && sort.bits() <= MOST_MEMORY_BITS && !kept.contains(&sort);
-    if !design.nodes.iter().any(|node| splits(node.sort)) {
-        return design;
-    }
+    let port = |node: NodeId| splits(design.sort(node)).then(|| WritePort::of(design, node)).flatten();
+    let needed = needed(design, outputs, port);
     let mut model = Model { nodes: Vec::new(), lines: Vec::new(), states: Vec::new(), ..design.clone() };
-    // By node: its copy, or the words of a memory.
-    let mut copies: Vec<Vec<NodeId>> = Vec::with_capacity(design.nodes.len());
-    for Node { op, sort } in &design.nodes {
+    (model.properties, model.justice, model.fairness) = Default::default();
+    let mut copies: Copies = Vec::with_capacity(design.nodes.len());
+    let (mut orders, mut decoders) = (FxHashMap::default(), FxHashMap::default());
+    for (node, Node { op, sort }) in design.ids().zip(&design.nodes) {
         let one = |node: NodeId| copies[node.index()][0];
         let words = |node: NodeId| &copies[node.index()][..];
-        let copy = match *op {
-            Op::State(state) if splits(*sort) => {
+        let copy = match (op, port(node)) {
+            _ if !needed[node.index()] => Vec::new(),
+            (&Op::State(state), _) if splits(*sort) => {
                 let name =
                     |at| design.states[state as usize].name.as_ref().map(|name| format!("{name}[{at}]"));
                 let count = sort.bits() / u64::from(sort.width());
+                orders.insert(node, order(state as usize, count.ilog2()));
                 (0..count).map(|at| model.add_state(Sort::Bits(sort.width()), name(at))).collect()
             }
-            Op::State(state) => vec![model.add_state(*sort, design.states[state as usize].name.clone())],
-            Op::Write { array, index, value } if splits(*sort) => {
-                write(&mut model, words(array), one(index), one(value))
+            (&Op::State(state), _) => {
+                vec![model.add_state(*sort, design.states[state as usize].name.clone())]
             }
-            Op::Ite(select, a, b) if splits(*sort) => choose(&mut model, one(select), words(a), words(b)),
-            Op::Binary(Binary::Read, array, index) if splits(design.sort(array)) => {
-                vec![read(&mut model, words(array), one(index))]
+            (_, Some(port)) => write(&mut model, &port, &copies, &mut decoders),
+            (&Op::Ite(select, a, b), _) if splits(*sort) => {
+                choose(&mut model, one(select), words(a), words(b))
             }
-            Op::Binary(op, a, b) if splits(design.sort(a)) => {
+            (&Op::Binary(Binary::Read, array, index), _) if splits(design.sort(array)) => {
+                vec![read(&mut model, words(array), one(index), orders.get(&array))]
+            }
+            (&Op::Binary(op, a, b), _) if splits(design.sort(a)) => {
                 let (a, b) = (model.join(words(a)), model.join(words(b)));
                 vec![model.binary(op, a, b)]
             }
@@ -60,7 +73,26 @@ pub fn as_registers(design: Model) -> Model {
     model.inputs.iter_mut().for_each(|input| one(&mut input.node));
     model.ports.iter_mut().for_each(|port| one(&mut port.node));
     model.constraints.iter_mut().chain(&mut model.undefined).for_each(one);
-    model
+    (model, copies)
+}
+
+/// By node: whether it is a leaf, or something reads it. A write port does not read the bits that it keeps.
+fn needed(design: &Model, outputs: &[NodeId], port: impl Fn(NodeId) -> Option<WritePort>) -> Vec<bool> {
+    let mut needed = vec![false; design.nodes.len()];
+    (design.states.iter().flat_map(|state| [Some(state.node), state.init, state.next]).flatten())
+        .chain(design.inputs.iter().map(|input| input.node))
+        .chain(design.wires.iter().map(|wire| wire.node))
+        .chain(design.ports.iter().map(|port| port.node))
+        .chain(design.constraints.iter().chain(outputs).copied())
+        .for_each(|root| needed[root.index()] = true);
+    for node in (0..design.nodes.len() as u32).rev().map(NodeId) {
+        match needed[node.index()].then(|| port(node)) {
+            Some(Some(port)) => port.words().chain([port.base]).for_each(|read| needed[read.index()] = true),
+            Some(None) => design.op(node).operands().for_each(|read| needed[read.index()] = true),
+            None => {}
+        }
+    }
+    needed
 }
 
 /// Whether `node` is a word that the front end has added for an initial value of `x`.
@@ -76,9 +108,12 @@ fn choose(model: &mut Model, select: NodeId, then: &[NodeId], otherwise: &[NodeI
     then.iter().zip(otherwise).map(|(&a, &b)| if a == b { a } else { model.ite(select, a, b) }).collect()
 }
 
-fn read(model: &mut Model, words: &[NodeId], index: NodeId) -> NodeId {
-    let mut words = words.to_vec();
-    for bit in 0..model.width(index) {
+fn read(model: &mut Model, words: &[NodeId], index: NodeId, order: Option<&Vec<u32>>) -> NodeId {
+    let order = order.cloned().unwrap_or_else(|| (0..model.width(index)).collect());
+    let address =
+        |at: usize| order.iter().enumerate().map(|(level, bit)| (at >> level & 1) << bit).sum::<usize>();
+    let mut words: Vec<NodeId> = (0..words.len()).map(|at| words[address(at)]).collect();
+    for &bit in &order {
         let select = model.bits(index, bit, 1);
         let [even, odd] =
             [0, 1].map(|first| words.iter().copied().skip(first).step_by(2).collect::<Vec<_>>());
@@ -87,16 +122,43 @@ fn read(model: &mut Model, words: &[NodeId], index: NodeId) -> NodeId {
     words[0]
 }
 
-fn write(model: &mut Model, words: &[NodeId], index: NodeId, value: NodeId) -> Vec<NodeId> {
-    let mut words = words.to_vec();
-    if let Op::Const(at) = model.op(index) {
-        words[usize::try_from(at).expect("the memory is small")] = value;
-        return words;
-    }
-    for (at, word) in words.iter_mut().enumerate() {
-        let at = model.constant(model.width(index), at);
-        let is_hit = model.binary(Binary::Eq, index, at);
-        *word = model.ite(is_hit, value, *word);
+/// `decoders` has, by index, a signal for each of its values.
+fn write(
+    model: &mut Model,
+    port: &WritePort,
+    copies: &Copies,
+    decoders: &mut FxHashMap<NodeId, Vec<NodeId>>,
+) -> Vec<NodeId> {
+    let one = |node: NodeId| copies[node.index()][0];
+    let (mut words, index) = (copies[port.base.index()].clone(), one(port.index));
+    let hits: Vec<(usize, Option<NodeId>)> = match model.op(index) {
+        Op::Const(at) => vec![(usize::try_from(at).expect("the memory is small"), None)],
+        _ => {
+            let is_at = |at: usize| {
+                let at = model.constant(model.width(index), at);
+                model.binary(Binary::Eq, index, at)
+            };
+            let decoder = decoders.entry(index).or_insert_with(|| (0..words.len()).map(is_at).collect());
+            decoder.iter().copied().map(Some).enumerate().collect()
+        }
+    };
+    for field in &port.fields {
+        let enable = field.enables.iter().map(|&enable| one(enable)).reduce(|a, b| model.and(a, b));
+        let (data, low) = (one(field.data), field.low);
+        let end = low + model.width(data);
+        for &(at, hit) in &hits {
+            let (word, width) = (words[at], model.width(words[at]));
+            let new = match hit.into_iter().chain(enable).reduce(|a, b| model.and(a, b)) {
+                Some(happens) => {
+                    let old = model.bits(word, low, end - low);
+                    model.ite(happens, data, old)
+                }
+                None => data,
+            };
+            let below = (low > 0).then(|| model.bits(word, 0, low));
+            let above = (end < width).then(|| model.bits(word, end, width - end));
+            words[at] = model.join(&[below, Some(new), above].into_iter().flatten().collect::<Vec<_>>());
+        }
     }
     words
 }

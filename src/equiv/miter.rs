@@ -4,7 +4,7 @@ use super::logic::Logic;
 use super::partners::Partners;
 use super::reference::Reference;
 use super::{AGAINST, Comparison, REFERENCE, timing};
-use crate::model::{Direction, Instance, Model, NodeId, Op, Property, Wire};
+use crate::model::{Direction, Instance, Model, NodeId, Op, Property, State, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Miter {
@@ -39,8 +39,18 @@ impl Miter {
             }
             given
         });
-        let against = copy(&mut model, second, &given_second);
+        let add_state =
+            |state: &State| model.add_state(second.sort(state.node), prefixed(AGAINST, &state.name));
+        let (stored, mut mirrors): (Vec<NodeId>, _) =
+            (second.states.iter().map(add_state).collect(), Vec::new());
+        let views: Vec<NodeId> = (0..stored.len())
+            .map(|state| partners.mirrors.view(&mut model, state, &stored, &mut mirrors))
+            .collect();
+        let against = copy(&mut model, second, &given_second, &stored, &views);
         let (values, unknowns) = Reference::add(&mut model, [reference, second], &against, given, partners);
+        for mirror in mirrors {
+            mirror.connect(&mut model, &stored, |state| unknowns[reference.states[state].node.index()]);
+        }
         let mut miter = Self { model, against, values, unknowns, compared: Vec::new() };
         miter.add_names(REFERENCE, reference, &miter.values.clone());
         miter.add_names(AGAINST, second, &miter.against.clone());
@@ -110,7 +120,14 @@ impl Miter {
 }
 
 /// Copies the second design, with the `given` signals for its ports. Its `x`s may be anything.
-fn copy(model: &mut Model, design: &Model, given: &FxHashMap<NodeId, NodeId>) -> Vec<NodeId> {
+/// Its states are `stored`, and are read as `views`.
+fn copy(
+    model: &mut Model,
+    design: &Model,
+    given: &FxHashMap<NodeId, NodeId>,
+    stored: &[NodeId],
+    views: &[NodeId],
+) -> Vec<NodeId> {
     let mut copies: Vec<NodeId> = Vec::with_capacity(design.nodes.len());
     for node in design.ids() {
         let sort = design.sort(node);
@@ -119,15 +136,13 @@ fn copy(model: &mut Model, design: &Model, given: &FxHashMap<NodeId, NodeId>) ->
             (_, &Op::Input(input)) => {
                 model.add_input(sort, prefixed(AGAINST, &design.inputs[input as usize].name))
             }
-            (_, &Op::State(state)) => {
-                model.add_state(sort, prefixed(AGAINST, &design.states[state as usize].name))
-            }
+            (_, &Op::State(state)) => views[state as usize],
             (_, op) => model.add(op.with_operands(|operand| copies[operand.index()]), sort),
         });
     }
     let copied = |node: NodeId| copies[node.index()];
-    for state in &design.states {
-        model.connect(copied(state.node), state.init.map(copied), state.next.map(copied));
+    for (state, &stored) in design.states.iter().zip(stored) {
+        model.connect(stored, state.init.map(copied), state.next.map(copied));
     }
     copies
 }

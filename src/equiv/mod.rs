@@ -1,10 +1,12 @@
 //! Sequential equivalence: the model that compares two designs, and what its verdict says about them.
 
+mod cells;
 mod correspondence;
 mod divergence;
 mod hints;
 mod logic;
 mod memories;
+mod mirrors;
 mod miter;
 mod namesakes;
 mod partners;
@@ -15,13 +17,15 @@ mod reference;
 mod tests;
 mod timing;
 mod unknowns;
+mod writes;
 
 pub use correspondence::correspondence;
 pub use divergence::divergence;
 
 use crate::base::{Error, Meter, Result};
 use crate::frontend::Loaded;
-use crate::model::{Direction, Model, Port};
+use crate::model::{Direction, Model, NodeId, Op, Port};
+use cells::Cells;
 use miter::Miter;
 use partners::Partners;
 use ports::Pair;
@@ -52,14 +56,17 @@ struct Comparison {
     options: Options,
 }
 
+/// A bit of a state of the reference, and the bits of states of the second design that store it.
+type Copies = ((usize, u32), Vec<(usize, u32)>);
+
 /// The miter of a reference and a second design: a property fails where that output differs.
 pub fn miter(designs: [Model; 2], options: &Options, meter: &Meter) -> Result<Loaded> {
     let mut warnings = Vec::new();
     let comparison = Comparison::new(designs, options, &mut warnings)?;
-    let designs = comparison.designs.each_ref();
-    let mut partners = Partners::default();
-    (partners.shared, partners.memories) =
-        (namesakes::of_free_values(designs), namesakes::of_memories(designs));
+    let cells = Cells::find(&comparison, meter)?;
+    let (comparison, copies) = comparison.with_registers(&cells);
+    let mut partners = Partners::by_name(&comparison);
+    partners.add_cells(&comparison.designs[0], &copies);
     let mut miter = Miter::new(&comparison, &partners);
     if miter.unknowns.iter().any(Option::is_some) {
         let were_compared = comparison.find_partners(&mut partners, meter)?;
@@ -75,7 +82,7 @@ pub fn miter(designs: [Model; 2], options: &Options, meter: &Meter) -> Result<Lo
 
 impl Comparison {
     fn new(designs: [Model; 2], options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
-        let mut designs = designs.map(|design| memories::as_registers(with_black_box_ports(design, options)));
+        let mut designs = designs.map(|design| with_black_box_ports(design, options));
         let inputs = ports::pair(designs.each_ref(), Direction::In, warnings)?;
         let mut outputs = ports::pair(designs.each_ref(), Direction::Out, warnings)?;
         if outputs.is_empty() {
@@ -106,21 +113,50 @@ impl Comparison {
         Ok(Self { designs, inputs, outputs, levels, options: options.clone() })
     }
 
+    /// The same with registers for the memories. Gives `cells` too, in bits of those.
+    fn with_registers(mut self, cells: &Cells) -> (Self, Vec<Copies>) {
+        let mut words = [Vec::new(), Vec::new()];
+        for (side, words) in words.iter_mut().enumerate() {
+            let outputs: Vec<NodeId> =
+                self.outputs.iter().flat_map(|pair| pair.parts[side].clone()).collect();
+            let order = |memory, bits| {
+                if side == 0 { cells.address_order(memory, bits) } else { (0..bits).collect() }
+            };
+            let (model, copies) = memories::as_registers(&self.designs[side], &outputs, order);
+            let parts =
+                self.inputs.iter_mut().chain(&mut self.outputs).flat_map(|pair| &mut pair.parts[side]);
+            parts.for_each(|part| *part = copies[part.index()][0]);
+            *words =
+                self.designs[side].states.iter().map(|state| copies[state.node.index()].clone()).collect();
+            self.designs[side] = model;
+        }
+        let bit = |side: usize, cell: &cells::Cell| {
+            let word = *words[side][cell.memory].get(cell.address)?;
+            match *self.designs[side].op(word) {
+                Op::State(state) if !self.designs[side].sort(word).is_array() => {
+                    Some((state as usize, cell.bit))
+                }
+                _ => None,
+            }
+        };
+        let pairs = cells.0.iter().filter_map(|(cell, copies)| {
+            Some((bit(0, cell)?, copies.iter().map(|copy| bit(1, copy)).collect::<Option<_>>()?))
+        });
+        let pairs = pairs.collect();
+        (self, pairs)
+    }
+
+    /// The same with `x` for all that is read from an array. It is small enough to simulate.
+    fn without_memories(&self) -> Self {
+        let words = self.inputs.iter().zip(&self.levels).filter(|(input, _)| !input.sort.is_array());
+        let (inputs, levels) = words.map(|(input, &level)| (input.clone(), level)).unzip();
+        let designs = self.designs.each_ref().map(memories::unread);
+        Self { designs, inputs, outputs: self.outputs.clone(), levels, options: self.options.clone() }
+    }
+
     /// Completes `partners` by simulation. Says of each output whether that has ever compared it.
     fn find_partners(&self, partners: &mut Partners, meter: &Meter) -> Result<Vec<bool>> {
-        let small = Self {
-            designs: self.designs.each_ref().map(memories::unread),
-            inputs: self.inputs.iter().filter(|input| !input.sort.is_array()).cloned().collect(),
-            outputs: self.outputs.clone(),
-            levels: self
-                .inputs
-                .iter()
-                .zip(&self.levels)
-                .filter(|(input, _)| !input.sort.is_array())
-                .map(|(_, &level)| level)
-                .collect(),
-            options: self.options.clone(),
-        };
+        let small = self.without_memories();
         let bare = Miter::new(&small, partners);
         let probe = partners.find(&small, &bare, meter)?;
         let tied = Miter::new(&small, partners);

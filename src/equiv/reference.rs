@@ -87,6 +87,7 @@ impl<'a> Reference<'a> {
             copy.values.push(value);
             let unknown = copy.reached[node.index()].then(|| copy.add_unknown(node));
             copy.unknowns.push(unknown);
+            copy.borrow_wires(node);
         }
         (0..design.states.len()).for_each(|state| copy.connect(state));
         (copy.values, copy.unknowns)
@@ -143,6 +144,28 @@ impl<'a> Reference<'a> {
         let node = self.model.xor(partner, difference);
         self.model.wires.extend(name.map(|name| Wire { node, name }));
         node
+    }
+
+    /// Lets the bits of a state that have a wire for a partner show its value while they are `x`.
+    fn borrow_wires(&mut self, node: NodeId) {
+        let (&Op::State(state), Some(unknown)) = (self.design.op(node), self.unknowns[node.index()]) else {
+            return;
+        };
+        let Some(lenders) = self.partners.wires.get(&(state as usize)) else { return };
+        let mut bits = Vec::new();
+        for (lender, low) in lenders.iter().zip(0..) {
+            let own = self.model.bits(self.values[node.index()], low, 1);
+            bits.push(lender.map_or(own, |(wire, bit, negated)| {
+                let (is_unknown, lent) =
+                    (self.model.bits(unknown, low, 1), self.model.bits(self.against[wire.index()], bit, 1));
+                let lent = if negated { self.model.not(lent) } else { lent };
+                let shown = self.model.ite(is_unknown, lent, own);
+                let differ = self.model.xor(shown, lent);
+                self.model.hints.push(differ);
+                shown
+            }));
+        }
+        self.values[node.index()] = self.model.join(&bits);
     }
 
     fn unknown(&mut self, node: NodeId) -> NodeId {

@@ -202,11 +202,13 @@ impl Bench<'_> {
                 let Some(name) = self.inside(&Some(name.into())) else { continue };
                 let value = literal(self.simulator.bits(node), self.model.width(node));
                 // The name may be that of a net, which takes no assignment.
-                self.line(match (name.ends_with(']'), state.next == Some(state.node) && node == state.node) {
-                    (true, _) => format!("    {name} = {value};"),
-                    (_, true) => format!("    force {name} = {value};"),
-                    _ => format!("    force {name} = {value}; release {name};"),
-                });
+                self.line(
+                    match (name.ends_with(']'), state.next == Some(state.node) && node == state.node) {
+                        (true, _) => format!("    {name} = {value};"),
+                        (_, true) => format!("    force {name} = {value};"),
+                        _ => format!("    force {name} = {value}; release {name};"),
+                    },
+                );
             }
         }
     }

@@ -1,5 +1,6 @@
 //! CaDiCaL as a [`Solver`].
 
+use super::audit::Audit;
 use super::{Answer, Lit, Solver, Var};
 use crate::base::Meter;
 use crate::base::tuning::sat::cadical::*;
@@ -7,13 +8,15 @@ use rustsat::solvers::{
     ControlSignal, GetInternalStats, LimitConflicts, Solve, SolveIncremental, SolverResult, Terminate,
 };
 use rustsat::types::{Lit as Foreign, TernaryVal};
-use rustsat_cadical::CaDiCaL;
+use rustsat_cadical::{CaDiCaL, ProofTracerHandle};
 
 /// The wrapper reports only misuse and a lack of memory.
 const API: &str = "CaDiCaL accepts the call";
 
 pub struct Cadical {
     inner: CaDiCaL<'static, 'static>,
+    /// It is dropped after `inner`, which points to it.
+    audit: Option<AuditHandle>,
     meter: Meter,
     vars: u32,
     /// The variables that CaDiCaL has seen.
@@ -25,6 +28,11 @@ pub struct Cadical {
     conflicts: u64,
     simplifying: u64,
 }
+
+struct AuditHandle(ProofTracerHandle<Audit>);
+
+// SAFETY: the handle owns its `Audit`, which is `Send`, and only the solver that it moves with points to that.
+unsafe impl Send for AuditHandle {}
 
 fn foreign(lit: Lit) -> Foreign {
     Foreign::new(lit.var().0, lit.is_negated())
@@ -39,12 +47,15 @@ impl Cadical {
         // Looking for a lucky model costs several passes over the formula, in every call.
         inner.set_option("lucky", 0).expect(API);
         inner.set_option("inprocessing", simplifies.into()).expect(API);
+        // So does the round of preprocessing before the first one: on an unrolled processor, several seconds.
+        inner.set_option("preprocesslight", 0).expect(API);
         let stop = meter.stop().clone();
         inner.attach_terminator(move || {
             if stop.is_raised() { ControlSignal::Terminate } else { ControlSignal::Continue }
         });
         Self {
             inner,
+            audit: None,
             meter: meter.clone(),
             vars: 0,
             used: 0,
@@ -55,6 +66,16 @@ impl Cadical {
             conflicts: 0,
             simplifying: 0,
         }
+    }
+
+    /// Has every step of its proofs checked. It must have no clause yet.
+    pub fn audited(mut self) -> Self {
+        self.audit = Some(AuditHandle(self.inner.connect_proof_tracer(Audit::default(), true)));
+        self
+    }
+
+    fn audit(&mut self) -> Option<&mut Audit> {
+        Some(self.inner.proof_tracer_mut(&self.audit.as_ref()?.0))
     }
 
     fn fill_buffer(&mut self, lits: &[Lit]) {
@@ -83,6 +104,9 @@ impl Solver for Cadical {
 
     fn add_clause(&mut self, clause: &[Lit]) {
         self.fill_buffer(clause);
+        if let Some(audit) = self.audit() {
+            audit.expect(clause);
+        }
         self.added += clause.len() as u64;
         self.meter.tick(clause.len() as u64 * LITERAL);
         self.inner.add_clause_ref(&self.buffer[..]).expect(API);
@@ -108,7 +132,8 @@ impl Solver for Cadical {
                     let clause = self.inner.core().expect(API);
                     self.core = clause.iter().map(|lit| Var(lit.vidx32()).lit() ^ lit.is_pos()).collect();
                     self.core.sort_unstable();
-                    return Answer::Unsat;
+                    let is_shown = self.audit().is_none_or(|audit| audit.refutes(assumptions));
+                    return if is_shown { Answer::Unsat } else { Answer::Unknown };
                 }
                 SolverResult::Interrupted if spent >= budget => return Answer::Unknown,
                 SolverResult::Interrupted => slice = (slice * 2).min(LONGEST_SLICE),

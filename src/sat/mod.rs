@@ -1,5 +1,6 @@
 //! SAT solving behind one small trait: the built-in solver, CaDiCaL and varisat.
 
+mod audit;
 mod builtin;
 mod cadical;
 mod lit;
@@ -50,6 +51,12 @@ pub trait Solver: Send {
     fn solve(&mut self, assumptions: &[Lit]) -> bool {
         self.query(assumptions, &[], UNLIMITED) == Answer::Sat
     }
+}
+
+/// CaDiCaL, with its proof checked. It answers `Unknown` where that does not bear out an `Unsat`.
+/// A query must have no temporary clause.
+pub fn audited_solver(meter: &Meter) -> Box<dyn Solver> {
+    Box::new(cadical::Cadical::new(true, meter).audited())
 }
 
 /// The choice of `--sat`.

@@ -46,6 +46,8 @@ pub struct Setup<'a> {
     pub plan: &'a Plan,
     pub settings: &'a Settings,
     pub cache: Option<&'a Path>,
+    /// A run of `circuit` in which simulation has seen a property fail.
+    pub failure: Option<&'a crate::circuit::BitTrace>,
     /// The most work for `meter` and the workers together.
     pub budget: Option<u64>,
     pub meter: &'a Meter,
@@ -143,6 +145,9 @@ impl Scheduler<'_> {
     fn run(&mut self) -> Result<()> {
         let tasks = self.group()?;
         self.load_cache()?;
+        if let Some(trace) = self.setup.failure.filter(|_| !self.is_over()) {
+            self.try_trace(trace, "simulation")?;
+        }
         // What the cache has is checked before any search begins.
         self.work(|scheduler| scheduler.proofs.is_idle(), false)?;
         for mut task in tasks {

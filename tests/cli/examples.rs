@@ -31,8 +31,10 @@ fn code_lines(page: &str, language: &str) -> Vec<String> {
 fn every_example_gives_its_expected_status_in_sby() {
     let scratch = checkout();
     let folders = fs::read_dir(scratch.path("examples")).unwrap().map(Result::unwrap);
-    let names: Vec<_> =
-        folders.filter(|it| it.path().is_dir()).map(|it| it.file_name().into_string().unwrap()).collect();
+    let names: Vec<_> = folders
+        .filter(|it| it.path().join(it.file_name()).with_extension("sby").is_file())
+        .map(|it| it.file_name().into_string().unwrap())
+        .collect();
     assert!(names.len() >= 7);
     for name in names {
         let run = shell(&scratch, &format!("cd examples/{name} && lor sby -f {name}.sby")).exits(PASS);

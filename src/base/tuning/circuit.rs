@@ -70,3 +70,32 @@ pub mod tracking {
     /// The same, for addresses that a register holds.
     pub const MAX_WATCHES: usize = 8;
 }
+
+pub mod sweeper {
+    /// The words of random patterns that it starts with.
+    pub const RANDOM_WORDS: usize = 8;
+    /// A model's neighbours often tell other gates apart, such as the outputs of a decoder.
+    pub const LANES_FOR_A_MODEL: u32 = 8;
+    /// Each new gate is simulated on all words. And together they take no more than 256 MiB.
+    pub const MOST_WORDS: usize = 96;
+    pub const MOST_PATTERN_WORDS: usize = 1 << 25;
+    /// The work for a query, whose loss costs nothing else.
+    pub const QUERY: u64 = 400_000;
+    /// A merge earns it this much work: about what the gate would cost the engines.
+    pub const REWARD: u64 = 60_000;
+    /// A gate is tried against so many signals, which are sought among so many with its hash.
+    pub const MOST_TRIES: usize = 3;
+    pub const LONGEST_CHAIN: usize = 64;
+}
+
+pub mod unrolling {
+    use crate::base::meter::MILLI;
+
+    /// The work that sweeping starts with. It goes on for as long as its merges pay for it.
+    pub const FIRST_SWEEP: u64 = 30 * MILLI;
+    /// The work that the built-in solver gets before CaDiCaL takes over: in all, and for each node.
+    pub const BUILTIN: u64 = 10 * MILLI;
+    pub const BUILTIN_FOR_A_NODE: u64 = 3_000;
+    /// A constraint is copied again after each batch of facts, which may uncover more.
+    pub const MOST_ROUNDS: usize = 5;
+}

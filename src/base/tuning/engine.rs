@@ -150,6 +150,9 @@ pub mod simulation {
     pub const LONGEST_RUN: usize = 16_384;
     /// The most input bits to record in one run, for each lane.
     pub const MOST_RECORDED: usize = 4_000_000;
+    /// Before simplification it has this much work for each node, and so many times more on a miter.
+    pub const EARLY_NODE_BUDGET: u64 = 250;
+    pub const EARLY_MITER_FACTOR: u64 = 16;
     /// What simulation finds, it finds early.
     pub const BUDGET: u64 = 1_000 * MILLI;
 }

@@ -15,6 +15,12 @@ pub const FEWEST_SAMPLES: u32 = 100;
 /// An asynchronous set and reset put a few gates between a flip-flop and its wire.
 pub const MOST_GATES_TO_A_REGISTER: usize = 16;
 
+/// The bits of memories are paired once each word has been written so often, or after so much work.
+pub const FEWEST_WRITES: u32 = 32;
+pub const SCRAMBLING: u64 = 1_000 * MILLI;
+/// Such a run is short, in case its random values have driven the two designs apart.
+pub const SCRAMBLED_STEPS: usize = 16;
+
 /// A wider register is no state machine's, and gets no hints.
 pub const WIDEST_STATE: u64 = 64;
 /// A state of up to this many bits has a hint for every value, and a wider one for those that the design names.

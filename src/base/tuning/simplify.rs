@@ -5,24 +5,42 @@ use crate::base::meter::MILLI;
 /// The most work for each stage: a fixed part, and a part for each node, so that it is linear.
 pub const STAGE_BUDGET: u64 = 250 * MILLI;
 pub const NODE_BUDGET: u64 = 2_000;
-/// Between two designs merging is the proof, and has this many times the work: less if they only seem to be two.
-pub const MITER_FACTOR: u64 = 60;
-pub const SEEMING_FACTOR: u64 = 4;
+/// Between two designs merging is the proof. It has more work: a fixed part, a part for each node, and one for each
+/// pair of nodes, since the number of models grows with the size, and so does the cost of playing one.
+pub const MITER_BUDGET: u64 = 200 * MILLI;
+pub const MITER_NODE_BUDGET: u64 = 100_000;
+pub const MITER_PAIR_BUDGET: u64 = 5;
+pub const MOST_MITER_BUDGET: u64 = 60_000 * MILLI;
+/// Merges that prove nothing are kept if they leave no more than so many percent of the nodes.
+pub const WORTHWHILE_PERCENT: u64 = 75;
+/// A circuit that only seems to be two designs has at most this many times a stage's work.
+pub const SEEMING_FACTOR: u64 = 10;
+/// It goes on after a failed attempt only with so few nodes that it costs next to nothing.
+pub const SMALL_CIRCUIT: usize = 3_000;
 /// A circuit counts as two copies if so many percent of its latches seem to equal another signal.
 pub const MITER_PERCENT: usize = 25;
+/// Or if so many percent seem to do that or to be constant.
+pub const IDLE_PERCENT: usize = 95;
 /// The depths of induction that are tried on two copies. Each register that retiming has moved
 /// past a gate needs one more step.
 pub const MITER_DEPTHS: [usize; 3] = [1, 2, 4];
 
-/// Random runs end after so many steps that split no class, or after a quarter of a stage's budget.
+/// Random runs end after so many steps that split no class: fewer where they are not the main work.
 pub const QUIET_STEPS: usize = 64;
-/// The same for the runs that go on from the solver's models, of which there are hundreds.
+pub const BRIEFLY_QUIET_STEPS: usize = 8;
+/// They also end after this many times as many steps, or after about a third of a stage's budget.
+pub const STEPS_FOR_A_QUIET_ONE: usize = 8;
+/// The steps that a run takes before its states complete the solver's models.
+pub const WARM_UP_STEPS: usize = 16;
+/// The quiet steps of the runs that go on from the solver's models, of which there are hundreds.
 pub const QUIET_STEPS_AFTER_MODEL: usize = 3;
 pub const MOST_STEPS_AFTER_MODEL: usize = 200;
 
 /// The work for one equality. A lost gate costs only itself, and a lost latch all that reads it.
 pub const GATE_QUERY: u64 = 10 * MILLI;
 pub const LATCH_QUERY: u64 = 300 * MILLI;
+/// A round begins again once so many models have rested on merges that it has refuted since.
+pub const MOST_STALE_MODELS: usize = 8;
 /// The graph of copies is begun afresh once refuted merges have made it this many times too large.
 pub const STALE_COPIES: usize = 6;
 
@@ -33,6 +51,6 @@ pub const MOST_CONE_GATES: usize = 48;
 /// The work of PQE for one such group.
 pub const GROUP_BUDGET: u64 = 4 * MILLI;
 
-/// SAT sweeping: words of random patterns, and the work for a query, whose loss costs nothing else.
-pub const SWEEP_PATTERNS: usize = 24;
-pub const SWEEP_QUERY: u64 = 400_000;
+/// The work that SAT sweeping starts with, in all and for each node. It earns more with each merge.
+pub const SWEEP_BUDGET: u64 = 40 * MILLI;
+pub const SWEEP_NODE_BUDGET: u64 = 500;

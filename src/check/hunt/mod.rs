@@ -45,6 +45,7 @@ fn random_settings(model: &Model, engine: Engine, rng: &mut Rng) -> Settings {
         backend: if rng.flip() { Backend::Builtin } else { pick(rng, Backend::value_variants()) },
         depth: (unrolls || bounded).then(|| 1 + rng.below(20)).or(is_too_deep.then_some(PC_LOR_DEPTH)),
         bounded,
+        checks_bounded: bounded,
         keep_going: rng.below(4) != 0,
         jobs: if rng.below(6) == 0 { 2 } else { 1 },
         seed: rng.word(),

@@ -66,6 +66,8 @@ pub struct Mapping {
     best: Vec<Cut>,
     /// Whether each gate is its own table.
     plain: bool,
+    /// Whether each gate keeps only its best cut, which is three times as fast.
+    pub is_hasty: bool,
     covers: Covers,
 }
 
@@ -123,7 +125,13 @@ impl Mapping {
                     cuts[offset] = Vec::new();
                 }
             }
-            meter.tick(if self.plain { 80 } else { 600 });
+            meter.tick(if self.plain {
+                80
+            } else if self.is_hasty {
+                200
+            } else {
+                600
+            });
         }
     }
 
@@ -135,7 +143,8 @@ impl Mapping {
         shares: &[f32],
     ) -> Vec<Cut> {
         let trivial = operands.map(|operand| [Cut::trivial(operand.node())]);
-        let mut found: Vec<Cut> = Vec::with_capacity(CUTS_KEPT + 1);
+        let kept = if self.is_hasty { 1 } else { CUTS_KEPT };
+        let mut found: Vec<Cut> = Vec::with_capacity(kept + 1);
         for left in trivial[0].iter().chain(choices[0]) {
             for right in trivial[1].iter().chain(choices[1]) {
                 let Some(mut cut) = left.merge(right) else { continue };
@@ -154,7 +163,7 @@ impl Mapping {
                 cut.flow = VARIABLE_COST + clauses as f32 + below.sum::<f32>();
                 let rank = found.partition_point(|known| (known.flow, known.size) <= (cut.flow, cut.size));
                 found.insert(rank, cut);
-                found.truncate(CUTS_KEPT);
+                found.truncate(kept);
             }
         }
         found

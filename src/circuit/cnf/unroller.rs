@@ -4,7 +4,7 @@ use super::Mapping;
 use super::encoder::Gates;
 use crate::base::Meter;
 use crate::circuit::{BitTrace, Circuit, Latch, Signal};
-use crate::sat::{Answer, Lit, Solver, UNLIMITED};
+use crate::sat::{Lit, Solver};
 
 pub struct Unroller<'a> {
     circuit: &'a Circuit,
@@ -94,12 +94,6 @@ impl<'a> Unroller<'a> {
         for &constraint in &self.circuit.constraints {
             self.add_clause(step, &[constraint]);
         }
-    }
-
-    /// Whether one of `lits` can be true.
-    pub fn can_meet_any(&mut self, lits: &[Lit]) -> bool {
-        let (assumptions, clause) = if lits.len() == 1 { (lits, &[][..]) } else { (&[][..], lits) };
-        !lits.is_empty() && self.solver().query(assumptions, clause, UNLIMITED) == Answer::Sat
     }
 
     /// The value in the solver's model, where it matters.

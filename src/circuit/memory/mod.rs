@@ -5,7 +5,7 @@
 //! ever. A property then counts as failing only if that value is the address that a given read used,
 //! a given while before. Each real failure can choose the register so, and none is lost.
 //!
-//! At first nothing is tracked. A false trace adds the reads that it depends on.
+//! At first only the addresses that a checker watches are tracked. A false trace adds the reads that it depends on.
 
 mod infer;
 mod rebuild;
@@ -40,7 +40,8 @@ pub enum Concretized {
 impl MemoryAbstraction {
     /// `None` if no array is large.
     pub fn new(model: &Model) -> Option<Self> {
-        Self::with_threshold(model, LARGE_MEMORY_BITS)
+        let is_watched = !tracking::watched_addresses(model, WATCHED_MEMORY_BITS).is_empty();
+        Self::with_threshold(model, if is_watched { WATCHED_MEMORY_BITS } else { LARGE_MEMORY_BITS })
     }
 
     /// `None` if no array has more than `large_bits`.

@@ -27,7 +27,7 @@ fn shortest_failure(model: &Model, property: usize) -> Option<Trace> {
     (0..DEPTH).find_map(|step| {
         unroller.constrain(step);
         let bad = unroller.lit(step, circuit.bads[property]);
-        unroller.can_meet_any(&[bad]).then(|| blasted.trace(model, &unroller.trace(step + 1)))
+        unroller.solver().solve(&[bad]).then(|| blasted.trace(model, &unroller.trace(step + 1)))
     })
 }
 

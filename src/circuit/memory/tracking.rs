@@ -24,6 +24,20 @@ pub struct Tracking {
     pub watches: Vec<Vec<Watch>>,
 }
 
+/// The registers that hold one free value for ever, and are as wide as the index of an array of more than `large_bits`.
+pub fn watched_addresses(model: &Model, large_bits: u64) -> Vec<NodeId> {
+    let sorts =
+        model.states.iter().map(|state| model.sort(state.node)).filter(|sort| sort.bits() > large_bits);
+    let index = |sort| if let Sort::Array { index, .. } = sort { Some(Sort::Bits(index)) } else { None };
+    let indices: rustc_hash::FxHashSet<Sort> = sorts.filter_map(index).collect();
+    let frozen = model.states.iter().filter(|state| state.next == Some(state.node) && state.init.is_none());
+    frozen
+        .map(|state| state.node)
+        .filter(|&node| indices.contains(&model.sort(node)))
+        .take(MAX_WATCHES)
+        .collect()
+}
+
 impl Tracking {
     pub fn new(model: &Model, large_bits: u64) -> Self {
         let mut frozen = Vec::with_capacity(model.nodes.len());
@@ -39,7 +53,8 @@ impl Tracking {
             };
             frozen.push(keeps_value && !node.sort.is_array());
         }
-        Self { large_bits, frozen, fixed: Vec::new(), watches: vec![Vec::new(); model.properties.len()] }
+        let fixed = watched_addresses(model, large_bits);
+        Self { large_bits, frozen, fixed, watches: vec![Vec::new(); model.properties.len()] }
     }
 
     /// The width of the index, if `sort` is a large array.

@@ -4,6 +4,7 @@ use super::identity;
 use crate::circuit::{Aig, Signal};
 use rustc_hash::FxHashMap;
 
+#[derive(Clone)]
 pub struct Candidates {
     /// By node: the oldest signal of its class.
     leaders: Vec<Signal>,
@@ -32,6 +33,10 @@ impl Candidates {
         Some(self.leaders[node]).filter(|leader| leader.node() != node)
     }
 
+    pub fn seem_false(&self, signals: &[Signal]) -> bool {
+        signals.iter().all(|signal| signal.through(&self.leaders) == Signal::FALSE)
+    }
+
     pub fn members(&self) -> impl ExactSizeIterator<Item = (usize, Signal)> {
         self.members.iter().map(|&(node, leader)| (node as usize, leader))
     }
@@ -40,9 +45,10 @@ impl Candidates {
         self.moves
     }
 
-    /// The lanes of `values` in which some equality is broken.
-    pub fn broken_lanes(&self, values: &[u64]) -> u64 {
-        self.members().fold(0, |lanes, (node, leader)| lanes | values[node] ^ leader.pattern(values))
+    /// The lanes of `values` in which the equality of some node that `counts` is broken.
+    pub fn broken_lanes(&self, values: &[u64], counts: impl Fn(usize) -> bool) -> u64 {
+        let members = self.members().filter(|&(node, _)| counts(node));
+        members.fold(0, |lanes, (node, leader)| lanes | values[node] ^ leader.pattern(values))
     }
 
     /// Splits the classes by the given `lanes` of `values`. Says whether any was split.

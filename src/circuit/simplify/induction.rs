@@ -6,19 +6,37 @@
 
 use super::candidates::Candidates;
 use super::frames::{Frames, Place};
-use super::prover::{Finding, Prover};
 use super::refutations::Refutations;
 use super::runs::Runs;
 use crate::base::Meter;
-use crate::base::tuning::simplify::{GATE_QUERY, LATCH_QUERY, STALE_COPIES};
+use crate::base::tuning::simplify::{GATE_QUERY, LATCH_QUERY, MOST_STALE_MODELS, STALE_COPIES};
 use crate::circuit::Signal;
+use crate::circuit::prover::{Finding, Prover};
 use crate::sat::Backend;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What is to hold of the candidates that are left.
+#[derive(Clone, Copy)]
+pub struct Claim<'a> {
+    /// They are k-inductive for this k.
+    pub depth: usize,
+    /// By node, if the equalities of some are to imply all others. Far fewer models then need a premise.
+    pub essential: Option<&'a [bool]>,
+    /// They say that these are false.
+    pub goals: &'a [Signal],
+}
+
+impl Claim<'_> {
+    pub fn at(depth: usize) -> Self {
+        Self { depth, essential: None, goals: &[] }
+    }
+}
 
 pub struct Induction<'a, 'b> {
     pub candidates: &'b mut Candidates,
     pub runs: &'b mut Runs<'a>,
     pub backend: Backend,
+    pub claim: Claim<'b>,
     /// It gives up at this count of `meter`.
     pub deadline: u64,
     pub meter: &'a Meter,
@@ -39,11 +57,14 @@ struct Case<'a> {
     trusts: bool,
     /// The candidates' moves when the round began.
     moves: usize,
+    /// The models in this round that stood for no run, since the frames had merges that are refuted.
+    stale: usize,
 }
 
 impl<'a> Induction<'a, '_> {
-    /// Says whether the candidates that are left are k-inductive for k = `depth`.
-    pub fn run(&mut self, depth: usize) -> bool {
+    /// Says whether the claim holds.
+    pub fn run(&mut self) -> bool {
+        let depth = self.claim.depth;
         self.refine(0, depth).and_then(|()| self.refine(depth, depth + 1)).is_some()
     }
 
@@ -60,32 +81,36 @@ impl<'a> Induction<'a, '_> {
             likely: FxHashSet::default(),
             trusts: false,
             moves: 0,
+            stale: 0,
         };
         loop {
-            case.moves = self.candidates.moves();
+            (case.moves, case.stale) = (self.candidates.moves(), 0);
             if case.frames.graph.size() > STALE_COPIES * steps * circuit.aig.size() {
                 (case.frames, case.proved) = (frames(), FxHashMap::default());
             }
             case.prover = Prover::new(self.backend, meter);
-            for step in 0..steps {
+            'round: for step in 0..steps {
                 meter.tick(15 * circuit.aig.size() as u64);
                 for node in 1..circuit.aig.size() {
                     case.frames.copy(step, node, self.candidates);
                     while step >= assumed && !self.settle(&mut case, (step, node))? {
                         case.frames.copy(step, node, self.candidates);
                     }
+                    if case.stale >= MOST_STALE_MODELS {
+                        break 'round;
+                    }
                 }
             }
             let has_refined = self.candidates.moves() > case.moves;
             if !std::mem::replace(&mut case.trusts, has_refined) && !has_refined {
-                return Some(());
+                return self.candidates.seem_false(self.claim.goals).then_some(());
             }
         }
     }
 
     /// Asks about the merge at `goal`. Says whether the round may go on, or the node has left its class.
     fn settle(&mut self, case: &mut Case<'a>, goal: Place) -> Option<bool> {
-        let Case { frames, refutations, prover, proved, premises, likely, trusts, moves } = case;
+        let Case { frames, refutations, prover, proved, premises, likely, trusts, moves, stale } = case;
         let (node, pair) = (goal.1, frames.pair(goal));
         let stand = |used: &Vec<_>| used.iter().all(|&(place, pair)| frames.pair(place) == pair);
         let Some(leader) = self.candidates.leader(node).filter(|_| pair[0] != pair[1]) else {
@@ -100,7 +125,7 @@ impl<'a> Induction<'a, '_> {
         }
         let premises = premises.entry(node).or_default();
         let budget = if self.runs.circuit.aig.operands(node).is_some() { GATE_QUERY } else { LATCH_QUERY };
-        while self.meter.work() < self.deadline {
+        while self.meter.work() < self.deadline && self.candidates.seem_false(self.claim.goals) {
             let pairs: Vec<[Signal; 2]> = premises.iter().map(|&place| frames.pair(place)).collect();
             let equal: Vec<Signal> = pairs.iter().map(|&[a, b]| !frames.graph.xor(a, b)).collect();
             let broken = match prover.differ(&frames.graph, pair, &equal, budget) {
@@ -114,7 +139,7 @@ impl<'a> Induction<'a, '_> {
                 }
                 Finding::Differ(model) => {
                     let model: Vec<_> = model.into_iter().map(|leaf| frames.origin(leaf)).collect();
-                    refutations.play(&model, goal.0, self.candidates, self.runs)
+                    refutations.play(&model, goal.0, self.claim.essential, self.candidates, self.runs)
                 }
                 Finding::Unknown => {
                     self.candidates.remove(node);
@@ -129,6 +154,7 @@ impl<'a> Induction<'a, '_> {
                 if stays && !waits {
                     self.candidates.remove(node);
                 }
+                *stale += usize::from(waits);
                 return Some(waits);
             };
             premises.extend(broken);

@@ -23,11 +23,12 @@ impl Refutations {
     }
 
     /// Plays `model`, the leaves that are true at each step, up to step `last`, and runs on from there.
-    /// If it refutes nothing, gives assumed equalities that it breaks.
+    /// If it refutes nothing, gives assumed equalities that it breaks. Only the `essential` ones can void a run.
     pub fn play(
         &mut self,
         model: &[(usize, Signal)],
         last: usize,
+        essential: Option<&[bool]>,
         candidates: &mut Candidates,
         runs: &mut Runs,
     ) -> Option<Vec<Place>> {
@@ -45,11 +46,15 @@ impl Refutations {
             }
             runs.evaluate();
             if step < self.assumed {
-                let kept = valid & !candidates.broken_lanes(&runs.values);
+                let kept = valid
+                    & !candidates.broken_lanes(&runs.values, |node| essential.is_none_or(|set| set[node]));
                 if kept == 0 {
                     return Some(first_broken(step, valid & valid.wrapping_neg(), candidates, runs));
                 }
                 valid = kept;
+                if essential.is_some() {
+                    candidates.refine(&runs.values, valid);
+                }
             }
         }
         runs.refine(candidates, valid, QUIET_STEPS_AFTER_MODEL, MOST_STEPS_AFTER_MODEL);

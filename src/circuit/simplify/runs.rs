@@ -59,6 +59,7 @@ impl<'a> Runs<'a> {
         let mut left = quiet;
         for _ in 0..most {
             left = if candidates.refine(&self.values, lanes) { quiet } else { left - 1 };
+            self.meter.tick(3 * candidates.members().len() as u64);
             if left == 0 {
                 break;
             }

@@ -4,6 +4,7 @@
 //! fresh CaDiCaL, or varisat, but never the built-in solver. Where that is slow, decision diagrams
 //! take turns with it.
 
+mod bounded;
 mod equalities;
 mod ledger;
 mod local;

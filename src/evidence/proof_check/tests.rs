@@ -62,3 +62,17 @@ fn it_trusts_no_hint_and_no_merge() {
         assert!(verdict(&circuit, merged).unwrap_err().contains("can differ"));
     }
 }
+
+#[test]
+fn a_clause_may_restate_what_a_merged_gate_says() {
+    // `z` is the AND of `x` and `y`, and `w` takes a 1 if it ever is not.
+    let mut circuit = Circuit::default();
+    let [x, y, z, w] = [(); 4].map(|()| circuit.add_latch(Some(false)));
+    let inputs = [circuit.add_input(), circuit.add_input()];
+    let (both, next) = (circuit.aig.and(x, y), circuit.aig.and(inputs[0], inputs[1]));
+    let nexts = [inputs[0], inputs[1], next, circuit.aig.and(z, !x)];
+    circuit.latches.iter_mut().zip(nexts).for_each(|(latch, next)| latch.next = next);
+    circuit.bads.push(w);
+    let claim = Invariant { properties: vec![0], clauses: vec![vec![!z, both]], ..Invariant::default() };
+    assert_eq!(verdict(&circuit, Invariant { equalities: vec![(both, z)], ..claim }), Ok(()));
+}

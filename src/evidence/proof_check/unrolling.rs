@@ -15,8 +15,10 @@ pub struct Unrolling<'a> {
     equal: FxHashMap<usize, Signal>,
     /// The nodes that are copied.
     cone: Vec<usize>,
+    /// By node: whether a clause or a bad signal reads it in the same step.
+    is_read: Vec<bool>,
     graph: Aig,
-    encoding: Tseitin,
+    pub encoding: Tseitin,
     /// The clauses that the solver has.
     clauses: Vec<Vec<Signal>>,
     /// The order of leaves in a diagram: by node of the circuit, and of the graph.
@@ -43,8 +45,11 @@ impl<'a> Unrolling<'a> {
         }
         let sides = checker.equalities.iter().flat_map(|&(a, b)| [a, b]);
         let live = circuit.influence(roots.iter().copied().chain(sides), |node| node);
+        let mut is_read = vec![false; live.len()];
+        circuit.aig.cone(roots.iter().copied()).into_iter().for_each(|node| is_read[node] = true);
         Self {
             circuit,
+            is_read,
             equal,
             cone: (1..live.len()).filter(|&node| live[node]).collect(),
             graph: Aig::default(),
@@ -58,12 +63,13 @@ impl<'a> Unrolling<'a> {
         }
     }
 
-    /// Adds a step. Gives the pairs that it has merged, oldest first: the copy is right only if they are equal.
-    pub fn step(&mut self) -> Vec<(Signal, Signal)> {
+    /// Adds a step. Where a clause reads a gate that is merged, the equality is assumed too: the clause may be
+    /// the one that says so.
+    pub fn step(&mut self) {
+        let mut pairs = Vec::new();
         let latches = self.circuit.latch_table();
         let mut copies = vec![Signal::FALSE; self.circuit.aig.size()];
         let mut merged: FxHashMap<Signal, Signal> = FxHashMap::default();
-        let mut pairs = Vec::new();
         for &node in &self.cone {
             let mut copy = match (self.circuit.aig.operands(node), latches[node]) {
                 (Some([a, b]), _) => self.graph.and(a.through(&copies), b.through(&copies)),
@@ -74,19 +80,25 @@ impl<'a> Unrolling<'a> {
                 },
             };
             self.places.resize(self.graph.size(), self.source_places[node]);
+            let own = copy;
             copy = merged.get(&copy.positive()).map_or(copy, |&other| other ^ copy.is_negated());
             if let Some(other) =
                 self.equal.get(&node).map(|older| older.through(&copies)).filter(|&other| other != copy)
             {
-                pairs.push((copy, other));
                 merged.insert(copy.positive(), other ^ copy.is_negated());
                 copy = other;
+            }
+            if own != copy && self.is_read[node] && self.circuit.aig.operands(node).is_some() {
+                pairs.push([own, copy]);
             }
             copies[node] = copy;
             self.meter.tick(50);
         }
         self.copies = copies;
-        pairs
+        for [a, b] in pairs {
+            self.add(&[a, !b]);
+            self.add(&[!a, b]);
+        }
     }
 
     fn in_last_step(&self, signals: &[Signal]) -> Vec<Signal> {
@@ -157,6 +169,12 @@ impl<'a> Unrolling<'a> {
         let is_excluded = self.encoding.solver.query(&[], &lits, UNLIMITED) == Answer::Unsat;
         copies.iter().filter(|_| is_excluded).for_each(|&bad| self.add(&[!bad]));
         is_excluded
+    }
+
+    /// The same by the solver alone, in one query with one assumption.
+    pub fn refute_any(&mut self, bads: &[Signal]) -> bool {
+        let any = self.graph.any(self.in_last_step(bads));
+        self.refute(&[!any], UNLIMITED) == Answer::Unsat
     }
 
     /// `clauses`, those with shallow logic first: a solver propagates through all that it has loaded.

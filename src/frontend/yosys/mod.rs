@@ -3,6 +3,7 @@
 mod hierarchy;
 mod indices;
 pub mod lexer;
+pub mod libraries;
 mod marks;
 mod messages;
 pub mod overrides;
@@ -20,6 +21,7 @@ use crate::base::{Error, Result, text};
 use crate::model::Model;
 use hierarchy::Hierarchy;
 pub use hierarchy::source_name;
+use libraries::Libraries;
 use marks::{Insertions, Marker};
 pub use messages::is_about_hierarchical_name;
 use overrides::ROOT;
@@ -116,6 +118,8 @@ struct Flow<'a> {
     stage: Stage,
     /// The staged names of the files, as words of a script.
     files: String,
+    /// The commands that read the libraries of a netlist's cells.
+    libraries: String,
 }
 
 impl<'a> Flow<'a> {
@@ -123,10 +127,18 @@ impl<'a> Flow<'a> {
         overrides::parameters(&source.params)?;
         let mut stage = Stage::new(&source.include_dirs)?;
         let mut files = vec![stage.add("-D".as_ref(), overrides::defines(&source.defines)?)?];
+        let mut libraries = Libraries::default();
         for path in &source.files {
-            files.push(stage.add(path, text::read(path)?)?);
+            if libraries::is_liberty(path) {
+                libraries.add_liberty(path, &stage)?;
+            } else {
+                let text = text::read(path)?;
+                libraries.scan(&text);
+                files.push(stage.add(path, text)?);
+            }
         }
-        Ok(Self { source, stop, yosys: Yosys::find()?, stage, files: files.join(" ") })
+        let libraries = libraries.script(&source.blackboxes);
+        Ok(Self { source, stop, yosys: Yosys::find()?, stage, files: files.join(" "), libraries })
     }
 
     fn run(&self, script: &str) -> Result<Vec<String>> {
@@ -216,9 +228,9 @@ impl<'a> Flow<'a> {
         let root = overrides::root(&top, &overrides::parameters(&self.source.params)?)?;
         let root = self.stage.add("--param".as_ref(), root)?;
         let script = format!(
-            "read_verilog -defer -sv -formal {reader_flags} {} {root}\nhierarchy {hierarchy_flags} -top {ROOT}\n\
+            "read_verilog -defer -sv -formal {reader_flags} {} {root}\n{}hierarchy {hierarchy_flags} -top {ROOT}\n\
              setattr -mod -set top 1 {ROOT} %M\ndelete {ROOT}\n",
-            self.files
+            self.files, self.libraries
         );
         Ok((script, top))
     }

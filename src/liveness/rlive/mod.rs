@@ -35,7 +35,13 @@ pub fn run(question: &Question, turn: &Turn) -> Result<Answer> {
     if settings.uses(Technique::Simplify) {
         reduction.simplify(
             &mut blasted,
-            Effort { backend: settings.backend, seed: settings.seed, pqe: false },
+            Effort {
+                backend: settings.backend,
+                seed: settings.seed,
+                merges: false,
+                sweeps: true,
+                pqe: false,
+            },
             meter,
         );
     }

@@ -1,0 +1,147 @@
+//! Merging between two copies of a design: every signal that equals another in all reachable states.
+//!
+//! Where a depth of induction is too small, the classes fall apart one by one, which takes long. So the
+//! first attempts go on only for as long as they may prove all the properties.
+
+use super::boundary;
+use super::candidates::Candidates;
+use super::induction::Claim;
+use super::rebuild::{Rebuilt, rebuild};
+use super::stages::Stages;
+use super::{Reduction, identity};
+use crate::base::tuning::simplify::*;
+use crate::circuit::{Aig, Blasted, Circuit, Signal};
+
+impl Stages<'_> {
+    /// The result is kept if it is a proof, or takes much from a miter. Otherwise the engines, which look for
+    /// relations between words, would lose more with the gates than they gain.
+    pub fn merge_copies(&mut self, source: &mut Blasted) {
+        self.add_hints(&source.circuit, &source.hints);
+        self.merge_constants();
+        if source.is_miter || self.seems_a_miter() {
+            let (before, size) = (self.reduction.clone(), self.circuit().aig.size() as u64);
+            let budget = MITER_BUDGET + size * (MITER_NODE_BUDGET + MITER_PAIR_BUDGET * size);
+            let most = if source.is_miter { MOST_MITER_BUDGET } else { SEEMING_FACTOR * self.budget };
+            self.climb(&mut source.circuit.aig, budget.min(most), source.is_miter);
+            let has_shrunk = 100 * (self.circuit().aig.size() as u64) < WORTHWHILE_PERCENT * size;
+            if !(self.is_proved() || source.is_miter && has_shrunk) {
+                *self.reduction = before;
+            }
+        }
+        self.drop_hints();
+    }
+
+    fn add_hints(&mut self, source: &Circuit, hints: &[Signal]) {
+        if !hints.is_empty() {
+            let Reduction { circuit, origin, .. } = self.reduction;
+            let bads: Vec<Signal> = circuit.bads.iter().map(|bad| bad.through(origin)).collect();
+            Rebuilt { circuit: *circuit, origin: *origin, .. } =
+                rebuild(source, &[&bads, hints].concat(), &identity(&source.aig), self.meter);
+        }
+    }
+
+    fn drop_hints(&mut self) {
+        if self.circuit().bads.len() > self.properties {
+            self.reduction.circuit.bads.truncate(self.properties);
+            self.reduction.replace(&identity(&self.circuit().aig), self.meter);
+        }
+    }
+
+    fn simulate_all(&self, quiet: usize) -> Candidates {
+        self.simulate(1..self.circuit().aig.size(), quiet)
+    }
+
+    /// Merging does not use the constraints, so it seldom proves a circuit that has some.
+    fn seems_a_miter(&self) -> bool {
+        let Circuit { aig, latches, constraints, .. } = self.circuit();
+        if !constraints.is_empty() || self.is_proved() {
+            return false;
+        }
+        let (candidates, table) = (self.simulate_all(BRIEFLY_QUIET_STEPS), self.circuit().latch_table());
+        let mut paired = vec![false; aig.size()];
+        for (node, leader) in candidates.members().map(|(node, leader)| (node, leader.node())) {
+            paired[leader] |= table[node].is_none();
+            paired[node] = leader != 0;
+        }
+        let count =
+            |test: &dyn Fn(usize) -> bool| latches.iter().filter(|latch| test(latch.signal.node())).count();
+        let constant = count(&|node| candidates.leader(node).is_some_and(Signal::is_constant));
+        let paired = count(&|node| paired[node]);
+        let is_likely = 100 * paired > MITER_PERCENT * latches.len()
+            || 100 * (paired + constant) > IDLE_PERCENT * latches.len();
+        is_likely && candidates.seem_false(&self.circuit().bads)
+    }
+
+    /// Tries ever stronger induction. In a miter or a small circuit, it goes on where none proves the properties
+    /// at once.
+    fn climb(&mut self, source: &mut Aig, budget: u64, is_miter: bool) -> Option<()> {
+        (!self.is_proved()).then_some(())?;
+        let deadline = self.meter.work() + budget;
+        let in_part = is_miter || self.circuit().aig.size() <= SMALL_CIRCUIT;
+        let (simulated, Circuit { aig, latches, bads, .. }) =
+            (self.simulate_all(QUIET_STEPS), self.circuit());
+        let (properties, hints) = bads.split_at(self.properties);
+        let goals: Vec<Signal> =
+            properties.iter().copied().filter(|&bad| simulated.seem_false(&[bad])).collect();
+        let mut essential = vec![false; aig.size()];
+        latches
+            .iter()
+            .map(|latch| &latch.signal)
+            .chain(hints)
+            .for_each(|signal| essential[signal.node()] = true);
+
+        let lean = |depth: usize| {
+            is_miter.then_some(())?;
+            let (mut candidates, essential) = (simulated.clone(), Some(&essential[..]));
+            self.confirm(&mut candidates, Claim { depth, essential, goals: &goals }, deadline)?;
+            Some((candidates, depth))
+        };
+        let mut full = simulated.clone();
+        let proof = lean(1)
+            .or_else(|| {
+                self.confirm(&mut full, Claim { goals: &goals, ..Claim::at(1) }, deadline)
+                    .map(|()| (full.clone(), 1))
+            })
+            .or_else(|| lean(2));
+        let (candidates, depth) = match proof {
+            None if in_part => self.confirm(&mut full, Claim::at(1), deadline).map(|()| (full, 1))?,
+            proof => proof?,
+        };
+        self.merge_signals(&candidates, depth);
+        for depth in MITER_DEPTHS {
+            (!self.is_proved() && self.meter.work() < deadline).then_some(())?;
+            if depth > 1 || self.effort.pqe && self.add_boundary_formulas(source) {
+                let mut candidates = self.simulate_all(QUIET_STEPS);
+                self.confirm(&mut candidates, Claim::at(depth), deadline)?;
+                self.merge_signals(&candidates, depth);
+            }
+        }
+        Some(())
+    }
+
+    fn merge_signals(&mut self, candidates: &Candidates, depth: usize) {
+        if candidates.members().len() > 0 {
+            // A gate that is replaced in reachable states only must take all its twins with it, or the
+            // source with its equalities merged would be another circuit than this one.
+            self.reduction.equalities.append(&mut self.reduction.folded);
+            self.reduction.depth = self.reduction.depth.max(depth);
+            self.merge(candidates.leaders());
+        }
+    }
+
+    /// Adds PQE's clauses as hints, and their gates to `source` too. Says whether there are any.
+    fn add_boundary_formulas(&mut self, source: &mut Aig) -> bool {
+        let candidates = self.simulate_all(QUIET_STEPS);
+        let clauses =
+            boundary::clauses(self.circuit(), &candidates, self.effort.backend, self.budget, self.meter);
+        let Reduction { circuit, origin, .. } = self.reduction;
+        circuit.bads.extend(clauses.iter().map(|clause| circuit.aig.any(clause.iter().copied())));
+        // The origins of younger nodes must be younger.
+        while let Some(operands) =
+            (origin.len() < circuit.aig.size()).then(|| circuit.aig.operands(origin.len())).flatten()
+        {
+            origin.push(source.unhashed_and(operands.map(|operand| operand.through(origin))));
+        }
+        !clauses.is_empty()
+    }
+}
