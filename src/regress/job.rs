@@ -99,8 +99,8 @@ impl Job<'_> {
     /// Writes what `job.py` reads, and removes the record of any earlier attempt.
     pub fn write_request(&self, request: &Path, threads: usize) -> Result<()> {
         remove(&self.record())?;
-        let Context { settings, .. } = self.context;
-        let mut flags = vec![format!("--jobs={threads}")];
+        let Context { settings, cache, .. } = self.context;
+        let mut flags = vec![format!("--jobs={threads}"), format!("--cache={cache}")];
         flags.extend(settings.flags.iter().cloned());
         flags.extend(self.part.map(|part| format!("--part={part}")));
         let content = json!({

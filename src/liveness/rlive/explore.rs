@@ -62,8 +62,10 @@ impl<'a> Explorer<'a> {
                     .collect(),
             )
         };
+        let mut kept = 0;
         for _ in 0..BURST_STEPS {
-            let kept = self.walker.choose_inputs();
+            self.walker.advance(kept);
+            kept = self.walker.choose_inputs();
             steps.push((
                 kept,
                 self.circuit.inputs.iter().map(|input| input.pattern(self.walker.values())).collect(),
@@ -71,10 +73,11 @@ impl<'a> Explorer<'a> {
             if let arrived @ 1.. = kept & goal.pattern(self.walker.values()) {
                 return Some(self.run_to(origin(&steps, arrived.trailing_zeros() as usize)));
             }
-            self.walker.advance(kept);
         }
+        // The last step only shows that the run is at no dead end.
+        steps.pop();
         self.idle += 1;
-        for lane in 0..64 {
+        for lane in (0..64).filter(|lane| kept >> lane & 1 == 1) {
             let state = self.state_in(lane);
             if self.is_novel(&state) {
                 self.novel.push(Novel { state, origin: Some(origin(&steps, lane)), tries: 0 });

@@ -71,14 +71,17 @@ impl Pruning {
         }
         folded.constraints.extend(self.settled.iter().map(|settled| settled.next(circuit)));
         let Circuit { aig, latches, bads, constraints, .. } = &mut folded;
-        let mut roots: Vec<&mut Signal> =
-            latches.iter_mut().map(|latch| &mut latch.next).chain(bads).chain(constraints).collect();
-        constants
-            .iter_mut()
-            .for_each(|copier| copier.extend(&circuit.aig, aig, roots.iter().map(|root| **root)));
+        let roots = || latches.iter().map(|latch| &latch.next).chain(&*bads).chain(&*constraints).copied();
+        constants.iter_mut().for_each(|copier| copier.extend(&circuit.aig, aig, roots()));
         let has_begun = self.begun.map_or(Signal::TRUE, |begun| begun.literal(circuit));
-        for root in &mut roots {
-            **root = aig.mux(has_begun, constants[1].image(**root), constants[0].image(**root));
+        for root in latches.iter_mut().map(|latch| &mut latch.next).chain(bads) {
+            *root = aig.mux(has_begun, constants[1].image(*root), constants[0].image(*root));
+        }
+        // Taken apart, those that read no input can be met a step ahead by random runs.
+        for whole in std::mem::take(constraints) {
+            constraints.push(aig.or(has_begun, constants[0].image(whole)));
+            let parts = aig.conjuncts(constants[1].image(whole));
+            constraints.extend(parts.into_iter().map(|part| aig.or(!has_begun, part)));
         }
         self.begun.inspect(|begun| folded.latches[begun.latch].next = Signal::constant(begun.value));
         compact(&folded)

@@ -40,6 +40,7 @@ fn two_nights_show_what_broke() {
     assert_eq!(night.junit_faults(), [""; 0]);
     assert_eq!(night.result(&name("cover"))["properties"][0]["status"], "reached");
     assert_eq!(night.scratch.read(&format!("tasks/{ODD}/counter.sby")), TWO_TASKS);
+    assert_ne!(std::fs::read_dir(night.scratch.path(&night.out).join("cache")).unwrap().count(), 0);
     assert!(night.scratch.read(&format!("{}/tasks/old/status", night.out)).starts_with("FAIL 0"));
 
     // The times of the first night, as if `prove` had been the longer one.

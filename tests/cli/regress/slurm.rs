@@ -78,3 +78,18 @@ fn an_interrupted_run_leaves_no_job_behind_and_goes_on_later() {
     regress.finish().exits(PASS);
     assert_eq!(night.take_starts(), ["quick", "slow", "slow", "slow"]);
 }
+
+#[test]
+fn one_designs_properties_are_spread_over_jobs() {
+    let (cluster, night) = (Cluster::start(), Night::new());
+    let design = FAILS.replace("endmodule", "always @* whole: assert (count <= 15);\nendmodule");
+    night.task("counter", "mode prove", &design);
+    submit(&night, &cluster, &["--split", "2"]).finish().exits(FAIL);
+    let result = night.result("counter");
+    let pair = |list: &str, field: &str| [0, 1].map(|index| text(&result[list][index][field]).to_owned());
+    assert_eq!(
+        (pair("properties", "name"), pair("properties", "status")),
+        (["small", "whole"].map(String::from), ["failed", "proved"].map(String::from))
+    );
+    assert_ne!(pair("jobs", "slurm_job")[0], pair("jobs", "slurm_job")[1]);
+}
