@@ -61,16 +61,26 @@ pub fn ranked(question: &Question, turn: &Turn) -> Result<Answer> {
     turn.tell(News::Detail(format!("ranks of {}", names.collect::<Vec<_>>().join(", "))));
     states.retain(|state| ranks.counters.binary_search(state).is_err());
     let bad = closes_loop(&mut monitor, &states, &question.recurring, &ranks);
-    Ok(match question.check(monitor.model, bad, &question.job, turn, &mut |_| {})? {
-        Status::Proved { .. } => Answer::Proved,
-        // The loop need not be real.
-        Status::Failed { trace, .. } => question
-            .replay(&candidate(&question.model, &trace))
-            .ok()
-            .flatten()
-            .map_or(Answer::GaveUp, Answer::Found),
-        Status::Open { .. } => Answer::GaveUp,
-    })
+    // First the counters take any value in each step, and the ranks see where they would go from there. The
+    // engines cannot then lose themselves in runs of 2^32 steps. Failing that, the values do matter.
+    let mut loose = monitor.model.clone();
+    ranks
+        .counters
+        .iter()
+        .for_each(|&state| (loose.states[state].init, loose.states[state].next) = (None, None));
+    for model in [loose, monitor.model] {
+        match question.check(model, bad, &question.job, turn, &mut |_| {})? {
+            Status::Proved { .. } => return Ok(Answer::Proved),
+            // The loop need not be real.
+            Status::Failed { trace, .. } => {
+                if let Ok(Some(lasso)) = question.replay(&candidate(&question.model, &trace)) {
+                    return Ok(Answer::Found(lasso));
+                }
+            }
+            Status::Open { .. } => break,
+        }
+    }
+    Ok(Answer::GaveUp)
 }
 
 /// Adds the monitor. Gives the signal that is 1 where `states` are as they were saved, and the rest is met.

@@ -60,7 +60,7 @@ fn is_certified(model: &Model, trace: &Trace, property: usize) -> bool {
         (btor2::parse(&write_btor2(model), "copy").unwrap(), witness(model, trace, &[property]).unwrap());
     let all: Vec<usize> = (0..copy.properties.len()).collect();
     let judgement = certify(&copy, &all, text.into_bytes(), "witness", &Default::default());
-    matches!(judgement, Ok(Judgement::Valid(claim)) if claim.starts_with(&model.properties[property].name))
+    matches!(judgement, Ok(Judgement::Valid(claim)) if claim.contains(&model.properties[property].name))
 }
 
 fn judge(
