@@ -58,8 +58,8 @@ pub mod stabilise {
 }
 
 pub mod rlive {
-    /// The path holds every latch and input of every step.
-    pub const MOST_PATH_BITS: usize = 200_000_000;
+    /// The path holds a byte or two for every latch and input of every step.
+    pub const MOST_PATH_BITS: usize = 40_000_000;
 }
 
 pub mod prune {
