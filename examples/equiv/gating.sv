@@ -1,10 +1,11 @@
-// A gain stage. Its operands are sampled in every cycle, also while there is no job, until a job waits for `take`.
-module gain (input clk, start, take, input [15:0] sample, factor, output reg [15:0] total = 0);
-    reg busy = 0;
-    reg [15:0] a = 0, b = 0;
+// A gain stage in three steps. Its registers load in every cycle, also when no sample is on its way.
+module gain (input clk, valid, input [15:0] sample, factor, output reg [15:0] total = 0);
+    reg [1:0] live = 0;
+    reg [15:0] a = 0, b = 0, product = 0;
     always @(posedge clk) begin
-        busy <= busy ? !take : start;
-        if (!busy) {a, b} <= {sample, factor};
-        if (busy && take) total <= total + a * b;
+        live <= {live[0], valid};
+        {a, b} <= {sample, factor};
+        product <= a * b;
+        if (live[1]) total <= total + product;
     end
 endmodule

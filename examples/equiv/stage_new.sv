@@ -1,8 +1,8 @@
 // The same with a pipeline stage for the net flow, so that `empty` comes one cycle later.
-module tank (input clk, input [23:0] inflow, rain, outflow, output empty);
-    reg [23:0] net = 0, level = 0;
+module tank (input clk, input [31:0] inflow, rain, outflow, leak, spring, steam, output empty);
+    reg [31:0] net = 0, level = 0;
     always @(posedge clk) begin
-        net <= inflow - outflow + rain;
+        net <= (inflow - leak) + (rain - steam) + (spring - outflow);
         level <= level + net;
     end
     assign empty = level == 0;

@@ -4,6 +4,7 @@ use super::Technique;
 use super::context::{Conclusion, Context, Event};
 use crate::base::tuning::engine::bmc::*;
 use crate::circuit::{BitTrace, Signal, Techniques, Unrolling};
+use crate::sat::{Answer, UNLIMITED};
 
 pub struct Bmc<'a> {
     context: Context<'a>,
@@ -33,7 +34,7 @@ impl<'a> Bmc<'a> {
             // In this order: what is retired only grows, and the safe steps say nothing of it.
             let is_safe = self.context.exchange.safe_steps() > step;
             let bads: Vec<Signal> = self.context.open_bads().collect();
-            if !is_safe && self.unrolling.can_meet_any(step, &bads) {
+            if !is_safe && self.unrolling.meet_any(step, &bads, UNLIMITED) == Answer::Sat {
                 return Some(self.unrolling.trace(step + 1));
             }
             self.steps += 1;

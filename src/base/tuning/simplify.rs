@@ -11,6 +11,10 @@ pub const MITER_BUDGET: u64 = 200 * MILLI;
 pub const MITER_NODE_BUDGET: u64 = 100_000;
 pub const MITER_PAIR_BUDGET: u64 = 5;
 pub const MOST_MITER_BUDGET: u64 = 60_000 * MILLI;
+/// If one step of induction fails, the designs may well differ. A bounded search gets this much for each node.
+pub const SEARCH_NODE_BUDGET: u64 = 50_000;
+/// Failures that lie deeper are left to the engines.
+pub const MOST_SEARCH_STEPS: usize = 64;
 /// Merges that prove nothing are kept if they leave no more than so many percent of the nodes.
 pub const WORTHWHILE_PERCENT: u64 = 75;
 /// A circuit that only seems to be two designs has at most this many times a stage's work.

@@ -7,10 +7,11 @@ use super::boundary;
 use super::candidates::Candidates;
 use super::induction::Claim;
 use super::rebuild::{Rebuilt, rebuild};
-use super::stages::Stages;
+use super::stages::{Effort, Stages};
 use super::{Reduction, identity};
 use crate::base::tuning::simplify::*;
-use crate::circuit::{Aig, Blasted, Circuit, Signal};
+use crate::circuit::{Aig, Blasted, Circuit, Signal, Techniques, Unrolling};
+use crate::sat::Answer;
 
 impl Stages<'_> {
     /// The result is kept if it is a proof, or takes much from a miter. Otherwise the engines, which look for
@@ -76,7 +77,8 @@ impl Stages<'_> {
     /// at once.
     fn climb(&mut self, source: &mut Aig, budget: u64, is_miter: bool) -> Option<()> {
         (!self.is_proved()).then_some(())?;
-        let deadline = self.meter.work() + budget;
+        let start = self.meter.work();
+        let mut deadline = start + budget;
         let in_part = is_miter || self.circuit().aig.size() <= SMALL_CIRCUIT;
         let (simulated, Circuit { aig, latches, bads, .. }) =
             (self.simulate_all(QUIET_STEPS), self.circuit());
@@ -90,19 +92,26 @@ impl Stages<'_> {
             .chain(hints)
             .for_each(|signal| essential[signal.node()] = true);
 
-        let lean = |depth: usize| {
+        let lean = |depth: usize, deadline: u64| {
             is_miter.then_some(())?;
             let (mut candidates, essential) = (simulated.clone(), Some(&essential[..]));
             self.confirm(&mut candidates, Claim { depth, essential, goals: &goals }, deadline)?;
             Some((candidates, depth))
         };
         let mut full = simulated.clone();
-        let proof = lean(1)
-            .or_else(|| {
-                self.confirm(&mut full, Claim { goals: &goals, ..Claim::at(1) }, deadline)
-                    .map(|()| (full.clone(), 1))
-            })
-            .or_else(|| lean(2));
+        let mut proof = lean(1, deadline).or_else(|| {
+            self.confirm(&mut full, Claim { goals: &goals, ..Claim::at(1) }, deadline)
+                .map(|()| (full.clone(), 1))
+        });
+        if proof.is_none() && is_miter {
+            if !self.fails_soon(&goals) {
+                proof = lean(2, deadline.min(self.meter.work() + budget / 2));
+                deadline = deadline.min(self.meter.work() + MITER_BUDGET + budget / 2);
+            } else {
+                // What is left to gain is a verdict on the other outputs, so it only gets as much again.
+                deadline = deadline.min(2 * self.meter.work() - start);
+            }
+        }
         let (candidates, depth) = match proof {
             None if in_part => self.confirm(&mut full, Claim::at(1), deadline).map(|()| (full, 1))?,
             proof => proof?,
@@ -117,6 +126,20 @@ impl Stages<'_> {
             }
         }
         Some(())
+    }
+
+    /// Whether a short bounded search finds one of `bads` true. The engines will then find that again.
+    fn fails_soon(&self, bads: &[Signal]) -> bool {
+        let (circuit, Effort { backend, seed, sweeps, .. }) = (self.circuit(), self.effort);
+        let techniques = Techniques { backend, seed, sweeps, spreads: true, maps: true };
+        let mut unrolling = Unrolling::new(circuit, techniques, self.meter);
+        let deadline = self.meter.work() + SEARCH_NODE_BUDGET * circuit.aig.size() as u64;
+        let mut answers = (0..MOST_SEARCH_STEPS).map_while(|step| {
+            let left = deadline.checked_sub(self.meter.work())?;
+            unrolling.require(step, &circuit.constraints);
+            Some(unrolling.meet_any(step, bads, left))
+        });
+        answers.find(|&answer| answer != Answer::Unsat) == Some(Answer::Sat)
     }
 
     fn merge_signals(&mut self, candidates: &Candidates, depth: usize) {

@@ -12,7 +12,7 @@ use super::sweeper::Sweeper;
 use super::{BitTrace, Circuit, Latch, Signal};
 use crate::base::Meter;
 use crate::base::tuning::circuit::unrolling::*;
-use crate::sat::{Answer, Backend, UNLIMITED};
+use crate::sat::{Answer, Backend};
 use facts::Fact;
 use steps::Steps;
 
@@ -103,12 +103,13 @@ impl<'a> Unrolling<'a> {
     ///
     /// Most queries on a large circuit are easy, and CaDiCaL takes longer to load one than the built-in solver
     /// to answer it. So that one goes first, until it has had a few times the work that the loading would take.
-    pub fn can_meet_any(&mut self, step: usize, signals: &[Signal]) -> bool {
+    /// `budget` is for CaDiCaL.
+    pub fn meet_any(&mut self, step: usize, signals: &[Signal], budget: u64) -> Answer {
         let copies: Vec<Signal> = signals.iter().map(|&signal| self.steps.copy(step, signal)).collect();
         let mut images = self.load(&copies);
         images.retain(|&image| image != Signal::FALSE);
         if images.is_empty() {
-            return false;
+            return Answer::Unsat;
         }
         let (assumptions, clause) =
             if images.len() == 1 { (&images[..], &[][..]) } else { (&[][..], &images[..]) };
@@ -124,11 +125,11 @@ impl<'a> Unrolling<'a> {
                 }
                 answer => {
                     self.spent = Some(spent + self.meter.work() - start);
-                    return answer == Answer::Sat;
+                    return answer;
                 }
             }
         }
-        self.encoder.query(&self.mapping, assumptions, clause, UNLIMITED) == Answer::Sat
+        self.encoder.query(&self.mapping, assumptions, clause, budget)
     }
 
     /// The images of `roots`, which are of the steps' graph.
