@@ -1,6 +1,7 @@
 //! What an engine is given, and how it reports.
 
 use super::frames::Lemma;
+use super::ic3::Log;
 use super::{Finding, FrameStats, Settings};
 use crate::base::Meter;
 use crate::circuit::cnf::Mapping;
@@ -98,6 +99,8 @@ pub struct Exchange {
     facts: Mutex<Option<(usize, Arc<Claim>)>>,
     /// Clauses over latches that are inductive together, whatever the properties do.
     lemmas: Mutex<Vec<Lemma>>,
+    /// The lemmas of all frames of the runs of IC3 that work as one.
+    team: Mutex<Log>,
 }
 
 impl Exchange {
@@ -134,6 +137,10 @@ impl Exchange {
     /// The facts that were shared last, whatever properties they rest on.
     pub fn latest_facts(&self) -> Option<Arc<Claim>> {
         self.facts.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, facts)| facts.clone())
+    }
+
+    pub fn team(&self) -> MutexGuard<'_, Log> {
+        self.team.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {

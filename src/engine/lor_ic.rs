@@ -53,6 +53,9 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         stall_named_at: 0,
         claimed: (0, 0),
     };
+    if !style.localise && !style.assume_properties && context.problem.settings.ic3_runs() > 1 {
+        engine.ic3.join_team();
+    }
     if !style.localise && engine.ic3.adopt(context.problem.seeds) {
         return Conclusion::Proved(Box::new(engine.claim(FOREVER)));
     }

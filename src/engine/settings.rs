@@ -1,5 +1,6 @@
 //! What a run is asked to do, and what it tells while it works.
 
+use crate::base::tuning::engine::team::*;
 use crate::sat::Backend;
 
 /// The algorithm that checks a design.
@@ -43,6 +44,7 @@ pub enum Technique {
     Reuse,
     Bdd,
     Progress,
+    Sharing,
     Lassos,
     Rlive,
     KLiveness,
@@ -77,6 +79,17 @@ impl Settings {
     /// Whether PQE adds clauses to frames, and offers contracts. It has won no case that way, so `auto` does without.
     pub fn proves_with_pqe(&self) -> bool {
         self.engine != Engine::Auto && self.uses(Technique::Pqe)
+    }
+
+    /// How many runs of plain IC3 share their frames on a main task: one for each core that has nothing else to do.
+    pub fn ic3_runs(&self) -> usize {
+        match self.engine {
+            Engine::Auto if self.uses(Technique::Sharing) => {
+                self.threads().saturating_sub(OTHER_CORES).clamp(1, MOST_RUNS)
+            }
+            Engine::Ic3 if self.uses(Technique::Sharing) => self.threads().min(MOST_RUNS),
+            _ => 1,
+        }
     }
 
     pub fn uses(&self, technique: Technique) -> bool {

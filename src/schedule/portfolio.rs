@@ -19,6 +19,8 @@ pub struct Member {
     /// For its first `sprint` of work it has the full weight, and from then on this one.
     weight: u64,
     sprint: u64,
+    /// It waits until a member with the full weight has had this much.
+    delay: u64,
     /// Whether it makes do with less while the search for relations is promising.
     gives_way: bool,
     /// Its least weight until k-induction has been tried up to the task's depth.
@@ -39,13 +41,14 @@ impl Member {
             proves: true,
             weight,
             sprint: sprint_millis * MILLI,
+            delay: 0,
             gives_way: false,
             early_weight: 0,
         }
     }
 
     const fn with_share(self, weight: u64, sprint_millis: u64) -> Self {
-        Self { weight, sprint: sprint_millis * MILLI, ..self }
+        Self { weight, sprint: sprint_millis * MILLI, delay: 0, ..self }
     }
 
     const fn titled(self, title: &'static str) -> Self {
@@ -80,7 +83,7 @@ impl Member {
         if priorities.is_promising.load(Relaxed) && self.gives_way {
             (weight, sprint) = (weight.min(FULL_WEIGHT / 2), sprint.min(200 * MILLI));
         }
-        work.min(sprint) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
+        (self.delay + work.min(sprint)) / FULL_WEIGHT + work.saturating_sub(sprint) / weight
     }
 }
 
@@ -102,8 +105,11 @@ const IC3: Member =
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
 const BMC: Member = Member { proves: false, ..Member::new("bmc", 1, 120, bmc::run) };
 const KIND: Member = Member::new("kind", 1, 200, kind::run);
-const BDD: Member = Member::new("bdd", 2, 60, |context| diagrams::run(context, Direction::Backward));
-const BDD_FORWARD: Member = Member::new("bdd", 2, 60, |context| diagrams::run(context, Direction::Forward));
+const BDD: Member = Member {
+    delay: DIAGRAM_DELAY,
+    ..Member::new("bdd", 3, 60, |context| diagrams::run(context, Direction::Backward))
+};
+const BDD_FORWARD: Member = Member { run: |context| diagrams::run(context, Direction::Forward), ..BDD };
 const SIMULATION: Member = Member { proves: false, ..Member::new("simulation", 1, 100, simulation::run) };
 
 /// The name of an engine, as it is read back from a file.
@@ -120,6 +126,8 @@ pub fn name(text: &str) -> &'static str {
 pub struct Traits {
     /// Whether it is one of many, beside a main task that has the same goals.
     pub is_beside: bool,
+    /// Whether it is the only main task, and so has all the cores to fill.
+    pub is_alone: bool,
     /// Whether it has next to no state, and so is one hard query.
     pub is_stateless: bool,
 }
@@ -136,6 +144,9 @@ pub fn members(problem: Problem<'_>, traits: Traits) -> Vec<Member> {
         } else if traits.is_beside && member.title != LOR_IC.title {
             member.sprint /= SPRINT_DIVISOR;
         }
+    }
+    if let Some(&ic3) = members.iter().find(|member| member.is_plain_ic3() && traits.is_alone) {
+        members.extend((1..problem.settings.ic3_runs()).map(|_| ic3));
     }
     members
 }

@@ -220,8 +220,11 @@ impl Scheduler<'_> {
             system,
         });
         let properties: Arc<Vec<usize>> = Arc::new((0..task.goals.len()).collect());
-        let traits =
-            Traits { is_beside: task.role != Role::Main, is_stateless: is_stateless(&shared.system.circuit) };
+        let traits = Traits {
+            is_beside: task.role != Role::Main,
+            is_alone: task.role == Role::Main && self.components.len() == 1,
+            is_stateless: is_stateless(&shared.system.circuit),
+        };
         let members = portfolio::members(shared.problem(&Mapping::default(), &properties), traits);
         let mut running = Running {
             open: task.goals.len(),

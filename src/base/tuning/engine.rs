@@ -165,3 +165,10 @@ pub mod guarantees {
     /// A longer clause is no contract that anyone would write.
     pub const LONGEST: usize = 5;
 }
+
+pub mod team {
+    /// Under `auto`, `lor-ic`, bounded search and the other helping engines each keep a core busy.
+    pub const OTHER_CORES: usize = 3;
+    /// Every run takes in every lemma, so with more of them each does little else.
+    pub const MOST_RUNS: usize = 8;
+}

@@ -12,6 +12,10 @@ pub mod pool {
 }
 
 pub mod portfolio {
+    use crate::base::meter::MILLI;
+
+    /// Most relations are found sooner, and they tell the user why a design is right, which a diagram does not.
+    pub const DIAGRAM_DELAY: u64 = 150 * MILLI;
     /// The weight of an engine that gets a full share. It divides by 2, 3, 4 and 6.
     pub const FULL_WEIGHT: u64 = 12;
     /// A task beside the main one is small, so what its helping engines find, they find that much sooner.

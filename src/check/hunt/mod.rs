@@ -47,7 +47,7 @@ fn random_settings(model: &Model, engine: Engine, rng: &mut Rng) -> Settings {
         bounded,
         checks_bounded: bounded,
         keep_going: rng.below(4) != 0,
-        jobs: if rng.below(6) == 0 { 2 } else { 1 },
+        jobs: if rng.below(6) == 0 { pick(rng, &[2, 5]) } else { 1 },
         seed: rng.word(),
         off: Technique::value_variants().iter().copied().filter(|_| rng.below(rarity) == 0).collect(),
     }

@@ -4,7 +4,7 @@ use super::{Tally, judge, pick, random_settings, run_with_patience, seeds};
 use crate::base::Rng;
 use crate::check::Job;
 use crate::circuit::Invariant;
-use crate::engine::Engine;
+use crate::engine::{Engine, Technique};
 use crate::evidence::certificate::witness_circuit;
 use crate::evidence::outcome::Outcome;
 use crate::evidence::proof_check::ProofChecker;
@@ -66,7 +66,11 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
         if name == "forged" {
             forge_cache(cache.path(), rng);
         }
-        let settings = random_settings(model, pick(rng, &[Engine::Auto, Engine::LorIc]), rng);
+        let mut settings = random_settings(model, pick(rng, &[Engine::Auto, Engine::LorIc]), rng);
+        // On designs so small, these two seldom leave the tasks anything to do.
+        if rng.below(3) != 0 {
+            settings.off = vec![Technique::Simplify, Technique::Bdd];
+        }
         let properties = (0..model.properties.len()).collect();
         let job = Job { settings, cache: Some(cache.path().into()), properties, ..Job::default() };
         let verdict = run_with_patience(model, None, &job).and_then(|outcome| {

@@ -16,13 +16,14 @@ pub use make_up::MakeUp;
 pub use shares::Shares;
 pub use stall::holding_back;
 
+use super::Technique;
 use super::context::Context;
 use super::frames::{FOREVER, Lemma, Origin};
 use super::ic3::{Blocking, Ic3};
 use crate::base::tuning::engine::guess::*;
 use crate::base::tuning::relations::families::STAGES;
 use crate::circuit::cnf::Encoder;
-use crate::circuit::{BitTrace, Signal, Walker};
+use crate::circuit::{BitTrace, Signal, Walker, bdd};
 use crate::cuts::{Boundary, Effort};
 use crate::relations::{Relation, Sampler, Structure, Vocabulary, families_for, groups};
 use crate::sat::Answer;
@@ -287,16 +288,31 @@ impl<'a> Guess<'a> {
     /// Whether the facts, with the clauses that hold for ever, leave no way to fail.
     pub fn excludes_failure(&self, ic3: &Ic3<'a>) -> bool {
         let system = &ic3.system;
-        let mut encoder =
-            ic3.load(Encoder::new(self.context.problem.settings.backend.long(self.context.meter)), FOREVER);
+        let (meter, mut premises) = (self.context.meter, ic3.clauses(FOREVER));
         let ahead =
             self.facts.iter().filter(|_| ic3.style.assume_properties).map(|fact| system.next(fact.signal));
-        let facts = self.facts.iter().map(|fact| fact.signal).chain(ahead);
-        facts.for_each(|fact| encoder.add_clause(&system.mapping, &[fact]));
-        let budget = LEAST_CLOSING_BUDGET.max(self.context.meter.work() / 2);
+        premises.extend(self.facts.iter().map(|fact| fact.signal).chain(ahead).map(|fact| vec![fact]));
+        let mut encoder = Encoder::new(self.context.problem.settings.backend.long(meter));
+        premises.iter().for_each(|clause| encoder.add_clause(&system.mapping, clause));
+        let budget = LEAST_CLOSING_BUDGET.max(meter.work() / 2);
         self.context.problem.bads().all(|bad| {
             let failure = [ic3.failure, if ic3.style.assume_properties { system.next(bad) } else { bad }];
-            encoder.query(&system.mapping, &failure, &[], budget) == Answer::Unsat
+            match encoder.query(&system.mapping, &failure, &[], budget) {
+                // A property that is itself a long sum is hard for SAT, and easy for diagrams.
+                Answer::Unknown if self.context.problem.settings.uses(Technique::Bdd) => {
+                    let (places, premises) =
+                        (bdd::places(&system.circuit), premises.iter().map(Vec::as_slice));
+                    bdd::implies(
+                        &system.circuit.aig,
+                        &places,
+                        premises,
+                        &failure.map(|signal| !signal),
+                        LEAST_CLOSING_BUDGET,
+                        meter,
+                    )
+                }
+                answer => answer == Answer::Unsat,
+            }
         })
     }
 

@@ -118,6 +118,7 @@ impl Ic3<'_> {
         // A trace that is longer than its frames would pass the depth of `--mode bmc`.
         let may_run_deep = !self.context.problem.settings.bounded;
         while let Some(budget) = deadline.checked_sub(self.context.meter.work()) {
+            self.trade_with_team();
             let Some((level, obligation)) = obligations.take_up_to(top) else { return Blocking::Done };
             if !self.system.excludes_initial(&obligation.lifted.latches) {
                 obligations.queue.clear();

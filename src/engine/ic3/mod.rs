@@ -8,9 +8,11 @@ mod obstacles;
 mod push;
 mod siblings;
 mod system;
+mod team;
 
 pub use block::{Blocking, Obligations};
 pub use system::{Role, System};
+pub use team::Log;
 
 use super::context::Context;
 use super::frames::{FOREVER, Frames, Lemma};
@@ -69,6 +71,7 @@ pub struct Ic3<'a> {
     /// Whether generalisation has met a hard query for the present obligation.
     met_hard_query: bool,
     pub queries: usize,
+    teammate: Option<team::Teammate>,
     rng: Rng,
 }
 
@@ -115,8 +118,16 @@ impl<'a> Ic3<'a> {
             obstacles: Obstacles::default(),
             siblings: Siblings::new(problem.circuit),
             enforced: if style.localise { Vec::new() } else { problem.circuit.constraints.clone() },
+            teammate: None,
             rng: Rng::new(problem.settings.seed),
         }
+    }
+
+    /// Shares all lemmas with the other runs that have joined. None of them may assume the properties, or localise.
+    pub fn join_team(&mut self) {
+        let mate = self.context.exchange.team().join();
+        self.rng = Rng::new(self.context.problem.settings.seed.wrapping_add(mate.number));
+        self.teammate = Some(mate);
     }
 
     pub fn open_frame(&mut self) {
@@ -264,6 +275,7 @@ impl<'a> Ic3<'a> {
     /// Adds `lemma` to H_1, …, H_level.
     pub fn add_lemma(&mut self, level: usize, lemma: Lemma) {
         let clause = lemma.clause();
+        self.teammate.iter_mut().for_each(|mate| mate.unsent.push((level, lemma.clone())));
         let first = self.frames.add(level, lemma.clone()) + 1;
         self.obstacles.note_lemma(first..=level, &lemma);
         self.lowest_changed = self.lowest_changed.min(first);
