@@ -44,6 +44,16 @@ impl Copier {
 
     /// Copies the gates under `roots` in their order, but for those that read a leaf with no image.
     pub fn extend(&mut self, from: &Aig, to: &mut Aig, roots: impl IntoIterator<Item = Signal>) {
+        self.extend_with(from, |[a, b]| to.and(a, b), roots);
+    }
+
+    /// The same, with `gate` making each copy.
+    pub fn extend_with(
+        &mut self,
+        from: &Aig,
+        mut gate: impl FnMut([Signal; 2]) -> Signal,
+        roots: impl IntoIterator<Item = Signal>,
+    ) {
         let unknown =
             |node| from.operands(node).filter(|_| !self.0.contains_key(&node)).into_iter().flatten();
         for node in reach(roots, unknown) {
@@ -51,7 +61,7 @@ impl Copier {
                 && let Some([Some(a), Some(b)]) =
                     from.operands(node).map(|pair| pair.map(|each| self.get(each)))
             {
-                self.0.insert(node, to.and(a, b));
+                self.0.insert(node, gate([a, b]));
             }
         }
     }

@@ -42,14 +42,21 @@ impl<'a> Verifier<'a> {
         }
     }
 
+    /// A lemma gets gates of its own. One of the source may be merged with another that equals it in reachable states
+    /// only, and the check would then read the lemma as another formula.
+    fn add_gates(&mut self, graph: &Aig, roots: impl IntoIterator<Item = Signal>) {
+        self.origins.extend_with(graph, |operands| self.source.aig.unhashed_and(operands), roots);
+    }
+
     /// Adds a statement. `graph` extends that of the simplified circuit, here and below.
     pub fn state(&mut self, graph: &Aig, signal: Signal) {
-        self.origins.extend(graph, &mut self.source.aig, [signal]);
+        self.add_gates(graph, [signal]);
         self.ledger.state(self.origins.image(signal));
     }
 
     /// `lemmas` in the signals of the unsimplified circuit.
     pub fn restore(&mut self, graph: &Aig, lemmas: &Lemmas) -> Invariant {
+        self.add_gates(graph, lemmas.signals());
         lemmas.copy(&mut self.origins, graph, &mut self.source.aig, Some).invariant
     }
 

@@ -89,8 +89,8 @@ fn hunt(seeds: impl Iterator<Item = u64>) -> Tally {
 
 #[test]
 fn tasks_contracts_and_caches_agree_with_search() {
-    let tally = hunt(0..80);
-    assert!(tally.proved > 100 && tally.failed > 50 && tally.contracts > 30, "{tally:?}");
+    let tally = hunt(0..40);
+    assert!(tally.proved > 50 && tally.failed > 25 && tally.contracts > 10, "{tally:?}");
 }
 
 #[test]

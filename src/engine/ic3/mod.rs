@@ -172,13 +172,6 @@ impl<'a> Ic3<'a> {
         encoder
     }
 
-    /// From now on only steps count in which `constraint` holds. The frames stay true, since runs are only taken away.
-    pub fn constrain(&mut self, constraint: Signal) {
-        self.system.refresh([constraint]);
-        self.axioms.push(constraint);
-        self.enforce(constraint);
-    }
-
     fn enforce(&mut self, constraint: Signal) {
         self.enforced.push(constraint);
         self.obstacles = Obstacles::default();
