@@ -79,7 +79,8 @@ fn a_difference_of_pointers() {
 
 #[test]
 fn a_retimed_adder() {
-    needs("retime", 24, &["moved.sum_q == golden.a_q + golden.b_q", "moved.total == golden.total"]);
+    let report = prove(&Scratch::new(), "tests/boundary/retime.sv", &["--param", "W=24", "--off", "merging"]);
+    assert_eq!(texts(&report), ["moved.sum_q == golden.a_q + golden.b_q", "moved.total == golden.total"]);
 }
 
 #[test]

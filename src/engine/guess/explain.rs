@@ -132,6 +132,25 @@ fn trim(ic3: &Ic3<'_>, clauses: &[Vec<Signal>], relations: &[usize], hints: &[Ve
     needed
 }
 
+/// Those of `relations` that the rest of them imply, as far as a budget shows. The proof keeps them, as easy steps.
+fn implied(ic3: &Ic3<'_>, relations: Vec<Signal>) -> Vec<Signal> {
+    let (context, mut kept) = (ic3.context, relations.clone());
+    let mut encoder = Encoder::new(context.problem.settings.backend.short(context.meter));
+    let deadline = context.meter.work() + LEAST_BUDGET;
+    let is_implied = |&relation: &Signal| {
+        let mut others: Vec<Signal> = kept.iter().copied().filter(|&other| other != relation).collect();
+        let budget = deadline.saturating_sub(context.meter.work()).min(CROSSING_BUDGET);
+        let assumptions = [&[!relation], &others[..]].concat();
+        let is_implied =
+            budget > 0 && encoder.query(&ic3.system.mapping, &assumptions, &[], budget) == Answer::Unsat;
+        if is_implied {
+            std::mem::swap(&mut kept, &mut others);
+        }
+        is_implied
+    };
+    relations.into_iter().rev().filter(is_implied).collect()
+}
+
 /// The smallest boundary that has all the latches of `relation`, and whether they are on several sides.
 fn home<'a>(ic3: &Ic3<'a>, relation: &Relation) -> Option<(&'a Boundary, bool)> {
     let (problem, aig) = (ic3.context.problem, &ic3.system.circuit.aig);
@@ -186,6 +205,9 @@ pub fn explain(ic3: &Ic3<'_>, guess: &Guess<'_>, mut clauses: Vec<Vec<Signal>>, 
         let mut needed = trim(ic3, &clauses, &relations, &guess.hints).into_iter();
         clauses.retain(|_| needed.next() == Some(true));
     }
+    let whole =
+        clauses.iter().filter(|clause| is_proof && clause.len() == 1 && relation_in(clause).is_some());
+    let implied = implied(ic3, whole.map(|clause| clause[0]).collect());
     let names = Names::new(problem.circuit, &guess.structure.ahead);
     let mut invariant = Invariant { hints: guess.hints.clone(), ..Invariant::default() };
     let mut found = Vec::new();
@@ -199,7 +221,10 @@ pub fn explain(ic3: &Ic3<'_>, guess: &Guess<'_>, mut clauses: Vec<Vec<Signal>>, 
         }
         // Short of a proof, the many small facts about flags would bury the rest.
         let is_telling = is_proof || relation.operands().any(|bits| bits.len() > 1);
-        if is_telling && !found.iter().any(|(_, known, _)| *known == text) {
+        if is_telling
+            && !implied.contains(&relation.signal)
+            && !found.iter().any(|(_, known, _)| *known == text)
+        {
             found.push((relation.signal, text, home(ic3, relation)));
         }
     }
