@@ -132,7 +132,7 @@ impl Bench<'_> {
         let is_level = |name: &Option<String>| name.as_ref().is_some_and(|name| name.ends_with("#level"));
         let mut levels = self.model.states.iter().filter(|state| is_level(&state.name)).peekable();
         match levels.peek() {
-            Some(_) => levels.any(|state| state.next == Some(state.node) && node == state.node),
+            Some(_) => levels.any(|state| state.next == Some(node)),
             None => self.model.clocks.is_empty() && ["clk", "clock"].iter().any(|it| name.contains(it)),
         }
     }

@@ -155,10 +155,17 @@ fn gated_clock(writer: &mut Writer, v: &str) -> String {
 
 fn generate(writer: &mut Writer, v: &str) -> String {
     let (input, limit) = (writer.signal(), 1 + writer.below(4));
+    let through_slang = writer.through_slang;
     let lane = |index: &str, n: &str, label: &str| {
+        let mut assertion = format!("`ALWAYS({label}, {n} <= {limit} * 2)");
+        if !through_slang {
+            assertion = format!(
+                "`ifdef FORMAL\nalways @* {label}: assert ({n} <= {limit} * 2);\n`else\n{assertion}\n`endif"
+            );
+        }
         format!(
             "reg [3:0] {n} = 0;\nalways @(posedge clk) {n} <= {n} + {input}[{index}] * ({index} + 1);\n\
-             assign {v}[{index}] = {n}[1];\n`ALWAYS({label}, {n} <= {limit} * 2)\n"
+             assign {v}[{index}] = {n}[1];\n{assertion}\n"
         )
     };
     writer.body += &format!("wire [3:0] {v};\nassign {v}[3] = 0;\n");

@@ -24,6 +24,8 @@ pub struct Writer {
     state: u64,
     pub style: Style,
     pub multiclock: bool,
+    /// Whether to give a label in a loop to a macro. `read_verilog` refuses that, and slang takes over.
+    pub through_slang: bool,
     /// The name of the design's module, which those of its other modules start with.
     pub name: String,
     pub modules: String,
@@ -35,8 +37,17 @@ pub struct Writer {
 pub fn design(seed: usize, name: &str, style: Style, multiclock: bool) -> Design {
     let (modules, body, signals) = (String::new(), String::new(), vec!["a".into(), "b".into()]);
     let state = (seed as u64).wrapping_mul(0x9e3779b97f4a7c15);
-    let mut writer =
-        Writer { state, style, multiclock, name: name.into(), modules, body, signals, assertions: 0 };
+    let mut writer = Writer {
+        through_slang: seed % 50 >= 40,
+        state,
+        style,
+        multiclock,
+        name: name.into(),
+        modules,
+        body,
+        signals,
+        assertions: 0,
+    };
     writer.register("r");
     let mut constructs = Vec::new();
     for number in 0..1 + writer.below(3) {
