@@ -35,3 +35,4 @@ mod traces;
 mod usage;
 mod verilog;
 mod verilog_files;
+mod verilog_processes;
