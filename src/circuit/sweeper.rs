@@ -139,10 +139,10 @@ impl Sweeper {
     /// Adds `words` to the keys of the nodes from `first` on, and files those nodes under them.
     fn hash(&mut self, words: std::ops::Range<usize>, first: usize) {
         for values in &self.patterns[words] {
-            for node in first..self.keys.len() {
-                let word = values[node] ^ (self.patterns[0][node] & 1).wrapping_neg();
-                let product = (self.keys[node] ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-                self.keys[node] = product ^ product >> 29;
+            let words = values[first..].iter().zip(&self.patterns[0][first..]);
+            for (key, (value, phase)) in self.keys[first..].iter_mut().zip(words) {
+                let product = (*key ^ value ^ (phase & 1).wrapping_neg()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                *key = product ^ product >> 29;
             }
         }
         for node in (first..self.keys.len()).filter(|&node| self.equal[node].node() == node) {
