@@ -19,11 +19,12 @@ pub mod methods {
     /// Every method has this weight for its first `SPRINT` of work, in which each has its easy cases.
     pub const FULL_WEIGHT: u64 = 12;
     pub const SPRINT: u64 = 200 * MILLI;
-    pub const BMC_WEIGHT: u64 = 4;
-    pub const LASSO_WEIGHT: u64 = 2;
+    /// rlive settles most. The reduction to safety proves the arithmetic and the arbiters that it is slow on.
+    pub const BMC_WEIGHT: u64 = 2;
+    pub const LASSO_WEIGHT: u64 = 6;
     pub const RANKING_WEIGHT: u64 = 12;
     pub const RLIVE_WEIGHT: u64 = 12;
-    pub const K_LIVENESS_WEIGHT: u64 = 3;
+    pub const K_LIVENESS_WEIGHT: u64 = 2;
 }
 
 pub mod question {

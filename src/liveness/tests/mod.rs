@@ -89,7 +89,9 @@ fn judge(
                 ("finite trace".into(), replays && is_certified(model, trace, property))
             }
             &Status::Open { safe_steps } => {
-                let finished = job.settings.depth.is_some_and(|depth| safe_steps >= depth);
+                // rlive gives up a lasso that a free counter makes too long to write out.
+                let may_give_up = has_lasso && !job.settings.uses(Lassos) && !job.settings.bounded;
+                let finished = may_give_up || job.settings.depth.is_some_and(|depth| safe_steps >= depth);
                 (
                     "open".into(),
                     finite[property].is_none_or(|step| safe_steps <= step) && (finished || !must_finish),
