@@ -39,8 +39,11 @@ impl Scheduler<'_> {
     /// A search that finds traces starts afresh in its task's queue, behind any whose traces `cost` less to replay.
     pub(super) fn note_trace(&mut self, number: usize, worker: usize, cost: u64) {
         let members = self.running.get(&number).into_iter().flat_map(|running| &running.members);
-        if members.into_iter().any(|&(member, its)| its == worker && !member.proves) {
-            self.pool.requeue(worker, cost);
+        if let Some((member, _)) = members.into_iter().find(|(member, its)| *its == worker && !member.proves)
+        {
+            // The costs of random runs add up for a while, or bounded search would never come to its first, shorter trace.
+            let before = if member.is_search() { 0 } else { self.pool.held_against(worker).min(MOST_HELD) };
+            self.pool.requeue(worker, before + cost);
         }
     }
 }

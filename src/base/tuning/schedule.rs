@@ -94,6 +94,8 @@ pub mod events {
 }
 
 pub mod progress {
+    /// Random runs that keep finding traces go first once the other engines have had this much.
+    pub const MOST_HELD: u64 = 60 * crate::base::meter::MILLI;
     /// For each step that falls, bounded search earns this much work for each node: three times what loading it takes.
     pub const STEP_CREDIT: u64 = 2_000;
     /// Most bugs that a search finds lie within so many steps. Beyond them, depth is no sign of progress.
