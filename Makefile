@@ -21,10 +21,11 @@ lint: tools
 	$(VENV)/ruff format --check
 	$(VENV)/mypy
 
-# The long search for wrong verdicts: random models against explicit-state search, then random
-# Verilog against smtbmc.
+# The long searches for wrong verdicts. docs/architecture.md lists them.
 hunt: test-tools
-	cargo test --release --locked --lib check::hunt -- --ignored --nocapture
+	cargo test --release --locked --lib hunt -- --ignored --nocapture
+	LOR_SEEDS=0..20000 cargo test --release --locked --lib equiv::tests
+	LOR_RANDOM_PROPERTIES=100000 LOR_RANDOM_DESIGNS=30 cargo test --release --locked --lib temporal::tests
 	LOR_VERILOG_SEEDS=$(VERILOG_SEEDS) cargo test --release --locked --test cli random_verilog
 
 # Builds the Python package, and tries it in a new environment.
