@@ -12,7 +12,7 @@ const CHECKS: [Case; 22] = [
     ("clock-warning", "top.sv", PASS, "several clocks"),
     ("clock-warning", "top.sv --multiclock", FAIL, "failed"),
     ("constant-driver", "top.sv", ERROR, "`err` has conflicting drivers"),
-    ("dead-end-at-40", "top.sv --mode bmc --depth 300", PASS, "end every run at step 40"),
+    ("dead-end-at-40", "top.sv --param N=40", PASS, "end every run at step 40"),
     ("derived-clock", "design.sv", ERROR, "the clock `gated`"),
     ("empty-module", "design.sv", FAIL, "at step 0"),
     ("generate-names", "design.sv --keep-going", FAIL, "lane[2].assert_"),

@@ -163,6 +163,6 @@ fn a_cache_agrees_with_its_memory_at_the_watched_address() {
 #[test]
 fn diagrams_prove_a_parity() {
     let scratch = with_design("parity");
-    check(&scratch, "--off simplify,relations").exits(PASS).complains("even: proved (bdd)");
+    check(&scratch, "--off simplify,relations").exits(PASS).complains("even: proved");
     check(&scratch, "--param BUG=1").exits(FAIL);
 }

@@ -55,7 +55,7 @@ fn registers_that_simplification_merges_are_reported() {
 
 #[test]
 fn a_sum_with_wrap_around() {
-    needs("timer", 24, &["up.limit == up.elapsed + down.left"]);
+    needs("timer", 24, &["up.limit == down.left + up.elapsed"]);
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_sum_of_counters_and_flags_with_no_wrap_around() {
     needs(
         "credit",
         14,
-        &["rx.used + tx.credits + fwd.stage[0] + fwd.stage[1] + back.stage[0] + back.stage[1] == 16384"],
+        &["rx.used + tx.credits + back.stage[0] + back.stage[1] + fwd.stage[0] + fwd.stage[1] == 16384"],
     );
 }
 

@@ -77,7 +77,7 @@ class Check:
         if depth is not None:
             self.words += ["--depth", str(depth)]
         self.words += ["--json", f"{stem}.report.json", "--witness", f"{stem}.wit"]
-        self.words += ["--testbench", f"{stem}_bench.v"]
+        self.words += ["--testbench", f"{stem}_tb.v"]
         if task.opt_tbtop is not None:
             self.words.append(f"--testbench-top={task.opt_tbtop}")
         if wants_our_vcd(task) or checks_assertions_on_covers(task):
