@@ -36,7 +36,7 @@ fn the_boundary_formula_of_the_twins_is_the_equality_of_their_states() {
     let config = repository("examples/twins/lor.yaml");
     let report =
         prove(&Scratch::new(), "examples/twins/twins.sv", &["--config", &config, "--off", "simplify"]);
-    assert_eq!(texts(&report), ["k.mix == n.mix", "k.sum == n.sum", "k.ticks == n.ticks"]);
+    assert_eq!(texts(&report), ["n.mix == k.mix", "n.sum == k.sum", "n.ticks == k.ticks"]);
     for relation in report["relations"].as_array().unwrap() {
         assert_eq!((&relation["boundary"], &relation["crosses"]), (&"n <-> k".into(), &true.into()));
     }

@@ -80,3 +80,35 @@ fn blocks_may_share_a_loop_variable_or_a_temporary() {
     endmodule";
     with_each_yosys(design, |_, check| drop(check(&[]).exits(PASS)));
 }
+
+#[test]
+fn an_x_stays_free_on_its_way_to_a_latch() {
+    let design = "module top(input clk, input en, input [1:0] s, input [1:0] d);
+        wire [1:0] bus = en ? d & 2'd1 : 2'bz, low = {1'b0, d[0]};
+        reg [1:0] chosen, first = 0, second = 0, own = 0, count = 0;
+        reg open;
+        always @* case (s) 0: chosen = 1; 1: chosen = 0; default: chosen = 2'bx0; endcase
+        always @* if (s[0]) first = bus;
+        always @* if (en) second = chosen;
+        always @* case (s) 0: own = 'x; 1: own = 0; endcase
+        always @* if (!clk) open = low[1];
+        wire gated = clk & open;
+        always @(posedge gated) count <= count + 1;
+        always @* begin
+            a_driven: assert ((!en || bus < 2) && (s > 1 || chosen < 2) && count == 0);
+            b_bus: assert (bus < 2);
+            b_chosen: assert (chosen < 2);
+            b_own: assert (own == 0);
+            b_stored: assert (first < 2 || second < 2);
+        end
+    endmodule";
+    with_each_yosys(design, |scratch, check| {
+        check(&["--keep-going", "--json", "report.json"]).exits(FAIL);
+        for status in properties(scratch, "status") {
+            assert!(
+                status.ends_with(if status.starts_with("a_") { " proved" } else { " failed" }),
+                "{status}"
+            );
+        }
+    });
+}

@@ -35,9 +35,11 @@ impl Steps {
         let steps = Self { follows: follow(evaluator, &roots), roots };
         for leaf in leaves.iter().map(|&leaf| &evaluator.draft.leaves[leaf]) {
             let follows = |term| steps.follows[evaluator.node(term).index()];
+            // Yosys makes a reset of the branch in which a latch takes a constant.
+            let unseen = if leaf.opens.is_some() { RISES } else { RISES | FALLS };
             let cause = if leaf.opens.is_some_and(|opens| follows(opens) & RISES != 0) {
                 "is a latch that opens at the edge of the clock"
-            } else if leaf.controls.iter().any(|&control| follows(control) & (RISES | FALLS) != 0) {
+            } else if leaf.controls.iter().any(|&control| follows(control) & unseen != 0) {
                 "is set or reset by the clock"
             } else {
                 continue;

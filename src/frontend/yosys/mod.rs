@@ -2,6 +2,7 @@
 
 mod hierarchy;
 mod indices;
+mod latches;
 pub mod lexer;
 pub mod libraries;
 mod marks;
@@ -52,14 +53,20 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         .map_err(|error| flow.explain(error, &top))?;
     let netlist = || rtlil::parse(&flow.stage.read("design.il")?, &format!("Yosys's netlist of {top}"));
     let mut design = netlist()?;
-    let arrays = indices::converted_arrays(&design);
-    if let Some(array) = arrays.first().cloned() {
-        let script = start + "write_rtlil processes.il\n";
+    let (arrays, latched) = (indices::converted_arrays(&design), latches::modules_with_latches(&design));
+    if !arrays.is_empty() || !latched.is_empty() {
+        // These must be mended before `proc` sees them.
+        let (script, array) = (start + "write_rtlil processes.il\n", arrays.first().cloned());
         let (_, second, inserted) = flow.run_marked(&script, Marker::with_arrays(arrays))?;
-        if !second.is_needed {
+        if let Some(array) = array.filter(|_| !second.is_needed) {
             warnings
                 .push(format!("an index into `{array}` may lose its upper bits, and so name another word"));
-        } else if let Some(text) = indices::widen(&rtlil::spell_out(&flow.stage.read("processes.il")?)?) {
+        }
+        let written = flow.stage.read("processes.il")?;
+        let written = rtlil::spell_out(&written)?;
+        let widened = indices::widen(&written);
+        let hidden = latches::hide_undefined(widened.as_deref().unwrap_or(&written), &latched);
+        if let Some(text) = hidden.or(widened) {
             flow.stage.write("processes.il", &text)?;
             flow.run(&format!("read_rtlil processes.il\n{NETLIST}"))?;
             (design, marker, insertions) = (netlist()?, second, inserted);
