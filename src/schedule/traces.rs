@@ -64,8 +64,10 @@ impl Scheduler<'_> {
         };
         let has_failed =
             |scheduler: &Self| failing.iter().any(|&goal| scheduler.goals[goal].state == State::Failed);
+        // A trace may also break a contract that the task assumes, which starts the task again.
+        let is_done = |scheduler: &Self| has_failed(scheduler) || !scheduler.running.contains_key(&number);
         self.try_trace(&lifted, engine)?;
-        if has_failed(self) || self.is_over() {
+        if is_done(self) || self.is_over() {
             return Ok(());
         } else if is_design {
             return Err(refuted());
@@ -80,7 +82,7 @@ impl Scheduler<'_> {
         if let Some(trace) = self.search_design(&failing, steps.len(), fixed.collect()) {
             self.try_trace(&trace, engine)?;
         }
-        if !has_failed(self) {
+        if !is_done(self) {
             let mut task = self.stop(number).0.task;
             self.release(&mut task);
             match self.goals[failing[0]].contract {

@@ -89,7 +89,7 @@ fn hunt(seeds: impl Iterator<Item = u64>) -> Tally {
 
 #[test]
 fn tasks_contracts_and_caches_agree_with_search() {
-    let tally = hunt(0..40);
+    let tally = hunt((0..40).chain(1050..1100));
     assert!(tally.proved > 50 && tally.failed > 25 && tally.contracts > 10, "{tally:?}");
 }
 
