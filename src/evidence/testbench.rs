@@ -6,6 +6,7 @@
 use super::signals::Signals;
 use super::witness::digits;
 use crate::base::{Error, Result};
+use crate::frontend::is_identifier;
 use crate::model::{Direction, Model, NodeId, Op, Port, Simulator, Sort, Trace, Value, is_added};
 use num_bigint::BigUint;
 use std::fmt::Write;
@@ -69,9 +70,7 @@ fn interface<'a>(model: &'a Model, path: Option<&str>) -> Result<(&'a str, Vec<P
 
 /// `name` as one identifier, escaped unless it is plain.
 fn identifier(name: &str) -> String {
-    let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$');
-    if is_plain {
+    if is_identifier(name) {
         name.to_owned()
     } else {
         format!("\\{} ", name.replace(|c: char| !c.is_ascii_graphic(), "_"))

@@ -11,3 +11,4 @@ pub mod systemverilog;
 pub mod yosys;
 
 pub use load::{Loaded, Source, load};
+pub use yosys::lexer::is_identifier;

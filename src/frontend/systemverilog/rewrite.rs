@@ -16,13 +16,14 @@ macro_rules! scripts {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("python/", $name)))),*] };
 }
 
-const SCRIPTS: [(&str, &str); 13] = scripts!(
+const SCRIPTS: [(&str, &str); 14] = scripts!(
     "sv_rewrite.py",
     "sv_assertions.py",
     "sv_checkers.py",
     "sv_clocking.py",
     "sv_elaboration.py",
     "sv_expressions.py",
+    "sv_indices.py",
     "sv_limits.py",
     "sv_modules.py",
     "sv_processes.py",

@@ -3,7 +3,7 @@
 use super::{libraries, load_with_slang, tools};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
-use crate::frontend::yosys::lexer::tokens;
+use crate::frontend::yosys::lexer::{end_of_macro, tokens};
 use crate::frontend::{Loaded, Source, yosys};
 
 /// Words that `read_verilog` has no use for.
@@ -112,12 +112,7 @@ impl Signs {
                     branches.last_mut().into_iter().flatten().for_each(|is_taken| *is_taken = !*is_taken);
                 }
                 "`endif" => drop(branches.pop()),
-                "`define" => {
-                    let mut ends = text[at..].match_indices('\n').map(|(end, _)| at + end);
-                    hidden_until = ends
-                        .find(|&end| !text[..end].trim_end_matches('\r').ends_with('\\'))
-                        .unwrap_or(text.len());
-                }
+                "`define" => hidden_until = end_of_macro(text, at),
                 "assert" | "assume" | "cover" if at >= hidden_until => {
                     let guard = branches.contains(&Some(false)).then_some("is for tools other than Yosys");
                     let reason = is_off.then_some("comes after `translate_off`").or(guard);

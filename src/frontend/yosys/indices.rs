@@ -1,8 +1,8 @@
 //! Gives back the upper bits of an index, which Yosys's reader drops where it turns an array into registers.
 //!
 //! An index past the end would otherwise name another word. The reader selects the word with a `switch` on
-//! the lower bits. `marks` makes the whole index the output of a cell, and this puts that in the `switch`,
-//! before `proc` takes the cases for all that there are.
+//! the lower bits. `selects` makes the whole index the output of a cell, as the reader does itself for several
+//! dimensions. This puts that in the `switch`, before `proc` takes the cases for all that there are.
 
 use crate::frontend::rtlil::Design;
 use rustc_hash::FxHashMap;
@@ -55,6 +55,7 @@ fn cut_indices<'a>(module: &[&'a str]) -> FxHashMap<&'a str, (&'a str, usize)> {
     for line in module {
         match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["attribute", name, _] if name.strip_prefix('\\') == Some(MARK) => is_marked = true,
+            ["cell", "$add" | "$sub" | "$mul", _] => is_marked = true,
             ["parameter", "\\Y_WIDTH", bits] => width = bits.parse().unwrap_or(0),
             ["connect", "\\Y", wire] if is_marked => drop(whole.insert(wire, width)),
             ["end"] | ["wire", ..] => is_marked = false,

@@ -48,6 +48,12 @@ pub fn skip_blanks(text: &str, mut at: usize) -> usize {
     }
 }
 
+/// A macro ends with the first line that does not end in a backslash.
+pub fn end_of_macro(text: &str, start: usize) -> usize {
+    let mut ends = text[start..].match_indices('\n').map(|(at, _)| start + at);
+    ends.find(|&end| !text[..end].trim_end_matches('\r').ends_with('\\')).unwrap_or(text.len())
+}
+
 pub fn is_identifier(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
         && word.chars().all(is_word_part)

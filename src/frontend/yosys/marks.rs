@@ -4,17 +4,13 @@
 //! wire of that name. Yosys resolves it to the innermost, such as `lane[2].lor_scope`. A label there is
 //! replaced by its number, since Yosys takes it for one name in all the turns of a loop. Lines stay as they are.
 //!
-//! It also marks the indices of some arrays: see `indices`.
+//! In the same pass, `selects` rewrites some indices.
 
-use super::indices::MARK;
-use super::lexer::{is_identifier, tokens};
-use std::collections::BTreeSet;
-use std::ops::Range;
+use super::edits::{Edits, Insertions};
+use super::lexer::{end_of_macro, is_identifier};
+use super::selects::Selects;
 
 pub const WIRE: &str = "lor_scope";
-
-/// What was put into one file: at a line and a column from 1, so many bytes.
-pub type Insertions = Vec<(usize, usize, usize)>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Block {
@@ -31,71 +27,55 @@ enum Block {
 pub struct Marker {
     /// The labels that were replaced. The first has the number 1.
     pub labels: Vec<String>,
-    /// Whether there is any scope to tell, or any index to mark.
-    pub is_needed: bool,
-    arrays: BTreeSet<String>,
+    has_scopes: bool,
+    pub selects: Selects,
 }
 
 struct Pass<'a> {
-    text: &'a str,
-    tokens: Vec<Range<usize>>,
+    edits: Edits<'a>,
     blocks: Vec<Block>,
     /// Whether this is within the statement of an `always` or an `initial`.
     in_process: bool,
-    /// Ranges of the text, and what replaces each.
-    edits: Vec<(Range<usize>, String)>,
 }
 
 impl Marker {
-    /// One that marks the indices of `arrays` too.
-    pub fn with_arrays(arrays: BTreeSet<String>) -> Self {
-        Self { labels: Vec::new(), is_needed: !arrays.is_empty(), arrays }
+    pub fn new(selects: Selects) -> Self {
+        Self { selects, ..Self::default() }
+    }
+
+    /// Whether there is any scope to tell, or any index to rewrite.
+    pub fn is_needed(&self) -> bool {
+        self.has_scopes || self.selects.changed > 0
     }
 
     pub fn mark(&mut self, text: &str) -> (String, Insertions) {
-        let mut pass =
-            Pass { text, tokens: tokens(text).collect(), blocks: vec![], in_process: false, edits: vec![] };
+        let mut pass = Pass { edits: Edits::new(text), blocks: vec![], in_process: false };
         let mut macro_end = 0;
-        for at in 0..pass.tokens.len() {
+        for at in 0..pass.edits.tokens.len() {
+            let is_in_macro = pass.edits.tokens[at].start < macro_end;
+            self.selects.visit(&mut pass.edits, at, is_in_macro);
             match pass.word(at) {
-                "`define" => macro_end = end_of_macro(text, pass.tokens[at].end),
+                "`define" => macro_end = end_of_macro(text, pass.edits.tokens[at].end),
                 "assert" | "cover" if pass.word(at.wrapping_sub(1)) != "." => {
-                    pass.property(at, (pass.tokens[at].start >= macro_end).then_some(&mut self.labels));
+                    pass.property(at, (!is_in_macro).then_some(&mut self.labels));
                 }
-                "[" if self.arrays.contains(pass.word(at.wrapping_sub(1))) => pass.index(at),
-                _ if pass.tokens[at].start >= macro_end => self.is_needed |= pass.structure(at),
+                _ if !is_in_macro => self.has_scopes |= pass.structure(at),
                 _ => {}
             }
         }
-        pass.edits.sort_by_key(|(range, _)| (range.start, range.end));
-        let (mut marked, mut insertions, mut copied) = (String::new(), Insertions::new(), 0);
-        let (mut line, mut line_start) = (1, 0);
-        for (range, new) in pass.edits {
-            let before = text.get(copied..range.start).unwrap_or_default();
-            line += before.matches('\n').count();
-            line_start = before.rfind('\n').map_or(line_start, |end| marked.len() + end + 1);
-            marked += before;
-            insertions.push((line, marked.len() - line_start + 1, new.len() - range.len()));
-            marked += &new;
-            copied = range.end;
-        }
-        (marked + &text[copied..], insertions)
+        pass.edits.apply()
     }
 }
 
 impl<'a> Pass<'a> {
     fn word(&self, at: usize) -> &'a str {
-        self.tokens.get(at).map_or("", |range| &self.text[range.clone()])
-    }
-
-    fn insert(&mut self, offset: usize, text: String) {
-        self.edits.push((offset..offset, text));
+        self.edits.word(at)
     }
 
     /// The bracket that closes the one at `open`.
     fn closing(&self, open: usize) -> Option<usize> {
         let mut depth = 0;
-        (open..self.tokens.len()).take_while(|&at| self.word(open) == "(" && self.word(at) != ";").find(
+        (open..self.edits.tokens.len()).take_while(|&at| self.word(open) == "(" && self.word(at) != ";").find(
             |&at| {
                 depth += i32::from(self.word(at) == "(") - i32::from(self.word(at) == ")");
                 depth == 0
@@ -134,7 +114,7 @@ impl<'a> Pass<'a> {
                     self.blocks.clear();
                 }
                 if word == "endmodule" || closed == Some(Block::Generate) {
-                    self.insert(self.tokens[at].start, format!(" wire {WIRE} = 1'b0; "));
+                    self.edits.insert_before(at, format!(" wire {WIRE} = 1'b0; "));
                 }
                 return closed == Some(Block::Generate);
             }
@@ -149,29 +129,6 @@ impl<'a> Pass<'a> {
         earlier.by_ref().take(2).any(|it| self.word(it) == "for")
     }
 
-    /// Marks what is within the bracket at `open`, unless it is a range or a plain number.
-    fn index(&mut self, open: usize) {
-        let (mut depth, mut questions) = (0, 0);
-        for at in open..self.tokens.len() {
-            match self.word(at) {
-                "[" | "(" | "{" => depth += 1,
-                "]" if depth == 1 => {
-                    if at > open + 2 || is_identifier(self.word(at - 1)) {
-                        self.insert(self.tokens[open].end, format!("+(* {MARK} *)("));
-                        self.insert(self.tokens[at].start, ")".into());
-                    }
-                    return;
-                }
-                "]" | ")" | "}" => depth -= 1,
-                "?" if depth == 1 => questions += 1,
-                ":" if depth > 1 || [at - 1, at + 1].iter().any(|&it| self.word(it) == ":") => {}
-                ":" if questions > 0 => questions -= 1,
-                ":" | ";" => return,
-                _ => {}
-            }
-        }
-    }
-
     /// `labels` is there unless this is in a macro, whose arguments may be the label.
     fn property(&mut self, at: usize, labels: Option<&mut Vec<String>>) {
         let open = if self.word(at + 1) == "property" { at + 2 } else { at + 1 };
@@ -184,12 +141,10 @@ impl<'a> Pass<'a> {
         {
             labels.push(self.word(at - 2).to_owned());
             mark = format!("({WIRE} && {})", labels.len());
-            for token in [at - 2, at - 1] {
-                self.edits.push((self.tokens[token].clone(), " ".repeat(self.tokens[token].len())));
-            }
+            [at - 2, at - 1].into_iter().for_each(|token| self.edits.blank(token));
         }
-        self.insert(self.tokens[first].end, "(".into());
-        self.insert(self.tokens[close].start, format!(") || {mark}"));
+        self.edits.insert_after(first, "(".into());
+        self.edits.insert_before(close, format!(") || {mark}"));
     }
 
     /// `name:` may also be an item of a case.
@@ -208,12 +163,6 @@ impl<'a> Pass<'a> {
             _ => true,
         }
     }
-}
-
-/// A macro ends with the first line that does not end in a backslash.
-fn end_of_macro(text: &str, start: usize) -> usize {
-    let mut ends = text[start..].match_indices('\n').map(|(at, _)| start + at);
-    ends.find(|&end| !text[..end].trim_end_matches('\r').ends_with('\\')).unwrap_or(text.len())
 }
 
 #[cfg(test)]

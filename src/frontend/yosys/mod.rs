@@ -1,5 +1,6 @@
 //! Has Yosys elaborate Verilog into a netlist, and does no more with it than that.
 
+mod edits;
 mod hierarchy;
 mod indices;
 mod latches;
@@ -12,6 +13,7 @@ pub mod program;
 mod registers;
 pub mod sby_map;
 mod scopes;
+mod selects;
 pub mod staging;
 pub mod stored;
 mod witness_map;
@@ -20,16 +22,18 @@ use super::{Loaded, Source, netlist, rtlil};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
 use crate::model::Model;
+use edits::Insertions;
 use hierarchy::Hierarchy;
 pub use hierarchy::source_name;
 use libraries::Libraries;
-use marks::{Insertions, Marker};
+use marks::Marker;
 pub use messages::is_about_hierarchical_name;
 use overrides::ROOT;
 use program::Yosys;
 pub use registers::{name_after_wires, part_name};
+use selects::Selects;
 use staging::Stage;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 const NETLIST: &str = include_str!("../../../yosys-scripts/netlist.ys");
 
@@ -48,17 +52,17 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     let mut flow = Flow::stage(source, stop)?;
     let (start, top) = flow.start(READER_FLAGS, if source.blackboxes.is_empty() { "-check" } else { "" })?;
     let start = start + if source.parallel_cases { "" } else { FIRST_ARM_WINS };
-    let (mut warnings, mut marker, mut insertions) = flow
-        .run_marked(&(start.clone() + NETLIST), Marker::default())
+    let mut run = flow
+        .run_marked(&(start.clone() + NETLIST), &BTreeSet::new())
         .map_err(|error| flow.explain(error, &top))?;
+    let mut warnings = std::mem::take(&mut run.warnings);
     let netlist = || rtlil::parse(&flow.stage.read("design.il")?, &format!("Yosys's netlist of {top}"));
     let mut design = netlist()?;
     let (arrays, latched) = (indices::converted_arrays(&design), latches::modules_with_latches(&design));
     if !arrays.is_empty() || !latched.is_empty() {
         // These must be mended before `proc` sees them.
-        let (script, array) = (start + "write_rtlil processes.il\n", arrays.first().cloned());
-        let (_, second, inserted) = flow.run_marked(&script, Marker::with_arrays(arrays))?;
-        if let Some(array) = array.filter(|_| !second.is_needed) {
+        let second = flow.run_marked(&(start + "write_rtlil processes.il\n"), &arrays)?;
+        if let Some(array) = arrays.first().filter(|_| second.marker.is_none()) {
             warnings
                 .push(format!("an index into `{array}` may lose its upper bits, and so name another word"));
         }
@@ -69,17 +73,17 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         if let Some(text) = hidden.or(widened) {
             flow.stage.write("processes.il", &text)?;
             flow.run(&format!("read_rtlil processes.il\n{NETLIST}"))?;
-            (design, marker, insertions) = (netlist()?, second, inserted);
+            (design, run) = (netlist()?, second);
         }
     }
-    if marker.is_needed {
+    if let Some(marker) = &run.marker {
         scopes::recover(&mut design, &marker.labels);
     }
     if !design.modules.iter().any(|module| module.attributes.is_set("top")) {
         return Err(flow.no_such_top(&top));
     }
     let lowered =
-        netlist::lower(&design, &netlist::Options::of(source), &|range| flow.locate(range, &insertions))?;
+        netlist::lower(&design, &netlist::Options::of(source), &|range| flow.locate(range, &run.insertions))?;
     warnings.extend(lowered.warnings);
     Ok(Loaded { model: lowered.model, warnings })
 }
@@ -129,6 +133,14 @@ struct Flow<'a> {
     libraries: String,
 }
 
+/// What Yosys said, and how the sources were changed for it, if they were.
+struct MarkedRun {
+    warnings: Vec<String>,
+    marker: Option<Marker>,
+    /// By the staged name of a file.
+    insertions: HashMap<String, Insertions>,
+}
+
 impl<'a> Flow<'a> {
     fn stage(source: &'a Source, stop: &'a Stop) -> Result<Self> {
         overrides::parameters(&source.params)?;
@@ -152,34 +164,43 @@ impl<'a> Flow<'a> {
         messages::interpret(&self.yosys.run(script, self.stage.folder(), self.stop)?, &self.stage)
     }
 
-    /// Runs `script` on sources that tell their generate scopes. If Yosys cannot read those, it runs on
-    /// the sources as they are, so that any error is about the user's own text.
-    fn run_marked(
-        &self,
-        script: &str,
-        mut marker: Marker,
-    ) -> Result<(Vec<String>, Marker, HashMap<String, Insertions>)> {
+    /// Runs `script` on sources that tell their generate scopes, guard their selects, and mark the indices of
+    /// `arrays`. If Yosys cannot read those, it does without the guards, and then without any change, so that
+    /// any error is about the user's own text.
+    fn run_marked(&self, script: &str, arrays: &BTreeSet<String>) -> Result<MarkedRun> {
         let sources = self.stage.sources()?;
-        let marked: Vec<_> = sources.iter().map(|(name, text)| (name, marker.mark(text))).collect();
-        let mut refusal = None;
-        if marker.is_needed {
-            marked.iter().try_for_each(|(name, (text, _))| self.stage.write(name, text))?;
+        let (mut refusal, mut tried, mut unguarded) = (None, Vec::new(), None);
+        for are_guarded in [true, false] {
+            let mut marker = Marker::new(Selects::new(are_guarded, arrays.clone()));
+            let (texts, insertions): (Vec<_>, Vec<_>) =
+                sources.iter().map(|(_, text)| marker.mark(text)).unzip();
+            if let Some(error) = refusal.as_ref().filter(|_| texts != tried) {
+                unguarded = Some(format!(
+                    "an index that is out of range may name another word: Yosys cannot tell an array's bounds ({error})"
+                ));
+            }
+            if !marker.is_needed() || texts == tried {
+                break;
+            }
+            let names = sources.iter().map(|(name, _)| name);
+            names.clone().zip(&texts).try_for_each(|(name, text)| self.stage.write(name, text))?;
             let run = self.run(script);
             sources.iter().try_for_each(|(name, text)| self.stage.write(name, text))?;
             match run {
-                Ok(warnings) => {
-                    let insertions =
-                        marked.into_iter().map(|(name, (_, insertions))| (name.clone(), insertions));
-                    return Ok((warnings, marker, insertions.collect()));
+                Ok(mut warnings) => {
+                    warnings.extend(unguarded);
+                    let insertions = names.cloned().zip(insertions).collect();
+                    return Ok(MarkedRun { warnings, marker: Some(marker), insertions });
                 }
-                Err(error) => refusal = Some(error),
+                Err(error) => (refusal, tried) = (Some(error), texts),
             }
         }
         // A label in a loop is no fault of the user's, and would hide the one that is.
         let is_about_label = |error: &Error| error.to_string().contains("Cannot add procedural assertion");
-        let run =
-            self.run(script).map_err(|error| refusal.filter(|_| is_about_label(&error)).unwrap_or(error));
-        Ok((run?, Marker::default(), HashMap::new()))
+        let mut warnings =
+            self.run(script).map_err(|error| refusal.filter(|_| is_about_label(&error)).unwrap_or(error))?;
+        warnings.extend(unguarded);
+        Ok(MarkedRun { warnings, marker: None, insertions: HashMap::new() })
     }
 
     /// A source range of Yosys's, in the user's file. Yosys 0.23 starts a range where the token before it
@@ -211,7 +232,7 @@ impl<'a> Flow<'a> {
         let list = "delete p:*\nwrite_jny -no-connections -no-properties modules.json";
         self.run_marked(
             &format!("read_verilog -sv -formal -icells {}\n{list}\n", self.files),
-            Marker::default(),
+            &BTreeSet::new(),
         )?;
         Hierarchy::parse(&self.stage.read("modules.json")?)
     }

@@ -102,8 +102,7 @@ fn memory(writer: &mut Writer, v: &str, most_offset: usize) -> String {
     let (last, is_explicit) = (first + size - 1, writer.style == Style::Explicit);
     let [read, write, data, when] = [(); 4].map(|()| writer.signal());
     let range = if is_explicit { "0:15".into() } else { format!("{first}:{last}") };
-    // Yosys's reader gives an array that it turns into registers words below its first one.
-    let as_registers = writer.below(3) == 0 && first == 0 && !is_explicit;
+    let as_registers = writer.below(3) == 0 && !is_explicit;
     writer.body +=
         &format!("{} reg [3:0] {v}_m [{range}];\n", if as_registers { "(* mem2reg *)" } else { "" });
     for address in first..=last {

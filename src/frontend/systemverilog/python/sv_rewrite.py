@@ -18,6 +18,7 @@ from sv_checkers import Checkers
 from sv_clocking import Clocking
 from sv_elaboration import Elaboration
 from sv_expressions import Expressions
+from sv_indices import widen_signed_indices
 from sv_limits import Expansions
 from sv_modules import Modules
 from sv_processes import Processes
@@ -61,6 +62,7 @@ def rewrite(sources: Sources, request: Any, folder: Path) -> dict[str, Any]:
     modules = Modules(printer, Expressions(printer, properties, clocking, root), checkers, root, request)
     for name in modules.kept - modules.blackboxes:
         processes.refuse_effects(modules.definitions[name])
+    widen_signed_indices(printer, root)
     printer.reach([root, *find(root, TEMPORAL | DECLARATIONS | {Kind.ExpressionOrDist})])
     for declared in find(root, [Kind.ClassDeclaration]):
         for statement in find(declared, STATEMENTS):
