@@ -4,13 +4,17 @@
 //! wire of that name. Yosys resolves it to the innermost, such as `lane[2].lor_scope`. A label there is
 //! replaced by its number, since Yosys takes it for one name in all the turns of a loop. Lines stay as they are.
 //!
-//! In the same pass, `selects` rewrites some indices.
+//! In the same pass, `selects` rewrites some indices, and the flip-flops of a large netlist get [`ONE_EDGE`].
 
 use super::edits::{Edits, Insertions};
 use super::lexer::{end_of_macro, is_identifier};
 use super::selects::Selects;
+use crate::base::tuning::netlist::MANY_FLIP_FLOPS;
 
 pub const WIRE: &str = "lor_scope";
+
+/// The attribute of a process in which `proc_arst` has nothing to find. It would search all cells for each.
+pub const ONE_EDGE: &str = "lor_one_edge";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Block {
@@ -28,6 +32,7 @@ pub struct Marker {
     /// The labels that were replaced. The first has the number 1.
     pub labels: Vec<String>,
     has_scopes: bool,
+    pub has_one_edge: bool,
     pub selects: Selects,
 }
 
@@ -43,9 +48,9 @@ impl Marker {
         Self { selects, ..Self::default() }
     }
 
-    /// Whether there is any scope to tell, or any index to rewrite.
+    /// Whether there is any scope to tell, or anything else to mark.
     pub fn is_needed(&self) -> bool {
-        self.has_scopes || self.selects.changed > 0
+        self.has_scopes || self.has_one_edge || self.selects.changed > 0
     }
 
     pub fn mark(&mut self, text: &str) -> (String, Insertions) {
@@ -62,6 +67,12 @@ impl Marker {
                 _ if !is_in_macro => self.has_scopes |= pass.structure(at),
                 _ => {}
             }
+        }
+        let flip_flops: Vec<usize> =
+            (0..pass.edits.tokens.len()).filter(|&at| pass.is_flip_flop(at)).collect();
+        if flip_flops.len() >= MANY_FLIP_FLOPS {
+            self.has_one_edge = true;
+            flip_flops.into_iter().for_each(|at| pass.edits.insert_before(at, format!("(* {ONE_EDGE} *) ")));
         }
         pass.edits.apply()
     }
@@ -81,6 +92,17 @@ impl<'a> Pass<'a> {
                 depth == 0
             },
         )
+    }
+
+    /// Whether an `always` at `at` has one edge, and starts with an `if` on another signal.
+    fn is_flip_flop(&self, at: usize) -> bool {
+        if self.word(at) != "always" {
+            return false;
+        }
+        let words: [&str; 8] = std::array::from_fn(|offset| self.word(at + offset));
+        let [_, "@", "(", "posedge" | "negedge", clock, ")", "if", "("] = words else { return false };
+        let is_other = |it: usize| self.word(it) != clock && !self.word(it).starts_with('`');
+        !clock.starts_with('`') && self.closing(at + 7).is_some_and(|close| (at + 8..close).all(is_other))
     }
 
     fn is_procedural(&self) -> bool {

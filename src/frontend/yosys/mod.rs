@@ -26,7 +26,7 @@ use edits::Insertions;
 use hierarchy::Hierarchy;
 pub use hierarchy::source_name;
 use libraries::Libraries;
-use marks::Marker;
+use marks::{Marker, ONE_EDGE};
 pub use messages::is_about_hierarchical_name;
 use overrides::ROOT;
 use program::Yosys;
@@ -184,7 +184,8 @@ impl<'a> Flow<'a> {
             }
             let names = sources.iter().map(|(name, _)| name);
             names.clone().zip(&texts).try_for_each(|(name, text)| self.stage.write(name, text))?;
-            let run = self.run(script);
+            let run =
+                self.run(&if marker.has_one_edge { with_proc_spelt_out(script) } else { script.into() });
             sources.iter().try_for_each(|(name, text)| self.stage.write(name, text))?;
             match run {
                 Ok(mut warnings) => {
@@ -285,6 +286,15 @@ impl<'a> Flow<'a> {
             self.modules().map(|modules| format!(". The design has {}", listed(&modules.module_names())));
         Error::new(format!("--top: there is no module `{top}`{}", known.unwrap_or_default()))
     }
+}
+
+/// `script` with the passes that its `proc` stands for, so that one of them can pass over marked processes.
+fn with_proc_spelt_out(script: &str) -> String {
+    let passes = format!(
+        "proc_clean; proc_rmdead; proc_prune; proc_init; proc_arst a:{ONE_EDGE} %n; \
+         proc_mux; proc_dlatch; proc_dff; proc_memwr; proc_clean"
+    );
+    script.replace("proc -noopt -norom", &passes)
 }
 
 fn listed(modules: &[&str]) -> String {

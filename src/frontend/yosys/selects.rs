@@ -58,7 +58,8 @@ impl Selects {
             _ => self.is_signed |= self.means_signed(word),
         }
         self.declaration.take_if(|depth| *depth > self.depth);
-        if !is_identifier(word.trim_start_matches('`')) && !(word.starts_with('\\') && word.len() > 1) {
+        let is_escaped = word.starts_with('\\') && word.len() > 1;
+        if !is_escaped && !is_identifier(word.trim_start_matches('`')) {
             return;
         }
         let indices = indices(edits, at + 1);
@@ -180,8 +181,8 @@ fn path(edits: &Edits, at: usize) -> Option<String> {
 }
 
 fn guard(edits: &mut Edits, array: &str, indices: &[Index]) {
-    // An index has its own width, whatever it is compared with.
-    let cast = |index: &Index| format!("($bits({}))'(", edits.spelling(index.tokens.clone()));
+    // An index has its own width, whatever it is compared with. Without the `+`, `$bits` fails on a part-select.
+    let cast = |index: &Index| format!("($bits(+({})))'(", edits.spelling(index.tokens.clone()));
     let casts: Vec<String> = indices.iter().map(cast).collect();
     let bound = |end: &str, position: usize| format!("${end}({array}, {})", position + 1);
     let is_within = |(position, index): (usize, &Index)| {

@@ -32,7 +32,7 @@ module top(input clk, input [1:0] i, j, input signed [1:0] s, input [2:0] wide);
     lost_negative: assert (words[s] == 0);
     if (was_zero && i == 0) lost_below: assert (offset[i] == 0);
     lost_macro: assert (`AT(registers, wide) == 0);
-    if (i < 3 && j < 3) kept_row: assert (rows[i][j] == 0);
+    if (i < 3 && j < 3) kept_row: assert (rows[i[1:0]][j[1:0]] == 0 && rows[i[0]][wide[2]] == 0);
     if (i < 2 && j < 2) kept_square: assert (square[i][j] == 0);
     if (i < 3 && j != 2) kept_wrapping: assert (rows[i][j /* wraps */ + 1'b1] == 0);
     kept_negative: assert (words[i] == 0);
