@@ -10,7 +10,7 @@ pub mod bdd {
     /// An invariant has a few flags that its next state does not read.
     pub const MOST_OTHER_LEAVES: usize = 32;
     /// Reachability that takes more seldom ends, and many tasks may each hold its nodes at once.
-    pub const REACH_BUDGET: u64 = 4_000_000 * STEP;
+    pub const REACH_BUDGET: u64 = 1_500_000 * STEP;
     /// With more latches, a transition relation is hardly ever one small diagram.
     pub const MOST_FORWARD_LATCHES: usize = 128;
     /// The most nodes of an invariant. A larger one is too hard to check, and to certify.
@@ -22,6 +22,9 @@ pub mod bdd {
 pub mod diagram {
     /// The cache of operations fits in that of the processor.
     pub const CACHE_BITS: u32 = 16;
+    /// So do so many nodes. With more, each step waits for the memory, and is this much work.
+    pub const CACHED_NODES: usize = 100_000;
+    pub const UNCACHED_STEP: u64 = 180;
 }
 
 pub mod mapping {

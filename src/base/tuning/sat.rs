@@ -25,6 +25,8 @@ pub mod varisat {
 pub mod builtin {
     /// The conflicts in one unit of the Luby sequence, as in MiniSat.
     pub const RESTART_UNIT: u64 = 100;
+    /// With clauses of so many words a query takes twice as long, and with twice as many three times.
+    pub const CACHED_WORDS: u64 = 2_000_000;
 }
 
 pub mod order {

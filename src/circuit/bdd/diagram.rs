@@ -3,7 +3,6 @@
 use crate::base::Meter;
 use crate::base::tuning::circuit::bdd::STEP;
 use crate::base::tuning::circuit::diagram::*;
-use rustc_hash::FxHashMap;
 
 /// A node's index times two, plus one if it is negated. Node 0 is false.
 pub type Edge = u32;
@@ -11,7 +10,7 @@ pub type Edge = u32;
 pub const FALSE: Edge = 0;
 pub const TRUE: Edge = 1;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Node {
     /// The variable. Lower ones are nearer the root.
     level: u32,
@@ -22,18 +21,24 @@ struct Node {
 
 pub struct Diagrams {
     nodes: Vec<Node>,
-    unique: FxHashMap<Node, Edge>,
+    /// The index of each node but the first, by open addressing. It is at most half full.
+    unique: Vec<u32>,
     cache: Vec<([Edge; 3], Edge)>,
     /// How many more steps of `choose` are allowed.
     pub steps_left: u64,
     meter: Meter,
 }
 
+/// Its upper bits are the best.
+fn hash(words: [u32; 3]) -> u32 {
+    words.iter().fold(0u32, |hash, &word| (hash.rotate_left(11) ^ word).wrapping_mul(0x9e37_79b1))
+}
+
 impl Diagrams {
     pub fn new(steps: u64, meter: &Meter) -> Self {
         Self {
             nodes: vec![Node { level: u32::MAX, low: FALSE, high: FALSE }],
-            unique: FxHashMap::default(),
+            unique: vec![0; 1 << 10],
             cache: vec![([FALSE; 3], FALSE); 1 << CACHE_BITS],
             steps_left: steps,
             meter: meter.clone(),
@@ -50,11 +55,34 @@ impl Diagrams {
         }
         let negated = low & 1;
         let node = Node { level, low: low ^ negated, high: high ^ negated };
-        let edge = self.unique.entry(node).or_insert_with(|| {
+        let slot = self.slot(node);
+        if self.unique[slot] == 0 {
+            self.unique[slot] = self.nodes.len() as u32;
             self.nodes.push(node);
-            (self.nodes.len() as u32 - 1) << 1
-        });
-        *edge ^ negated
+        }
+        let edge = self.unique[slot] << 1;
+        if 2 * self.nodes.len() > self.unique.len() {
+            self.grow();
+        }
+        edge ^ negated
+    }
+
+    /// The place in `unique` that has `node`, or is free for it.
+    fn slot(&self, node: Node) -> usize {
+        let mask = self.unique.len() - 1;
+        let mut slot = (hash([node.level, node.low, node.high]) >> (32 - mask.count_ones())) as usize;
+        while self.unique[slot] != 0 && self.nodes[self.unique[slot] as usize] != node {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    fn grow(&mut self) {
+        self.unique = vec![0; 4 * self.unique.len()];
+        for index in 1..self.nodes.len() {
+            let slot = self.slot(self.nodes[index]);
+            self.unique[slot] = index as u32;
+        }
     }
 
     fn level(&self, edge: Edge) -> u32 {
@@ -91,14 +119,12 @@ impl Diagrams {
         }
         let negated = then & 1;
         let key = [select, then ^ negated, otherwise ^ negated];
-        let hash =
-            key.iter().fold(0u32, |hash, &edge| (hash.rotate_left(11) ^ edge).wrapping_mul(0x9e37_79b1));
-        let slot = (hash >> (32 - CACHE_BITS)) as usize;
+        let slot = (hash(key) >> (32 - CACHE_BITS)) as usize;
         if self.cache[slot].0 == key {
             return Some(self.cache[slot].1 ^ negated);
         }
         self.steps_left = self.steps_left.checked_sub(1)?;
-        self.meter.tick(STEP);
+        self.meter.tick(if self.nodes.len() < CACHED_NODES { STEP } else { UNCACHED_STEP });
         let level = self.level(select).min(self.level(then)).min(self.level(otherwise));
         let [s, t, o] = key.map(|edge| self.cofactors(edge, level));
         let (low, high) = (self.choose(s[0], t[0], o[0])?, self.choose(s[1], t[1], o[1])?);

@@ -124,6 +124,13 @@ impl Builtin {
         self.values[var.lit().code()..][..2].fill(value);
     }
 
+    /// A formula that is too large for the processor's caches makes everything slower.
+    fn count_work(&mut self) {
+        let slowdown = (self.arena.size() as u64).min(2 * CACHED_WORDS);
+        let work = std::mem::take(&mut self.work);
+        self.meter.tick(work + work * slowdown / CACHED_WORDS);
+    }
+
     fn is_assigned(&self, lit: Lit) -> bool {
         self.values[lit.code()] & 1 == 0
     }
@@ -196,7 +203,7 @@ impl Builtin {
                 continue;
             }
             if conflicts_left % 16 == 1 || conflicts_left == 0 {
-                self.meter.tick(std::mem::take(&mut self.work));
+                self.count_work();
                 if self.meter.work() > deadline {
                     return Answer::Unknown;
                 }
@@ -289,7 +296,8 @@ impl Solver for Builtin {
         }
         assumed.extend(assumptions.iter().map(|&lit| inner(lit)));
         let answer = self.search(&assumed, budget);
-        self.meter.tick(std::mem::take(&mut self.work) + 300);
+        self.work += 300;
+        self.count_work();
         answer
     }
 
