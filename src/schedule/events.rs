@@ -105,6 +105,11 @@ impl Scheduler<'_> {
         {
             return self.give_up_contract(goal);
         }
+        let account = &mut self.pool.accounts[task.account()];
+        if task.role != Role::Main && account.grant == 0 && self.components[task.component].open <= FEW_GOALS
+        {
+            account.patience.get_or_insert(account.work + SIDE_PATIENCE);
+        }
         let has_news =
             task.role == Role::Apart && running.known_proofs < self.components[task.component].proofs.len();
         let is_awaited =
@@ -123,6 +128,28 @@ impl Scheduler<'_> {
             self.running.entry(number).and_modify(|running| running.reviewed = work);
             self.set_apart(number, work);
             self.review_leader(number, work);
+            self.review_cone(number);
+        }
+    }
+
+    /// Starts a task again if the goals that are still open read less than half of its circuit.
+    fn review_cone(&mut self, number: usize) {
+        let Some(running) = self.running.get(&number) else { return };
+        let (task, circuit) = (&running.task, &running.shared.system.circuit);
+        if running.open == task.goals.len()
+            || self.components[task.component].awaits_induction
+            || !self.uses(Technique::Tasks)
+        {
+            return;
+        }
+        let open = task.goals.iter().zip(&circuit.bads).filter(|(goal, _)| self.is_open(**goal));
+        let roots = open.map(|(_, bad)| bad).chain(&circuit.constraints).copied();
+        let is_read = circuit.influence(roots, |node| node);
+        self.setup.meter.tick(10 * is_read.len() as u64);
+        if 2 * is_read.iter().filter(|&&is_read| is_read).count() < is_read.len() {
+            let running = self.stop(number).0;
+            let task = self.with_lemmas(running);
+            self.enqueue(task);
         }
     }
 

@@ -83,7 +83,13 @@ impl<'a> Scheduler<'a> {
     fn find_components(&mut self, properties: &[usize]) {
         let conjuncts: Vec<Vec<Signal>> =
             properties.iter().map(|&goal| self.conjuncts(self.goals[goal].signal)).collect();
-        let (of_conjuncts, units) = self.partition.components(&self.design, &conjuncts.concat());
+        let (mut of_conjuncts, mut units) = self.partition.components(&self.design, &conjuncts.concat());
+        // The user's depth is enough for induction on the whole design, and may not be for a part.
+        if self.setup.settings.depth.is_some() && units.iter().filter(|units| !units.is_empty()).count() == 1
+        {
+            of_conjuncts.fill(0);
+            units = vec![units.concat()];
+        }
         let latches = |units: &Vec<usize>| units.iter().map(|&unit| self.partition.sizes[unit]).sum();
         self.components =
             units.iter().map(|units| Component { latches: latches(units), ..Component::default() }).collect();

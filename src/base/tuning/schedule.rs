@@ -7,6 +7,8 @@ pub mod pool {
     pub const LONGEST_TURN: u64 = 100 * MILLI;
     /// Three times the weight of a main task.
     pub const GRANTED_WEIGHT: u64 = 36;
+    /// Tasks beside the main one that prove nothing still get a twelfth of its work.
+    pub const LEAST_WEIGHT: u64 = 1;
     /// An engine that is advancing gets as much as the four others that may have a full share.
     pub const EARNED_WEIGHT: u64 = 48;
 }
@@ -91,6 +93,9 @@ pub mod events {
     pub const PATIENCE_WITH_MANY: u64 = 250 * MILLI;
     /// A few goals on the same units tend to need the same relation, which takes about a second.
     pub const PATIENCE_WITH_FEW: u64 = 2_000 * MILLI;
+    /// With few goals left, the tasks beside the main one mostly repeat it. They keep their share for this much work,
+    /// and each proof earns its work back.
+    pub const SIDE_PATIENCE: u64 = 500 * MILLI;
 }
 
 pub mod progress {

@@ -30,13 +30,17 @@ pub struct Account {
     pub grant: u64,
     /// It waits until the others have had this much, for their weights.
     pub delay: u64,
+    /// Beyond this much work it has only the weight `LEAST_WEIGHT`.
+    pub patience: Option<u64>,
 }
 
 impl Account {
     fn weighted(&self) -> u64 {
+        let work = self.patience.map_or(self.work, |patience| self.work.min(patience));
         self.delay
-            + self.work.min(self.grant) / GRANTED_WEIGHT
-            + self.work.saturating_sub(self.grant) / self.weight
+            + work.min(self.grant) / GRANTED_WEIGHT
+            + work.saturating_sub(self.grant) / self.weight
+            + (self.work - work) / LEAST_WEIGHT
     }
 }
 
