@@ -1,7 +1,8 @@
-//! Bounded model checking, one step at a time, so that its traces are the shortest.
+//! Bounded model checking, one step at a time, so that its traces are the shortest. Under `auto` it may
+//! skip a step that is hard.
 
-use super::Technique;
 use super::context::{Conclusion, Context, Event};
+use super::{Engine, Technique};
 use crate::base::tuning::engine::bmc::*;
 use crate::circuit::{BitTrace, Signal, Techniques, Unrolling};
 use crate::sat::{Answer, UNLIMITED};
@@ -13,12 +14,18 @@ pub struct Bmc<'a> {
     steps: usize,
 }
 
+struct HardStep;
+
 impl<'a> Bmc<'a> {
     pub fn new(context: Context<'a>) -> Self {
         let settings = context.problem.settings;
-        let [spreads, sweeps, maps] =
-            [Technique::Spreading, Technique::Sweeping, Technique::CutMapping].map(|it| settings.uses(it));
-        let techniques = Techniques { backend: settings.backend, seed: settings.seed, spreads, sweeps, maps };
+        let techniques = Techniques {
+            backend: settings.backend,
+            seed: settings.seed,
+            spreads: settings.uses(Technique::Spreading),
+            sweeps: settings.uses(Technique::Sweeping),
+            maps: settings.uses(Technique::CutMapping),
+        };
         Self {
             context,
             unrolling: Unrolling::new(context.problem.circuit, techniques, context.meter),
@@ -28,20 +35,62 @@ impl<'a> Bmc<'a> {
 
     /// Looks for a failure in the first `steps` steps, but for those that any engine has shown safe.
     pub fn search(&mut self, steps: usize) -> Option<BitTrace> {
+        self.search_while_easy(steps, UNLIMITED).ok().flatten()
+    }
+
+    /// The same, unless a step takes more work than `patience`. Then it stays at that step.
+    fn search_while_easy(&mut self, steps: usize, patience: u64) -> Result<Option<BitTrace>, HardStep> {
         while self.context.exchange.safe_steps() < steps {
             let step = self.steps;
             self.unrolling.require(step, &self.context.problem.circuit.constraints);
             // In this order: what is retired only grows, and the safe steps say nothing of it.
             let is_safe = self.context.exchange.safe_steps() > step;
             let bads: Vec<Signal> = self.context.open_bads().collect();
-            if !is_safe && self.unrolling.meet_any(step, &bads, UNLIMITED) == Answer::Sat {
-                return Some(self.unrolling.trace(step + 1));
+            match if is_safe { Answer::Unsat } else { self.solve(step, &bads, patience) } {
+                Answer::Sat => return Ok(Some(self.unrolling.trace(step + 1))),
+                Answer::Unknown => return Err(HardStep),
+                Answer::Unsat => self.steps += 1,
             }
-            self.steps += 1;
             self.unrolling.require(step, &bads.into_iter().map(|bad| !bad).collect::<Vec<_>>());
             self.context.report_safe(self.steps);
         }
+        Ok(None)
+    }
+
+    /// Goes on past a hard step, and past each later one that outlasts its `budget`. Showing a step safe is often
+    /// much harder than finding a trace that is a little longer. It claims nothing of the steps that it passes.
+    fn search_ahead(mut self, mut budget: u64) -> Option<BitTrace> {
+        self.context.detail(format!("skipping step {}, which is hard", self.steps));
+        let mut hard = 0;
+        for step in (self.steps + 1..depth_limit(self.context)).take(MOST_STEPS_AHEAD) {
+            self.unrolling.require(step, &self.context.problem.circuit.constraints);
+            let bads: Vec<Signal> = self.context.open_bads().collect();
+            match self.solve(step, &bads, budget) {
+                Answer::Sat => return Some(self.unrolling.trace(step + 1)),
+                Answer::Unsat => {}
+                Answer::Unknown if hard + 1 == MOST_HARD_STEPS => break,
+                Answer::Unknown => (hard, budget) = (hard + 1, budget + budget / 2),
+            }
+        }
         None
+    }
+
+    /// Now and then it looks whether another engine has shown the step safe meanwhile.
+    fn solve(&mut self, step: usize, bads: &[Signal], budget: u64) -> Answer {
+        let (deadline, mut slice) = (self.context.meter.work().saturating_add(budget), FIRST_SLICE);
+        while let Some(left) = deadline.checked_sub(self.context.meter.work()) {
+            match self.unrolling.meet_any(step, bads, slice.min(left)) {
+                Answer::Unknown if self.is_shown_safe(step, bads) => return Answer::Unsat,
+                Answer::Unknown => slice = slice.saturating_mul(2),
+                answer => return answer,
+            }
+        }
+        Answer::Unknown
+    }
+
+    /// The safe steps say nothing of a property that has been retired since.
+    fn is_shown_safe(&self, step: usize, bads: &[Signal]) -> bool {
+        self.context.exchange.safe_steps() > step && self.context.open_bads().count() == bads.len()
     }
 }
 
@@ -49,7 +98,7 @@ impl<'a> Bmc<'a> {
 pub fn depth_limit(context: Context<'_>) -> usize {
     let settings = context.problem.settings;
     match settings.depth {
-        Some(depth) if settings.bounded || settings.engine != super::Engine::Auto => depth,
+        Some(depth) if settings.bounded || settings.engine != Engine::Auto => depth,
         depth => {
             (MOST_NODES / (context.problem.circuit.aig.size() * 4 + 400)).max(depth.unwrap_or(0)).max(20)
         }
@@ -59,11 +108,31 @@ pub fn depth_limit(context: Context<'_>) -> usize {
 pub fn run(context: Context<'_>) -> Conclusion {
     // With no latch, every step is the same as the first.
     let is_stateless = context.problem.circuit.latches.is_empty();
+    let (settings, steps) = (context.problem.settings, if is_stateless { 1 } else { depth_limit(context) });
+    // `--engine bmc` promises the shortest trace, and induction up to a depth waits for the safe steps.
+    let skips = settings.engine == Engine::Auto && settings.depth.is_none() && !is_stateless;
+    let mut patience = if skips && settings.uses(Technique::Skipping) {
+        LEAST_PATIENCE.max(PATIENCE_FOR_A_NODE * context.problem.circuit.aig.size() as u64)
+    } else {
+        UNLIMITED
+    };
     let mut bmc = Bmc::new(context);
-    while let Some(trace) = bmc.search(if is_stateless { 1 } else { depth_limit(context) }) {
-        (context.report)(Event::Concluded(Conclusion::Failed(trace)));
-        context.meter.tick(0);
+    loop {
+        let trace = match bmc.search_while_easy(steps, patience) {
+            Ok(None) => break,
+            Ok(trace) => trace,
+            Err(HardStep) => {
+                let budget = patience;
+                patience = patience.saturating_mul(PATIENCE_GROWTH);
+                // The later steps' constraints may rule out a shorter run, so the solver that has them is dropped.
+                std::mem::replace(&mut bmc, Bmc::new(context)).search_ahead(budget)
+            }
+        };
+        if let Some(trace) = trace {
+            (context.report)(Event::Concluded(Conclusion::Failed(trace)));
+            context.meter.tick(0);
+        }
     }
-    context.problem.settings.depth.filter(|_| is_stateless).inspect(|&depth| context.report_safe(depth));
+    settings.depth.filter(|_| is_stateless).inspect(|&depth| context.report_safe(depth));
     Conclusion::GaveUp
 }

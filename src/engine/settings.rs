@@ -29,6 +29,7 @@ pub enum Technique {
     Merging,
     Sweeping,
     Spreading,
+    Skipping,
     CutMapping,
     Relations,
     Pqe,

@@ -34,3 +34,16 @@ fn a_bounded_pass_can_be_checked_and_a_failure_stays_one() {
     scratch.line("check pipeline.btor2 --mode bmc --depth 30 --check-proof --off simplify").exits(PASS);
     scratch.line("check counter.btor2 --mode bmc --depth 30 --check-proof --keep-going").exits(FAIL);
 }
+
+/// Step 1 is safe since multiplication commutes, which SAT cannot show. Step 2 fails for one value of an input.
+#[test]
+fn a_step_that_is_hard_does_not_hide_a_failure_in_the_next() {
+    let scratch = Scratch::new();
+    let design = "module top(input clk, input [23:0] a, b);
+        reg [1:0] step = 0; reg [23:0] x = 0, y = 0;
+        always @(posedge clk) begin step <= step + (step != 3); x <= a; y <= b; end
+        always @* assert (!(step == 1 && x * (y + 24'd1) != y * x + x || step == 2 && x == 24'h5a17c3 && y == 24'h0b00c5));
+        endmodule";
+    let run = scratch.write("top.sv", design).line("check top.sv -j1 -v --off simulation,relations");
+    run.exits(FAIL).complains("skipping step 1").complains("failed at step 2 (bmc)");
+}

@@ -1,6 +1,19 @@
 //! The tuning values of the engines.
 
 pub mod bmc {
+    use crate::base::meter::MILLI;
+
+    /// The work on a hard step until the first look at the other engines. It doubles after each.
+    pub const FIRST_SLICE: u64 = 200 * MILLI;
+    /// A step is skipped if it takes more than this, and more than a few times what loading it does.
+    /// The hunt's models are tiny, and would never come to that.
+    pub const LEAST_PATIENCE: u64 = if cfg!(test) { 1 } else { 400 * MILLI };
+    pub const PATIENCE_FOR_A_NODE: u64 = if cfg!(test) { 0 } else { 8_000 };
+    /// It comes back to that step after so many more, or so many that are hard too.
+    pub const MOST_STEPS_AHEAD: usize = 16;
+    pub const MOST_HARD_STEPS: u64 = 4;
+    /// It then has so many times the patience, which keeps the steps ahead to a part of its work.
+    pub const PATIENCE_GROWTH: u64 = 16;
     /// An unrolling that is never hard would fill the memory. It ends at this many nodes.
     pub const MOST_NODES: usize = 40_000_000;
 }

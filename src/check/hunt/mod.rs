@@ -7,7 +7,7 @@ use crate::base::Rng;
 use crate::base::meter::Stop;
 use crate::circuit::MemoryAbstraction;
 use crate::engine::{Engine, Settings, Technique};
-use crate::evidence::outcome::{Outcome, Status};
+use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::model::search::{deciding_depth, first_failures};
 use crate::model::{Model, random, replay, write_btor2};
 use crate::sat::Backend;
@@ -29,6 +29,7 @@ struct Tally {
     failed: usize,
     open: usize,
     contracts: usize,
+    skipped_steps: usize,
 }
 
 fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
@@ -84,6 +85,7 @@ fn run_with_patience(
     model: &Model,
     abstraction: Option<MemoryAbstraction>,
     job: &Job,
+    tally: &mut Tally,
 ) -> Result<Outcome, String> {
     let (stop, (finish, finished)) = (&Stop::default(), channel::<()>());
     let outcome = std::thread::scope(|scope| {
@@ -93,9 +95,13 @@ fn run_with_patience(
             }
         });
         let _until_done = finish;
+        let observe = &mut |progress| {
+            tally.skipped_steps +=
+                usize::from(matches!(progress, Progress::Detail(line) if line.contains("skipping")));
+        };
         match abstraction {
-            Some(abstraction) => memory::run(model, abstraction, job, stop, &mut |_| {}),
-            None => run(model, job, stop, &mut |_| {}),
+            Some(abstraction) => memory::run(model, abstraction, job, stop, observe),
+            None => run(model, job, stop, observe),
         }
     });
     if stop.is_raised() {
@@ -152,7 +158,7 @@ fn check_seed(seed: u64, engine: Engine, tally: &mut Tally) -> Result<(), String
             .collect(),
         ..Job::default()
     };
-    let verdict = run_with_patience(&model, abstraction, &job)
+    let verdict = run_with_patience(&model, abstraction, &job, tally)
         .and_then(|outcome| judge(&model, &job.settings, &outcome, tally));
     verdict.map_err(|fault| {
         format!(
@@ -184,6 +190,7 @@ fn hunt_with(seeds: impl Iterator<Item = u64>, check: fn(u64, &mut Tally) -> Res
 fn hunt_briefly(engine: Engine) {
     let tally = hunt((0..).filter(|&seed| engine_of(seed) == engine).take(250));
     let holding = if engine == Engine::Bmc { tally.open } else { tally.proved };
+    assert_eq!(tally.skipped_steps > 0, engine == Engine::Auto, "{tally:?}");
     assert!(holding > 80 && tally.failed > 80, "{tally:?}");
 }
 
@@ -204,10 +211,19 @@ fn pc_lor_agrees_with_search() {
 
 #[test]
 fn pc_lor_stops_at_its_depth_on_a_deep_model() {
-    let seed = 45_374;
-    assert!(deciding_depth(&random::model(seed)) > PC_LOR_DEPTH);
+    let model = random::model(45_374);
+    assert!(deciding_depth(&model) > PC_LOR_DEPTH);
+    let settings = Settings {
+        engine: Engine::PcLor,
+        depth: Some(PC_LOR_DEPTH),
+        keep_going: true,
+        jobs: 1,
+        ..Settings::default()
+    };
+    let job = Job { settings, properties: (0..model.properties.len()).collect(), ..Job::default() };
     let tally = &mut Tally::default();
-    check_seed(seed, Engine::PcLor, tally).unwrap();
+    let outcome = run_with_patience(&model, None, &job, tally).unwrap();
+    judge(&model, &job.settings, &outcome, tally).unwrap();
     assert_eq!((tally.proved, tally.failed, tally.open), (0, 1, 1));
 }
 

@@ -73,7 +73,7 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
         }
         let properties = (0..model.properties.len()).collect();
         let job = Job { settings, cache: Some(cache.path().into()), properties, ..Job::default() };
-        let verdict = run_with_patience(model, None, &job).and_then(|outcome| {
+        let verdict = run_with_patience(model, None, &job, tally).and_then(|outcome| {
             tally.contracts += outcome.contracts.len();
             judge(model, &job.settings, &outcome, tally)?;
             is_one_proof(&outcome).then_some(()).ok_or("the certificate is not inductive".into())

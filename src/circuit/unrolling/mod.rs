@@ -103,7 +103,6 @@ impl<'a> Unrolling<'a> {
     ///
     /// Most queries on a large circuit are easy, and CaDiCaL takes longer to load one than the built-in solver
     /// to answer it. So that one goes first, until it has had a few times the work that the loading would take.
-    /// `budget` is for CaDiCaL.
     pub fn meet_any(&mut self, step: usize, signals: &[Signal], budget: u64) -> Answer {
         let copies: Vec<Signal> = signals.iter().map(|&signal| self.steps.copy(step, signal)).collect();
         let mut images = self.load(&copies);
@@ -115,19 +114,15 @@ impl<'a> Unrolling<'a> {
             if images.len() == 1 { (&images[..], &[][..]) } else { (&[][..], &images[..]) };
         if let Some(spent) = self.spent {
             self.encoder.lits(&self.mapping, &images);
-            let (start, most) =
-                (self.meter.work(), BUILTIN + BUILTIN_FOR_A_NODE * self.sweeper.graph.size() as u64);
-            match self.encoder.query(&self.mapping, assumptions, clause, most.saturating_sub(spent)) {
-                Answer::Unknown => {
-                    (self.spent, self.encoder) =
-                        (None, Encoder::new(self.techniques.backend.long(&self.meter)));
-                    self.tell_solver(0);
-                }
-                answer => {
-                    self.spent = Some(spent + self.meter.work() - start);
-                    return answer;
-                }
+            let most = BUILTIN + BUILTIN_FOR_A_NODE * self.sweeper.graph.size() as u64;
+            let (start, left) = (self.meter.work(), most.saturating_sub(spent));
+            let answer = self.encoder.query(&self.mapping, assumptions, clause, left.min(budget));
+            self.spent = Some(spent + self.meter.work() - start);
+            if answer != Answer::Unknown || budget < left {
+                return answer;
             }
+            (self.spent, self.encoder) = (None, Encoder::new(self.techniques.backend.long(&self.meter)));
+            self.tell_solver(0);
         }
         self.encoder.query(&self.mapping, assumptions, clause, budget)
     }
