@@ -22,6 +22,7 @@ pub struct Prover {
     window: Window,
     /// By node: one word of its truth table.
     tables: Vec<u64>,
+    pub queries: usize,
     meter: Meter,
 }
 
@@ -31,7 +32,7 @@ impl Prover {
         let never = solver.new_var().lit();
         solver.add_clause(&[!never]);
         let (lits, window) = (vec![Some(never)], Window::default());
-        Self { solver, lits, window, tables: Vec::new(), meter: meter.clone() }
+        Self { solver, lits, window, tables: Vec::new(), queries: 0, meter: meter.clone() }
     }
 
     /// Whether `a` and `b` are one function of the few signals that they share.
@@ -57,6 +58,7 @@ impl Prover {
 
     /// Asks for a model of the `premises` in which `a` and `b` differ.
     pub fn differ(&mut self, aig: &Aig, [a, b]: [Signal; 2], premises: &[Signal], budget: u64) -> Finding {
+        self.queries += 1;
         let mut used = vec![false; premises.len()];
         for way in [[b, !a], [!b, a]] {
             let roots = [&way, premises].concat();

@@ -154,6 +154,7 @@ impl Partners {
         let spare = places.iter().filter(|(node, place)| !taken.contains(node) && !lent.contains(place));
         let mut spare: Vec<Signal> = spare.map(|(&node, _)| Signal::of_node(node)).collect();
         spare.sort_unstable();
+        let is_of_spare = reads_only(&probe, &spare);
         let mut lenders: FxHashMap<usize, Lender> = FxHashMap::default();
         let reads_input = probe.circuit.reads_input();
         for wire in wires {
@@ -172,13 +173,13 @@ impl Partners {
         let start = |signal: Signal| {
             Some(latches[signal.node()].map_or(Some(false), |latch| latch.init)? != signal.is_negated())
         };
+        // A memory in several block RAMs is read through a multiplexer, and short runs select only the first of them.
         let other = |bit: &Bit| {
-            bit.others
-                .iter()
-                .flatten()
-                .next()
-                .filter(|_| bit.samples.iter().all(|&count| count >= FEWEST_SAMPLES))
-                .copied()
+            let others =
+                bit.others.as_ref().filter(|_| bit.samples.iter().all(|&count| count >= FEWEST_SAMPLES))?;
+            let is_multiplexer =
+                |signal: &&Signal| is_of_spare[signal.node()] && latches[signal.node()].is_none();
+            others.iter().filter(is_multiplexer).max().or(others.first()).copied()
         };
         let lender = |bit: &Bit| {
             let signal = other(bit)?;
@@ -246,6 +247,16 @@ impl Partners {
         });
         contradicted
     }
+}
+
+/// By node: whether `latches` are the only leaves that it reads.
+fn reads_only(probe: &Probe, latches: &[Signal]) -> Vec<bool> {
+    let mut reads = vec![false; probe.circuit.aig.size()];
+    latches.iter().for_each(|latch| reads[latch.node()] = true);
+    for node in 0..reads.len() {
+        probe.circuit.aig.operands(node).inspect(|[a, b]| reads[node] = reads[a.node()] && reads[b.node()]);
+    }
+    reads
 }
 
 /// The constant or the latch that `signal` is, or that it is but for an asynchronous reset.

@@ -213,3 +213,51 @@ fn a_port_with_no_partner_is_named() {
     scratch.equiv("a.sv --against b.sv --top top --against-top other").exits(PASS);
     scratch.equiv("a.sv --against b.sv --mode cover").exits(ERROR).complains("--mode prove");
 }
+
+/// Its 4,096 words are spread over two banks of block RAM.
+#[test]
+fn a_large_memory_equals_its_block_rams() {
+    let queue = "module top (input clk, rst, push, pop, input [3:0] a, b, output reg [3:0] out);
+        reg [3:0] words [0:4095], read; reg [11:0] head = 0, tail = 0;
+        always @(posedge clk) begin
+            if (push) begin words[tail] <= a ^ b; tail <= tail + 1; end
+            if (pop && head != tail) begin read <= words[head]; head <= head + 1; end
+            out <= read;
+        end endmodule";
+    let scratch = Scratch::new();
+    scratch.write("a.v", queue).write("bug.v", queue.replace("a ^ b", "a ^ b ^ (tail == 5)"));
+    let script = "read_verilog a.v; setattr -set no_rw_check 1 m:*; synth_ice40; write_verilog -noattr net.v";
+    scratch.synthesise(script);
+    scratch.equiv("a.v --against net.v").exits(PASS);
+    scratch.equiv("bug.v --against net.v").exits(FAIL);
+}
+
+#[test]
+fn a_netlist_of_many_flip_flops_keeps_its_enables_and_its_asynchronous_reset() {
+    let line = "module top (input clk, rst, en, in, output out); reg [1199:0] line = 0; reg last = 0;
+        always @(posedge clk) if (en) line <= {line, in};
+        always @(posedge clk, posedge rst) if (rst) last <= 0; else last <= line[1199] ^ line[0];
+        assign out = last; endmodule";
+    let scratch = Scratch::new();
+    scratch.write("a.v", line).write("bug.v", line.replace(", posedge rst", ""));
+    scratch.synthesise("read_verilog a.v; synth; write_verilog -noattr net.v");
+    assert!(scratch.read("net.v").matches("always @(posedge clk)").count() >= 1200);
+    scratch.equiv("a.v --against net.v").exits(PASS);
+    scratch.equiv("bug.v --against net.v").exits(FAIL);
+}
+
+#[test]
+fn instances_of_one_name_are_a_task_of_their_own() {
+    let top = "module top (input clk, rst, feed, tick, input [31:0] patience, output bark);
+        wire [6:0] ticks; assign ticks[0] = tick, bark = ticks[6];
+        for (genvar i = 0; i < 6; i++) begin : stage
+            watchdog dog (clk, rst, feed, ticks[i], patience, ticks[i + 1]);
+        end endmodule";
+    let scratch = Scratch::new();
+    for (name, example) in [("a.sv", "encoding"), ("b.sv", "encoding_new")] {
+        let module = std::fs::read_to_string(repository(&format!("examples/equiv/{example}.sv"))).unwrap();
+        scratch.write(name, module + top);
+    }
+    let run = scratch.equiv("a.sv --against b.sv --top top -v").exits(PASS);
+    run.complains("bark on reference.stage[5].dog <-> against.stage[5].dog:");
+}

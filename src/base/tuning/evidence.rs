@@ -5,6 +5,18 @@ pub mod proof_check {
     pub const FEW_CLAUSES: usize = 100;
 }
 
+pub mod equalities {
+    use crate::base::meter::MILLI;
+
+    /// More equalities than this that need a solver are of a memory, and are first tried in batches of `BATCH`.
+    /// The hunt's models have few.
+    pub const MANY_GOALS: usize = if cfg!(test) { 2 } else { 10_000 };
+    /// Each solver costs a pass over the graph.
+    pub const BATCH: usize = 400;
+    /// One that takes longer waits for the solver that has the premises.
+    pub const BATCH_QUERY: u64 = 5 * MILLI;
+}
+
 pub mod tseitin {
     /// Below this many inputs, a tree of AND gates takes in the gates under it that have no variable yet.
     pub const WIDEST_AND: usize = 8;

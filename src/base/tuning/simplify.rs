@@ -40,6 +40,11 @@ pub const WARM_UP_STEPS: usize = 16;
 pub const QUIET_STEPS_AFTER_MODEL: usize = 3;
 pub const MOST_STEPS_AFTER_MODEL: usize = 200;
 
+/// A miter with so many latches is mostly memory, of which random runs reach few words.
+pub const MEMORY_LATCHES: usize = 20_000;
+/// There, the solver is begun afresh after so many queries, as each slows down with all that it has loaded.
+pub const MOST_QUERIES: usize = 2_000;
+
 /// The work for one equality. A lost gate costs only itself, and a lost latch all that reads it.
 pub const GATE_QUERY: u64 = 10 * MILLI;
 pub const LATCH_QUERY: u64 = 300 * MILLI;

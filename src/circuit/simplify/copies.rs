@@ -3,12 +3,12 @@
 //! Where a depth of induction is too small, the classes fall apart one by one, which takes long. So the
 //! first attempts go on only for as long as they may prove all the properties.
 
-use super::boundary;
 use super::candidates::Candidates;
 use super::induction::Claim;
 use super::rebuild::{Rebuilt, rebuild};
+use super::runs::Runs;
 use super::stages::{Effort, Stages};
-use super::{Reduction, identity};
+use super::{Reduction, boundary, exercised, identity};
 use crate::base::tuning::simplify::*;
 use crate::circuit::{Aig, Blasted, Circuit, Signal, Techniques, Unrolling};
 use crate::sat::Answer;
@@ -49,7 +49,13 @@ impl Stages<'_> {
     }
 
     fn simulate_all(&self, quiet: usize) -> Candidates {
-        self.simulate(1..self.circuit().aig.size(), quiet)
+        if self.circuit().latches.len() < MEMORY_LATCHES {
+            return self.simulate(1..self.circuit().aig.size(), quiet);
+        }
+        self.simulate(
+            exercised::nodes(Runs::new(self.circuit(), self.effort.seed, self.meter)).into_iter(),
+            BRIEFLY_QUIET_STEPS,
+        )
     }
 
     /// Merging does not use the constraints, so it seldom proves a circuit that has some.

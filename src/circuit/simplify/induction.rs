@@ -9,7 +9,7 @@ use super::frames::{Frames, Place};
 use super::refutations::Refutations;
 use super::runs::Runs;
 use crate::base::Meter;
-use crate::base::tuning::simplify::{GATE_QUERY, LATCH_QUERY, MOST_STALE_MODELS, STALE_COPIES};
+use crate::base::tuning::simplify::*;
 use crate::circuit::Signal;
 use crate::circuit::prover::{Finding, Prover};
 use crate::sat::Backend;
@@ -92,6 +92,9 @@ impl<'a> Induction<'a, '_> {
             'round: for step in 0..steps {
                 meter.tick(15 * circuit.aig.size() as u64);
                 for node in 1..circuit.aig.size() {
+                    if case.prover.queries > MOST_QUERIES && circuit.latches.len() >= MEMORY_LATCHES {
+                        case.prover = Prover::new(self.backend, meter);
+                    }
                     case.frames.copy(step, node, self.candidates);
                     while step >= assumed && !self.settle(&mut case, (step, node))? {
                         case.frames.copy(step, node, self.candidates);

@@ -8,6 +8,7 @@ mod candidates;
 mod classes;
 mod constants;
 mod copies;
+mod exercised;
 mod frames;
 mod induction;
 mod rebuild;

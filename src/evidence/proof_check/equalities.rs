@@ -5,8 +5,10 @@
 use super::tseitin::Tseitin;
 use super::{ProofChecker, refuted};
 use crate::base::Result;
+use crate::base::tuning::evidence::equalities::*;
 use crate::circuit::window::Window;
 use crate::circuit::{Aig, Circuit, Signal};
+use crate::sat::{Answer, UNLIMITED};
 use rustc_hash::FxHashMap;
 
 type Pair = (Signal, Signal);
@@ -81,7 +83,19 @@ impl ProofChecker<'_> {
             self.meter.tick(2_000);
             !(window.open(graph, [a, b]) && agree(graph, &window, (a, b), &mut values))
         };
-        let goals: Vec<Pair> = goals.iter().copied().filter(&mut is_hard).collect();
+        let mut goals: Vec<Pair> = goals.iter().copied().filter(&mut is_hard).collect();
+        if goals.len() > MANY_GOALS {
+            // A solver slows down with all that it has loaded, and most goals need neither a premise nor each other.
+            let left = |batch: &[Pair]| {
+                let mut encoding = Tseitin::new(self.backend.foreign(false, self.meter));
+                batch
+                    .iter()
+                    .copied()
+                    .filter(|&pair| !prove(&mut encoding, graph, pair, BATCH_QUERY))
+                    .collect::<Vec<_>>()
+            };
+            goals = goals.chunks(BATCH).flat_map(left).collect();
+        }
         if goals.is_empty() {
             return true;
         }
@@ -91,15 +105,20 @@ impl ProofChecker<'_> {
             encoding.solver.add_clause(&[x, !y]);
             encoding.solver.add_clause(&[!x, y]);
         }
-        goals.iter().all(|&(a, b)| {
-            let [x, y] = [a, b].map(|signal| encoding.lit(graph, signal));
-            [[x, !y], [!x, y]].into_iter().all(|way| {
-                let is_refuted = !encoding.solver.solve(&way);
-                encoding.solver.add_clause(&way.map(|lit| !lit));
-                is_refuted
-            })
-        })
+        goals.iter().all(|&pair| prove(&mut encoding, graph, pair, UNLIMITED))
     }
+}
+
+/// Whether the pair is shown equal within `budget`. The solver keeps what it has shown.
+fn prove(encoding: &mut Tseitin, graph: &Aig, (a, b): Pair, budget: u64) -> bool {
+    let [x, y] = [a, b].map(|signal| encoding.lit(graph, signal));
+    [[x, !y], [!x, y]].into_iter().all(|way| {
+        let is_refuted = encoding.solver.query(&way, &[], budget) == Answer::Unsat;
+        if is_refuted {
+            encoding.solver.add_clause(&way.map(|lit| !lit));
+        }
+        is_refuted
+    })
 }
 
 /// Whether the pair is equal for all values of the window's leaves. The window is not trusted.
