@@ -2,7 +2,7 @@
 """Runs lor on a suite of AIGER justice properties, with a limit on CPU time. aigsim judges each witness.
 
 The suite's cases.csv has the columns aiger, justice and expected. aigsim must be on the PATH, and for the
-baseline aigtoaig and yosys-abc too.
+baseline aigtoaig and rIC3 too.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 
@@ -46,9 +47,8 @@ def run_baseline(script: str, model: Path, justice: str, limit: int, scratch: Pa
     text = subprocess.check_output(["aigtoaig", "-a", "-s", str(model)])
     (scratch / "safe.aag").write_bytes(subprocess.check_output([script, justice], input=text))
     subprocess.check_call(["aigtoaig", "safe.aag", "safe.aig"], cwd=scratch)
-    process, seconds = timed(["yosys-abc", "-c", f"read {scratch}/safe.aig; fold; strash; pdr"], limit)
-    said = process.stdout
-    return "PASS" if "Property proved" in said else "FAIL" if "was asserted" in said else "-", seconds
+    process, seconds = timed(["rIC3", "-e", "ic3", str(scratch / "safe.aig")], limit)
+    return {20: "PASS", 10: "FAIL"}.get(process.returncode, "-"), seconds
 
 
 def main() -> int:
@@ -59,22 +59,28 @@ def main() -> int:
     parser.add_argument("--only", default="", metavar="REGEX", help="the cases whose MODEL:INDEX matches")
     parser.add_argument("--off", action="append", default=[], metavar="TECHNIQUE")
     parser.add_argument(
-        "--baseline", metavar="SCRIPT", help="run ABC's pdr on what `SCRIPT INDEX` makes of the model"
+        "--baseline", metavar="SCRIPT", help="also run rIC3 on what `SCRIPT INDEX` makes of the model"
     )
     args = parser.parse_args()
     lor = [args.lor, "check", *(f"--off={technique}" for technique in args.off)]
     with (args.suite / "cases.csv").open() as file:
         cases = {f"{Path(row['aiger']).stem}:{row['justice']}": row for row in csv.DictReader(file)}
     cases = {name: row for name, row in cases.items() if re.search(args.only, name)}
-    solved = wrong = 0
+    solvers = {"lor": partial(run_lor, lor)}
+    if args.baseline:
+        solvers["baseline"] = partial(run_baseline, args.baseline)
+    solved: dict[str, set[str]] = {solver: set() for solver in solvers}
+    wrong = 0
     for name, row in cases.items():
-        with tempfile.TemporaryDirectory() as scratch:
-            case = (args.suite / row["aiger"], row["justice"], args.limit, Path(scratch))
-            verdict, seconds = run_baseline(args.baseline, *case) if args.baseline else run_lor(lor, *case)
-        solved += verdict == row["expected"]
-        wrong += verdict not in (row["expected"], "-")
-        print(f"{name:24} {row['expected']} {verdict:7} {seconds:5.2f}", flush=True)
-    print(f"{solved} of {len(cases)} solved, {wrong} wrong")
+        for solver, run in solvers.items():
+            with tempfile.TemporaryDirectory() as scratch:
+                verdict, seconds = run(args.suite / row["aiger"], row["justice"], args.limit, Path(scratch))
+            solved[solver] |= {name} if verdict == row["expected"] else set()
+            wrong += verdict not in (row["expected"], "-")
+            print(f"{name:24} {solver:8} {row['expected']} {verdict:7} {seconds:5.2f}", flush=True)
+    for solver, names in solved.items():
+        print(f"{solver}: {len(names)} of {len(cases)} solved, {len(names - solved['lor'])} that lor left")
+    print(f"{wrong} wrong")
     return int(wrong > 0)
 
 

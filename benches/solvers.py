@@ -11,7 +11,7 @@ from pathlib import Path
 
 from suite import Case
 
-PEERS = ("ric3-ic3", "ric3", "abc-pdr")
+PEERS = ("ric3-ic3", "ric3-bmc", "ric3", "abc-pdr")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def peer(name: str) -> Solver | None:
         abc = find("yosys-abc") or find("berkeley-abc")
         return _abc(name, abc) if abc else None
     ric3 = find("rIC3")
-    return _ric3(name, ric3, ["-e", "ic3"] if name == "ric3-ic3" else []) if ric3 else None
+    return _ric3(name, ric3, [] if name == "ric3" else ["-e", name.removeprefix("ric3-")]) if ric3 else None
 
 
 def find(program: str) -> str | None:
