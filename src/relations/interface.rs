@@ -20,7 +20,9 @@ pub fn on_interface(
 ) -> Vec<Relation> {
     let roots: Vec<Signal> = words.iter().flat_map(|word| word.bits.iter().flatten().copied()).collect();
     let mut seen: FxHashSet<Signal> = FxHashSet::default();
-    samples.visit(aig, &roots, meter, |_, lanes, values| {
+    samples.visit(aig, &roots, meter, |batch, lanes, values| {
+        // Before a reset, every register has every value.
+        let lanes = if batch == 0 { 0 } else { lanes };
         seen.extend(roots.iter().flat_map(|&bit| [bit, !bit]).filter(|bit| bit.pattern(values) & lanes != 0));
     });
     let mut vocabulary =

@@ -36,6 +36,13 @@ fn a_chain_of_queues_needs_a_search_for_each_width_and_not_for_each_stage() {
     assert!((1..=12).contains(&searches(&run)), "{}", run.stderr);
 }
 
+/// Random runs do not reach the far links, whose wires then seem constant.
+#[test]
+fn no_contract_is_guessed_for_a_module_that_the_samples_leave_idle() {
+    let run = check(&with_design("credits"), "--param N=128").exits(PASS);
+    assert!(!run.stderr.contains("link[120].tx.sends == 0"));
+}
+
 #[test]
 fn contracts_carry_a_proof_along_a_chain_and_into_its_certificate() {
     let scratch = with_design("relay");
