@@ -166,7 +166,7 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
         (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };
     // With both, the depth is what induction needs. On a second core the base case runs beside the step.
-    let early_weight = if has_many && settings.depth.is_some() { 2 * FULL_WEIGHT } else { 0 };
+    let early_weight = if has_many && settings.depth.is_some() { EARLY_INDUCTION_WEIGHT } else { 0 };
     let kind = Member { early_weight, ..kind };
     let bmc = Member { early_weight: if settings.threads() > 1 { early_weight / 2 } else { 0 }, ..BMC };
     let abstracts = settings.uses(Technique::Abstraction);

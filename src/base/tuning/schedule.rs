@@ -20,6 +20,8 @@ pub mod portfolio {
     pub const DIAGRAM_DELAY: u64 = 150 * MILLI;
     /// The weight of an engine that gets a full share. It divides by 2, 3, 4 and 6.
     pub const FULL_WEIGHT: u64 = 12;
+    /// Up to the user's depth, induction has three quarters of its task's work.
+    pub const EARLY_INDUCTION_WEIGHT: u64 = 36;
     /// A task beside the main one is small, so what its helping engines find, they find that much sooner.
     pub const SPRINT_DIVISOR: u64 = 8;
 }
@@ -43,8 +45,8 @@ pub mod grouping {
     pub const CHECK_WEIGHT: u64 = 192;
     /// The weight of a main task while induction is tried up to the user's depth. It nearly always succeeds.
     pub const INDUCTION_WEIGHT: u64 = 480;
-    /// The slowest induction on a bus core takes about this long.
-    pub const INDUCTION_PATIENCE: u64 = 12_000 * MILLI;
+    /// The slowest induction on a bus core takes half of this, and would lose its work if its task were divided.
+    pub const INDUCTION_PATIENCE: u64 = 40_000 * MILLI;
     /// Tasks beside the main one get half as much as it.
     pub const SIDE_WEIGHT: u64 = 6;
     /// A main task that ends sooner needs no help. In a design of modules, it is the one that waits.
@@ -111,6 +113,8 @@ pub mod progress {
     pub const FEWEST_QUERIES: u64 = 20;
     /// With this, it has as much as the two provers together.
     pub const MOST_SEARCH_WEIGHT: u64 = 24;
+    /// It has that in any case on a circuit of so many nodes, where IC3 seldom gets anywhere.
+    pub const LARGE_CIRCUIT: usize = 50_000;
 }
 
 pub mod proofs {
