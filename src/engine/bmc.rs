@@ -62,14 +62,22 @@ impl<'a> Bmc<'a> {
     fn search_ahead(mut self, mut budget: u64) -> Option<BitTrace> {
         self.context.detail(format!("skipping step {}, which is hard", self.steps));
         let mut hard = 0;
-        for step in (self.steps + 1..depth_limit(self.context)).take(MOST_STEPS_AHEAD) {
-            self.unrolling.require(step, &self.context.problem.circuit.constraints);
+        let (context, mut loaded) = (self.context, 0);
+        let steps = (self.steps + 1..depth_limit(context)).take(MOST_STEPS_AHEAD);
+        for step in steps {
+            // What a solver has learnt of a hard step only slows it down, and a new one starts as the quicker kind.
+            if loaded == 0 {
+                self = Self::new(context);
+            }
+            (loaded..=step)
+                .for_each(|step| self.unrolling.require(step, &context.problem.circuit.constraints));
+            loaded = step + 1;
             let bads: Vec<Signal> = self.context.open_bads().collect();
             match self.solve(step, &bads, budget) {
                 Answer::Sat => return Some(self.unrolling.trace(step + 1)),
                 Answer::Unsat => {}
                 Answer::Unknown if hard + 1 == MOST_HARD_STEPS => break,
-                Answer::Unknown => (hard, budget) = (hard + 1, budget + budget / 2),
+                Answer::Unknown => (hard, budget, loaded) = (hard + 1, budget + budget / 2, 0),
             }
         }
         None
@@ -124,7 +132,7 @@ pub fn run(context: Context<'_>) -> Conclusion {
             Err(HardStep) => {
                 let budget = patience;
                 patience = patience.saturating_mul(PATIENCE_GROWTH);
-                // The later steps' constraints may rule out a shorter run, so the solver that has them is dropped.
+                // It starts again afterwards, so that a large circuit is never unrolled twice at once.
                 std::mem::replace(&mut bmc, Bmc::new(context)).search_ahead(budget)
             }
         };

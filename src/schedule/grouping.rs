@@ -84,13 +84,15 @@ impl<'a> Scheduler<'a> {
         let conjuncts: Vec<Vec<Signal>> =
             properties.iter().map(|&goal| self.conjuncts(self.goals[goal].signal)).collect();
         let (mut of_conjuncts, mut units) = self.partition.components(&self.design, &conjuncts.concat());
+        let latches = |units: &Vec<usize>| units.iter().map(|&unit| self.partition.sizes[unit]).sum();
         // The user's depth is enough for induction on the whole design, and may not be for a part.
-        if self.setup.settings.depth.is_some() && units.iter().filter(|units| !units.is_empty()).count() == 1
-        {
+        let sizes = || units.iter().map(latches);
+        let is_one_design =
+            sizes().max().is_some_and(|most: usize| 100 * most > WHOLE_PERCENT * sizes().sum::<usize>());
+        if self.setup.settings.depth.is_some() && is_one_design {
             of_conjuncts.fill(0);
             units = vec![units.concat()];
         }
-        let latches = |units: &Vec<usize>| units.iter().map(|&unit| self.partition.sizes[unit]).sum();
         self.components =
             units.iter().map(|units| Component { latches: latches(units), ..Component::default() }).collect();
         self.reuse.note_components(&units, self.partition);

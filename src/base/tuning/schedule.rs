@@ -47,6 +47,8 @@ pub mod grouping {
     pub const INDUCTION_WEIGHT: u64 = 480;
     /// The slowest induction on a bus core takes half of this, and would lose its work if its task were divided.
     pub const INDUCTION_PATIENCE: u64 = 40_000 * MILLI;
+    /// With a depth, a component that has so much of the state takes in the others.
+    pub const WHOLE_PERCENT: usize = 75;
     /// Tasks beside the main one get half as much as it.
     pub const SIDE_WEIGHT: u64 = 6;
     /// A main task that ends sooner needs no help. In a design of modules, it is the one that waits.
