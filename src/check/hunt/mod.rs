@@ -213,18 +213,23 @@ fn pc_lor_agrees_with_search() {
 fn pc_lor_stops_at_its_depth_on_a_deep_model() {
     let model = random::model(45_374);
     assert!(deciding_depth(&model) > PC_LOR_DEPTH);
-    let settings = Settings {
-        engine: Engine::PcLor,
-        depth: Some(PC_LOR_DEPTH),
-        keep_going: true,
-        jobs: 1,
-        ..Settings::default()
+    let tally_at = |depth| {
+        let settings = Settings {
+            engine: Engine::PcLor,
+            depth: Some(depth),
+            keep_going: true,
+            jobs: 1,
+            off: vec![Technique::Simplify, Technique::Relations],
+            ..Settings::default()
+        };
+        let job = Job { settings, properties: (0..model.properties.len()).collect(), ..Job::default() };
+        let mut tally = Tally::default();
+        let outcome = run_with_patience(&model, None, &job, &mut tally).unwrap();
+        judge(&model, &job.settings, &outcome, &mut tally).unwrap();
+        (tally.proved, tally.failed, tally.open)
     };
-    let job = Job { settings, properties: (0..model.properties.len()).collect(), ..Job::default() };
-    let tally = &mut Tally::default();
-    let outcome = run_with_patience(&model, None, &job, tally).unwrap();
-    judge(&model, &job.settings, &outcome, tally).unwrap();
-    assert_eq!((tally.proved, tally.failed, tally.open), (0, 1, 1));
+    assert_eq!(tally_at(PC_LOR_DEPTH), (1, 1, 0));
+    assert!(matches!(tally_at(1), (.., 1..)), "{:?}", tally_at(1));
 }
 
 #[test]
