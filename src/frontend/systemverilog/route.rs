@@ -55,6 +55,9 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
             let more = signs.unseen.len().saturating_sub(MAX_LISTED);
             loaded.warnings.extend(signs.unseen.into_iter().take(MAX_LISTED));
             loaded.warnings.extend((more > 0).then(|| format!("{more} more statements are left out alike")));
+            if loaded.warnings.iter().any(|warning| yosys::is_about_unguarded_select(warning)) {
+                return Ok(load_with_slang(source, stop).unwrap_or_else(|error| with_warning(loaded, &error)));
+            }
             Ok(loaded)
         }
         other => other,

@@ -29,7 +29,11 @@ impl<'a> Edits<'a> {
             let has_gap = self.tokens[at].end < self.tokens.get(at + 1).map_or(0, |next| next.start);
             [self.word(at), if has_gap { " " } else { "" }]
         };
-        tokens.filter(|&at| self.word(at) != "\\").flat_map(spaced).collect()
+        tokens.flat_map(spaced).collect()
+    }
+
+    pub fn line(&self, at: usize) -> usize {
+        self.text[..self.tokens[at].start].matches('\n').count() + 1
     }
 
     pub fn insert_before(&mut self, at: usize, text: String) {

@@ -7,7 +7,7 @@
 //! In the same pass, `selects` rewrites some indices, and the flip-flops of a large netlist get [`ONE_EDGE`].
 
 use super::edits::{Edits, Insertions};
-use super::lexer::{end_of_macro, is_identifier};
+use super::lexer::is_identifier;
 use super::selects::Selects;
 use crate::base::tuning::netlist::MANY_FLIP_FLOPS;
 
@@ -53,19 +53,16 @@ impl Marker {
         self.has_scopes || self.has_one_edge || self.selects.changed > 0
     }
 
+    /// `text` has no macros: see `expansion`.
     pub fn mark(&mut self, text: &str) -> (String, Insertions) {
         let mut pass = Pass { edits: Edits::new(text), blocks: vec![], in_process: false };
-        let mut macro_end = 0;
         for at in 0..pass.edits.tokens.len() {
-            let is_in_macro = pass.edits.tokens[at].start < macro_end;
-            self.selects.visit(&mut pass.edits, at, is_in_macro);
+            self.selects.visit(&mut pass.edits, at);
             match pass.word(at) {
-                "`define" => macro_end = end_of_macro(text, pass.edits.tokens[at].end),
                 "assert" | "cover" if pass.word(at.wrapping_sub(1)) != "." => {
-                    pass.property(at, (!is_in_macro).then_some(&mut self.labels));
+                    pass.property(at, &mut self.labels)
                 }
-                _ if !is_in_macro => self.has_scopes |= pass.structure(at),
-                _ => {}
+                _ => self.has_scopes |= pass.structure(at),
             }
         }
         let flip_flops: Vec<usize> =
@@ -101,8 +98,7 @@ impl<'a> Pass<'a> {
         }
         let words: [&str; 8] = std::array::from_fn(|offset| self.word(at + offset));
         let [_, "@", "(", "posedge" | "negedge", clock, ")", "if", "("] = words else { return false };
-        let is_other = |it: usize| self.word(it) != clock && !self.word(it).starts_with('`');
-        !clock.starts_with('`') && self.closing(at + 7).is_some_and(|close| (at + 8..close).all(is_other))
+        self.closing(at + 7).is_some_and(|close| (at + 8..close).all(|it| self.word(it) != clock))
     }
 
     fn is_procedural(&self) -> bool {
@@ -151,16 +147,13 @@ impl<'a> Pass<'a> {
         earlier.by_ref().take(2).any(|it| self.word(it) == "for")
     }
 
-    /// `labels` is there unless this is in a macro, whose arguments may be the label.
-    fn property(&mut self, at: usize, labels: Option<&mut Vec<String>>) {
+    fn property(&mut self, at: usize, labels: &mut Vec<String>) {
         let open = if self.word(at + 1) == "property" { at + 2 } else { at + 1 };
         let Some(close) = self.closing(open) else { return };
         let first =
             if matches!(self.word(open + 1), "s_eventually" | "eventually") { open + 1 } else { open };
         let mut mark = WIRE.to_owned();
-        if let Some(labels) =
-            labels.filter(|_| self.blocks.contains(&Block::Generate) && self.is_labelled(at))
-        {
+        if self.blocks.contains(&Block::Generate) && self.is_labelled(at) {
             labels.push(self.word(at - 2).to_owned());
             mark = format!("({WIRE} && {})", labels.len());
             [at - 2, at - 1].into_iter().for_each(|token| self.edits.blank(token));

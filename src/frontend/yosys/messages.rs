@@ -6,6 +6,8 @@ use crate::base::{Error, Result};
 
 const MAX_WARNINGS: usize = 10;
 
+pub const MAY_NAME_ANOTHER_WORD: &str = "may name another word where it is out of range";
+
 /// Warnings about Yosys's own choices, which say nothing of the design's meaning.
 const ROUTINE: [&str; 3] =
     ["with list of registers", "limited support for tri-state logic", "Latch inferred"];
@@ -41,6 +43,10 @@ pub fn interpret(run: &Finished, stage: &Stage) -> Result<Vec<String>> {
 pub fn is_about_hierarchical_name(warning: &str) -> bool {
     let name = warning.split_once("Identifier `").and_then(|(_, rest)| rest.split_once("' is implicitly"));
     name.is_some_and(|(name, _)| name.contains('.'))
+}
+
+pub fn is_about_unguarded_select(warning: &str) -> bool {
+    warning.contains(MAY_NAME_ANOTHER_WORD)
 }
 
 fn failure(run: &Finished, stage: &Stage) -> Error {

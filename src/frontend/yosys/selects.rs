@@ -3,11 +3,12 @@
 //! It adds up the indices of several dimensions, so one past the end of a row names the next row. It takes a
 //! signed index for unsigned. And an array that it turns into registers gains the words below its first. Such a
 //! select gets a guard: if any of its indices is out of range, the first one is put just past the array's end.
+//! No guard suits a part-select of a packed row, or an index that may be evaluated only once: those are reported.
 
 use super::edits::Edits;
 use super::indices::MARK;
 use super::lexer::is_identifier;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -32,6 +33,12 @@ pub struct Selects {
     arrays: BTreeSet<String>,
     /// How many indices have a guard or a mark.
     pub changed: usize,
+    /// The line of the first select that needs a guard and can have none.
+    pub unguarded: Option<usize>,
+    /// Whether a word may have rows: there is a `typedef`, or a type with two packed dimensions.
+    has_packed_rows: bool,
+    /// The fewest unpacked dimensions that each name is declared with.
+    unpacked: FxHashMap<String, usize>,
     signed: FxHashSet<String>,
     /// The arrays that may not start at 0.
     offset: FxHashSet<String>,
@@ -47,29 +54,34 @@ impl Selects {
         Self { are_guarded, arrays, ..Self::default() }
     }
 
-    /// Takes in the token `at`. Within a macro, a name may stand for any array.
-    pub fn visit(&mut self, edits: &mut Edits, at: usize, is_in_macro: bool) {
+    /// Takes in the token `at`.
+    pub fn visit(&mut self, edits: &mut Edits, at: usize) {
         let word = edits.word(at);
         match word {
             "(" | "[" | "{" => self.depth += 1,
             ")" | "]" | "}" => self.depth = self.depth.saturating_sub(1),
             ";" => (self.declaration, self.is_signed) = (None, false),
+            "typedef" => self.has_packed_rows = true,
             "input" | "output" | "inout" => self.is_signed = false,
             _ => self.is_signed |= self.means_signed(word),
         }
         self.declaration.take_if(|depth| *depth > self.depth);
         let is_escaped = word.starts_with('\\') && word.len() > 1;
-        if !is_escaped && !is_identifier(word.trim_start_matches('`')) {
+        if !is_escaped && !is_identifier(word) {
             return;
         }
         let indices = indices(edits, at + 1);
+        let next = edits.word(indices.last().map_or(at, |last| last.tokens.end) + 1);
+        self.has_packed_rows |= indices.len() > 1 && indices[0].is_range && is_identifier(next);
         if self.is_declared(edits, at) {
             self.declare(edits, word, &indices);
-        } else if edits.word(indices.last().map_or(at, |last| last.tokens.end) + 1) != "'" {
-            let may_be_array = is_in_macro || word.starts_with('`');
-            let is_marked = self.arrays.contains(word) || may_be_array && !self.arrays.is_empty();
-            let plain = &indices[..indices.iter().take_while(|index| !index.is_range).count()];
-            self.rewrite(edits, at, plain, is_marked);
+        } else if next != "'" {
+            let plain = indices.iter().take_while(|index| !index.is_range).count();
+            let is_in_row = plain > self.unpacked.get(word).copied().unwrap_or(0);
+            if self.has_packed_rows && is_in_row && plain < indices.len() {
+                self.unguarded.get_or_insert_with(|| edits.line(at));
+            }
+            self.rewrite(edits, at, &indices[..plain]);
         }
     }
 
@@ -90,6 +102,8 @@ impl Selects {
 
     fn declare(&mut self, edits: &Edits, name: &str, dimensions: &[Index]) {
         self.declaration = Some(self.depth);
+        let unpacked = self.unpacked.entry(name.to_owned()).or_insert(usize::MAX);
+        *unpacked = dimensions.len().min(*unpacked);
         if self.is_signed {
             self.signed.insert(name.to_owned());
         }
@@ -110,30 +124,34 @@ impl Selects {
             self.means_signed(edits.word(at))
                 || edits.word(at - 1) == "'" && edits.word(at).starts_with(['s', 'S'])
         };
-        // The guard repeats the indices.
-        let has_effect = |at: usize| {
-            edits.word(at).starts_with("$any")
-                || ["++", "--"].contains(&edits.spelling(at..at + 2).trim_end())
-        };
-        self.are_guarded
-            && (indices.len() > 1 || self.offset.contains(name) || tokens.clone().any(is_signed))
-            && !tokens.any(has_effect)
+        self.are_guarded && (indices.len() > 1 || self.offset.contains(name) || tokens.any(is_signed))
     }
 
-    fn rewrite(&mut self, edits: &mut Edits, at: usize, indices: &[Index], is_marked: bool) {
+    fn rewrite(&mut self, edits: &mut Edits, at: usize, indices: &[Index]) {
         let Some(first) = indices.first() else { return };
         let (open, close) = (first.tokens.start - 1, first.tokens.end);
-        let is_marked = is_marked && (first.tokens.len() > 1 || is_identifier(edits.word(open + 1)));
+        let is_marked = self.arrays.contains(edits.word(at))
+            && (first.tokens.len() > 1 || is_identifier(edits.word(open + 1)));
         if is_marked {
             edits.insert_after(open, format!("+(* {MARK} *)("));
         }
-        let array = path(edits, at).filter(|_| self.needs_guard(edits, edits.word(at), indices));
+        let mut array = path(edits, at).filter(|_| self.needs_guard(edits, edits.word(at), indices));
+        // The guard repeats the indices.
+        if array.take_if(|_| indices.iter().any(|index| has_effect(edits, index))).is_some() {
+            self.unguarded.get_or_insert_with(|| edits.line(at));
+        }
         array.iter().for_each(|array| guard(edits, array, indices));
         if is_marked {
             edits.insert_before(close, ")".into());
         }
         self.changed += usize::from(is_marked || array.is_some());
     }
+}
+
+fn has_effect(edits: &Edits, index: &Index) -> bool {
+    index.tokens.clone().any(|at| {
+        edits.word(at).starts_with("$any") || ["++", "--"].contains(&edits.spelling(at..at + 2).trim_end())
+    })
 }
 
 /// The brackets that follow one another from `open` on.

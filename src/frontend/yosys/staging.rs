@@ -30,8 +30,6 @@ pub struct Copy {
     /// The name that the user knows it by.
     pub shown: String,
     pub text: String,
-    /// Whether it is Verilog, and not the words of a memory.
-    is_source: bool,
     line_starts: Vec<usize>,
 }
 
@@ -94,8 +92,7 @@ impl Stage {
         let index = self.copies.len();
         let line_starts =
             std::iter::once(0).chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect();
-        let is_source = ["module", "assert", "cover", "begin"].iter().any(|word| text.contains(word));
-        self.copies.push(Copy { shown: text::name(path), text: text.clone(), is_source, line_starts });
+        self.copies.push(Copy { shown: text::name(path), text: text.clone(), line_starts });
         self.by_path.insert(identity(path), index);
         self.open.push(index);
         let mut staged = String::new();
@@ -115,12 +112,6 @@ impl Stage {
         binds.into_iter().for_each(|bind| staged.replace_range(bind, "else"));
         self.write(staged_name(index), &staged)?;
         Ok(staged_name(index))
-    }
-
-    /// The staged Verilog files, each with its staged text.
-    pub fn sources(&self) -> Result<Vec<(String, String)>> {
-        let names = (0..self.copies.len()).filter(|&index| self.copies[index].is_source).map(staged_name);
-        names.map(|name| self.read(&name).map(|text| (name, text))).collect()
     }
 
     pub fn original(&self, name: &str) -> Option<&Copy> {
