@@ -46,3 +46,20 @@ pub mod vacuity {
     /// Every run pays this before its first engine starts.
     pub const BUDGET: u64 = 25 * MILLI;
 }
+
+pub mod certify {
+    /// A module of a few words, with its logic in two steps, has about so many nodes. The tests' models are tiny,
+    /// and would never come to that.
+    pub const FIRST_NEIGHBOURHOOD: usize = if cfg!(test) { 16 } else { 4_000 };
+    /// Each size is this many times the last, so the smaller ones together cost less than it does.
+    pub const GROWTH: usize = 4;
+    /// A size is given up once it has been too small so many more times than it has been enough.
+    pub const MOST_MISSES: usize = 8;
+    /// The readers of one node may be this part of a neighbourhood.
+    pub const NODES_FOR_A_READER: usize = if cfg!(test) { 4 } else { 128 };
+}
+
+pub mod multipliers {
+    /// Where equal operands are all that a proof needs, it comes soon. This work is lost otherwise.
+    pub const BUDGET: u64 = 2_000 * crate::base::meter::MILLI;
+}

@@ -4,6 +4,7 @@ mod netlist;
 mod obligations;
 mod prover;
 mod replay;
+mod solving;
 #[cfg(test)]
 mod tests;
 mod witness_syntax;

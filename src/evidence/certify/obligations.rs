@@ -50,7 +50,7 @@ impl Pair<'_> {
 
     /// An initial state of the model that meets its constraints is one of the witness circuit.
     fn reset(&self) -> Result<bool> {
-        let mut prover = Prover::new();
+        let mut prover = Prover::default();
         let mut model = prover.leaves(self.model);
         self.latches.iter().for_each(|(latch, _)| initialise(&mut model, latch));
         assume_constraints(&mut prover, self.model, &mut model);
@@ -62,7 +62,7 @@ impl Pair<'_> {
 
     /// A step of the model that meets its constraints is one of the witness circuit.
     fn transition(&self) -> Result<bool> {
-        let mut prover = Prover::new();
+        let mut prover = Prover::default();
         let mut model = prover.leaves(self.model);
         assume_constraints(&mut prover, self.model, &mut model);
         let mut witness = self.witness_beside(&mut prover, &model);
@@ -84,13 +84,12 @@ impl Pair<'_> {
 
     /// The model's bad signals that the witness circuit's property does not rule out.
     fn safety(&self, facts: &[Fact]) -> Result<Vec<usize>> {
-        let mut prover = Prover::new();
+        let mut prover = Prover::default();
         let mut model = prover.leaves(self.model);
         let mut witness = self.witness_beside(&mut prover, &model);
         assume_property(&mut prover, self.witness, &mut witness, facts);
         assume_constraints(&mut prover, self.model, &mut model);
-        let possible = prover.possible(self.model.bads.iter().map(|bad| bad.through(&model)))?;
-        Ok((0..possible.len()).filter(|&index| possible[index]).collect())
+        prover.possible(self.model.bads.iter().map(|bad| bad.through(&model)))
     }
 
     /// A copy of the witness circuit that has the shared leaves of this copy of the model.
@@ -106,14 +105,14 @@ impl Pair<'_> {
 }
 
 fn base(witness: &Circuit, facts: &[Fact]) -> Result<bool> {
-    let mut prover = Prover::new();
+    let mut prover = Prover::default();
     let mut start = prover.leaves(witness);
     witness.latches.iter().for_each(|latch| initialise(&mut start, latch));
     prove_property(prover, witness, &mut start, facts)
 }
 
 fn inductive(witness: &Circuit, facts: &[Fact]) -> Result<bool> {
-    let mut prover = Prover::new();
+    let mut prover = Prover::default();
     let mut before = prover.leaves(witness);
     assume_property(&mut prover, witness, &mut before, facts);
     let mut after = prover.leaves(witness);
