@@ -4,13 +4,15 @@
 mod hunt;
 mod memory;
 mod merged;
+mod multipliers;
+mod refinement;
 mod session;
 mod vacuity;
 
 use crate::base::meter::{Stop, until_stopped};
 use crate::base::{Error, Meter, Result};
-use crate::circuit::MemoryAbstraction;
-use crate::engine::{Settings, Technique};
+use crate::circuit::{MemoryAbstraction, abstract_multipliers};
+use crate::engine::{Engine, Settings, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::model::Model;
 use session::Session;
@@ -30,6 +32,10 @@ pub struct Job {
     pub properties: Vec<usize>,
     /// Whether the proof must be over the circuit that `lor convert` writes, memories included.
     pub whole_memories: bool,
+    /// Whether the proof is to be written out, and so must be one, and about the real multipliers.
+    pub writes_proof: bool,
+    /// The step at which a coarser abstraction of the model has failed.
+    pub suspected_step: Option<usize>,
 }
 
 impl Job {
@@ -45,8 +51,14 @@ pub fn run(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progre
         return Err(Error::bug("a liveness property went to the safety check"));
     }
     let abstracts = job.settings.uses(Technique::MemoryAbstraction) && !job.whole_memories;
-    match abstracts.then(|| MemoryAbstraction::new(model)).flatten() {
-        Some(abstraction) => memory::run(model, abstraction, job, stop, observe),
+    if let Some(abstraction) = abstracts.then(|| MemoryAbstraction::new(model)).flatten() {
+        return memory::run(model, abstraction, job, stop, observe);
+    }
+    let Settings { engine, bounded, .. } = job.settings;
+    let abstracts =
+        job.settings.uses(Technique::Multipliers) && engine == Engine::Auto && !bounded && !job.writes_proof;
+    match abstracts.then(|| abstract_multipliers(model, &job.properties)).flatten() {
+        Some(abstract_model) => multipliers::run(model, &abstract_model, job, stop, observe),
         None => run_session(model, job, stop, observe),
     }
 }

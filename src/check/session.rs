@@ -5,7 +5,7 @@ use crate::base::{Meter, Result};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Blasted, Circuit, Effort, Reduction, add_fields, blast};
 use crate::cuts::Plan;
-use crate::engine::{Engine, Technique, simulation};
+use crate::engine::{Engine, Technique, bmc, simulation};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::proof_check::ProofChecker;
 use crate::evidence::verifier::Verifier;
@@ -26,7 +26,7 @@ struct Prepared {
     plan: Plan,
     reduction: Reduction,
     mapping: Mapping,
-    failure: Option<BitTrace>,
+    failure: Option<(BitTrace, &'static str)>,
 }
 
 impl Session<'_> {
@@ -73,7 +73,8 @@ impl Session<'_> {
         let ends_at_a_failure = settings.engine == Engine::Auto && !settings.keep_going && !settings.bounded;
         let failure = (ends_at_a_failure && settings.uses(Technique::Simulation))
             .then(|| simulation::early_failure(&reduction.circuit, blasted.is_miter, seed, meter))
-            .flatten();
+            .flatten()
+            .map(|trace| (trace, "simulation"));
         if settings.uses(Technique::Simplify) && failure.is_none() {
             let [merges, sweeps, pqe] =
                 [Technique::Merging, Technique::Sweeping, Technique::Pqe].map(|it| settings.uses(it));
@@ -86,6 +87,10 @@ impl Session<'_> {
         }
         let circuit = &reduction.circuit;
         self.describe("simplified", circuit);
+        let suspected =
+            self.job.suspected_step.filter(|_| ends_at_a_failure && settings.uses(Technique::Skipping));
+        let failure =
+            failure.or_else(|| Some((bmc::search_from(circuit, suspected?, settings, meter)?, "bmc")));
         let mapping = Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
         Ok(Prepared { blasted, plan, reduction, mapping, failure })
     }

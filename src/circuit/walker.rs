@@ -17,6 +17,8 @@ struct Leaning {
     usual: u64,
     /// Where it leaves the usual value one time in eight, and not one in 128.
     restless: u64,
+    /// Where it does not do that one time in 128 either.
+    steady: u64,
 }
 
 #[derive(Clone)]
@@ -30,6 +32,9 @@ pub struct Walker {
     groups: Vec<Vec<usize>>,
     leanings: Vec<Leaning>,
     resets: Vec<Signal>,
+    /// The lanes in which a reset comes only when a constraint asks for it. In half of them, other flags that are not
+    /// restless never stray either, and in half, each bit of a word leans its own way.
+    pub undisturbed: u64,
     /// By node: the 64 values of this step.
     values: Vec<u64>,
     /// By signal: the lanes in which some inputs could make it true.
@@ -98,6 +103,7 @@ impl Walker {
             groups: Self::input_groups(source),
             leanings: vec![Leaning::default(); source.inputs.len()],
             resets: find_resets(source, meter),
+            undisturbed: 0,
             values: vec![0; size],
             possible: vec![0; 2 * size],
             wanted: vec![0; size],
@@ -148,17 +154,23 @@ impl Walker {
                 rng.word() | rng.word()
             };
             for (bit, &input) in group.iter().enumerate() {
-                let mut new = Leaning { fair, usual, restless };
+                let mut new =
+                    Leaning { fair, usual, restless, steady: self.undisturbed & 0x5555_5555_5555_5555 };
                 if bit >= 3 {
-                    new = Leaning { fair: fair & !small, usual: usual & !small, restless: 0 };
+                    new = Leaning { fair: fair & !small, usual: usual & !small, restless: 0, ..new };
+                }
+                // A word may be a row of flags, one for each channel.
+                if self.undisturbed != 0 {
+                    new.usual ^= self.undisturbed & 0x3333_3333_3333_3333 & rng.word();
                 }
                 if let Some(reset) =
                     self.resets.iter().find(|reset| reset.positive() == self.circuit.inputs[input])
                 {
                     new = Leaning {
-                        fair: fair & small & rng.word(),
+                        fair: fair & small & rng.word() & !self.undisturbed,
                         usual: u64::from(reset.is_negated()).wrapping_neg(),
-                        restless: restless & small,
+                        restless: restless & small & !self.undisturbed,
+                        steady: self.undisturbed,
                     };
                 }
                 let old = &mut self.leanings[input];
@@ -167,6 +179,7 @@ impl Walker {
                     fair: blend(old.fair, new.fair),
                     usual: blend(old.usual, new.usual),
                     restless: blend(old.restless, new.restless),
+                    steady: new.steady,
                 };
             }
         }
@@ -183,9 +196,9 @@ impl Walker {
             let sometimes = rng.word() & rng.word() & rng.word();
             let rarely = sometimes & rng.word() & rng.word() & rng.word() & rng.word();
             for &input in group {
-                let Leaning { fair, usual, restless } = self.leanings[input];
+                let Leaning { fair, usual, restless, steady } = self.leanings[input];
                 let stray = if group.len() == 1 {
-                    restless & sometimes | rarely
+                    restless & sometimes | rarely & !steady
                 } else {
                     restless & sometimes & rng.word()
                 };

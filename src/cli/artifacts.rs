@@ -97,6 +97,10 @@ impl Artifacts {
         self.certificate.is_some()
     }
 
+    pub fn writes_proof(&self) -> bool {
+        self.certificate.is_some() || self.invariant.is_some()
+    }
+
     /// Writes what `outcome` has evidence for, and enters it in `report`. `check` may refuse the names.
     pub fn write(
         &self,

@@ -1,11 +1,11 @@
 //! The cut as abstraction: if the relaxed system is safe already, the boundary formula is empty and
 //! the logic behind the cut is never loaded. A false trace connects the wires that refute it.
 
-use super::context::{Conclusion, Context, Event, Exchange, Problem};
+use super::context::{Conclusion, Context, Problem};
 use super::ic3::Style;
 use super::lor_ic;
-use crate::circuit::cnf::{Mapping, Unroller};
-use crate::circuit::{BitTrace, Reduction, Signal};
+use crate::circuit::cnf::Unroller;
+use crate::circuit::{BitTrace, Signal};
 use crate::cuts::{self, Boundary, Relaxed};
 use crate::sat::{Answer, Lit, UNLIMITED};
 
@@ -35,31 +35,13 @@ pub fn run(context: Context<'_>, style: Style) -> Conclusion {
 
 /// A proof comes back in terms of the real system. Of a trace only the length means anything.
 fn check_relaxed(context: Context<'_>, relaxed: &Relaxed, style: Style) -> Conclusion {
-    let cone = Reduction::cone_of(&relaxed.circuit, context.problem.properties, context.meter);
-    let problem = Problem {
-        circuit: &cone.circuit,
-        mapping: &Mapping::of(&cone.circuit, false, context.meter),
-        seeds: &[],
-        ..context.problem
-    };
-    let report = |event| {
-        if let Event::Safe(steps) = event {
-            context.report_safe(steps);
-        }
-    };
-    match lor_ic::run(
-        Context { problem, exchange: &Exchange::new(0, cone.circuit.bads.len()), report: &report, ..context },
-        style,
-        true,
-    ) {
+    match lor_ic::run_on(context, &relaxed.circuit, context.problem.properties, style, true) {
         Conclusion::Proved(mut claim) => {
-            let mut circuit = relaxed.circuit.clone();
-            claim.invariant = cone.restore_invariant(&claim.circuit.aig, &claim.invariant, &mut circuit.aig);
             let hints = claim.invariant.hints.concat();
             let driver = |leaf: Signal| {
                 relaxed.wires.iter().find(|wire| wire.free == leaf).map_or(leaf, |wire| wire.driver)
             };
-            let connected = circuit.aig.substitute(&hints, driver);
+            let connected = claim.circuit.aig.substitute(&hints, driver);
             claim
                 .invariant
                 .hints
@@ -67,14 +49,9 @@ fn check_relaxed(context: Context<'_>, relaxed: &Relaxed, style: Style) -> Concl
                 .flatten()
                 .zip(connected)
                 .for_each(|(signal, connected)| *signal = connected);
-            claim.circuit = circuit;
             Conclusion::Proved(claim)
         }
-        Conclusion::Failed(mut trace) => {
-            trace.inputs.truncate(problem.first_failure(&trace));
-            Conclusion::Failed(trace)
-        }
-        Conclusion::GaveUp => Conclusion::GaveUp,
+        other => other,
     }
 }
 

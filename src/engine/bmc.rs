@@ -2,9 +2,10 @@
 //! skip a step that is hard.
 
 use super::context::{Conclusion, Context, Event};
-use super::{Engine, Technique};
+use super::{Engine, Settings, Technique};
+use crate::base::Meter;
 use crate::base::tuning::engine::bmc::*;
-use crate::circuit::{BitTrace, Signal, Techniques, Unrolling};
+use crate::circuit::{BitTrace, Circuit, Signal, Techniques, Unrolling};
 use crate::sat::{Answer, UNLIMITED};
 
 pub struct Bmc<'a> {
@@ -16,21 +17,35 @@ pub struct Bmc<'a> {
 
 struct HardStep;
 
+fn unroll<'a>(circuit: &'a Circuit, settings: &Settings, meter: &Meter) -> Unrolling<'a> {
+    let techniques = Techniques {
+        backend: settings.backend,
+        seed: settings.seed,
+        spreads: settings.uses(Technique::Spreading),
+        sweeps: settings.uses(Technique::Sweeping),
+        maps: settings.uses(Technique::CutMapping),
+    };
+    Unrolling::new(circuit, techniques, meter)
+}
+
+/// A look for a failure at `first` or soon after it. It claims nothing of any step.
+pub fn search_from(circuit: &Circuit, first: usize, settings: &Settings, meter: &Meter) -> Option<BitTrace> {
+    let deadline = meter.work() + SUSPECTED_NODE_BUDGET * circuit.aig.size() as u64;
+    let mut unrolling = unroll(circuit, settings, meter);
+    for step in 0..first + MOST_SUSPECTED_STEPS {
+        let budget = deadline.checked_sub(meter.work())?;
+        unrolling.require(step, &circuit.constraints);
+        if step >= first && unrolling.meet_any(step, &circuit.bads, budget) == Answer::Sat {
+            return Some(unrolling.trace(step + 1));
+        }
+    }
+    None
+}
+
 impl<'a> Bmc<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        let settings = context.problem.settings;
-        let techniques = Techniques {
-            backend: settings.backend,
-            seed: settings.seed,
-            spreads: settings.uses(Technique::Spreading),
-            sweeps: settings.uses(Technique::Sweeping),
-            maps: settings.uses(Technique::CutMapping),
-        };
-        Self {
-            context,
-            unrolling: Unrolling::new(context.problem.circuit, techniques, context.meter),
-            steps: 0,
-        }
+        let unrolling = unroll(context.problem.circuit, context.problem.settings, context.meter);
+        Self { context, unrolling, steps: 0 }
     }
 
     /// Looks for a failure in the first `steps` steps, but for those that any engine has shown safe.

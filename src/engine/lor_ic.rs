@@ -4,14 +4,15 @@
 //! PQE adds what else makes up for the dropped wires. Inductive clauses repair the earlier ones.
 
 use super::bmc::Bmc;
-use super::context::{Claim, Conclusion, Context, Event};
+use super::context::{Claim, Conclusion, Context, Event, Exchange, Problem};
 use super::frames::{FOREVER, Lemma};
 use super::guess::{Guess, MakeUp, Shares, explain, holding_back};
 use super::ic3::{Blocking, Ic3, Obligations, Style};
 use super::{Engine, Technique};
 use crate::base::meter::MILLI;
 use crate::base::tuning::engine::lor_ic::*;
-use crate::circuit::{BitTrace, Invariant};
+use crate::circuit::cnf::Mapping;
+use crate::circuit::{BitTrace, Circuit, Invariant, Reduction};
 use crate::sat::Answer;
 
 struct LorIc<'a> {
@@ -76,6 +77,39 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         engine.third_co_cond_ic();
     }
     Conclusion::GaveUp
+}
+
+/// The same on a variant of the problem's circuit, whose `properties` fail whenever the problem's do. A proof is in
+/// the graph of `circuit`. Of a trace only the length means anything.
+pub fn run_on(
+    context: Context<'_>,
+    circuit: &Circuit,
+    properties: &[usize],
+    style: Style,
+    relaxes: bool,
+) -> Conclusion {
+    let cone = Reduction::cone_of(circuit, properties, context.meter);
+    let mapping = &Mapping::of(&cone.circuit, false, context.meter);
+    let problem = Problem { circuit: &cone.circuit, mapping, properties, seeds: &[], ..context.problem };
+    let report = |event| {
+        if let Event::Safe(steps) = event {
+            context.report_safe(steps);
+        }
+    };
+    let exchange = &Exchange::new(0, cone.circuit.bads.len());
+    match run(Context { problem, exchange, report: &report, ..context }, style, relaxes) {
+        Conclusion::Proved(mut claim) => {
+            let mut circuit = circuit.clone();
+            claim.invariant = cone.restore_invariant(&claim.circuit.aig, &claim.invariant, &mut circuit.aig);
+            claim.circuit = circuit;
+            Conclusion::Proved(claim)
+        }
+        Conclusion::Failed(mut trace) => {
+            trace.inputs.truncate(problem.first_failure(&trace));
+            Conclusion::Failed(trace)
+        }
+        Conclusion::GaveUp => Conclusion::GaveUp,
+    }
 }
 
 impl LorIc<'_> {

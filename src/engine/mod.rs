@@ -13,6 +13,7 @@ pub mod lor_ic;
 pub mod pc_lor;
 mod settings;
 pub mod simulation;
+pub mod strengthen;
 
 pub use context::{Claim, Conclusion, Context, Event, Exchange, Priorities, Problem};
 pub use frames::{FOREVER, Lemma, Origin};

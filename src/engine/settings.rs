@@ -51,6 +51,8 @@ pub enum Technique {
     KLiveness,
     Stabilisation,
     Ranking,
+    Multipliers,
+    Strengthening,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -16,7 +16,9 @@ pub struct Runs<'a> {
 
 impl<'a> Runs<'a> {
     pub fn new(circuit: &'a Circuit, seed: u64, meter: &Meter) -> Self {
-        Self { circuit, walker: Walker::new(circuit, seed, meter), start: Vec::new(), steps: Vec::new() }
+        let mut walker = Walker::new(circuit, seed, meter);
+        walker.undisturbed = UNDISTURBED_LANES;
+        Self { circuit, walker, start: Vec::new(), steps: Vec::new() }
     }
 
     /// The most steps that are worth recording.

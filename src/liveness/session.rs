@@ -115,6 +115,8 @@ impl Session<'_> {
             cache: None,
             budget: None,
             whole_memories: false,
+            writes_proof: false,
+            suspected_step: None,
             ..self.job.clone()
         };
         let methods = methods::chosen(&job.settings);

@@ -142,6 +142,21 @@ impl Model {
         inside
     }
 
+    /// For each node, whether `roots` depend on it, in any step.
+    pub fn influence(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let (mut inside, mut pending) = (vec![false; self.nodes.len()], Vec::from_iter(roots));
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut inside[node.index()], true) {
+                pending.extend(self.op(node).operands());
+                if let Op::State(state) = *self.op(node) {
+                    let State { init, next, .. } = self.states[state as usize];
+                    pending.extend(init.into_iter().chain(next));
+                }
+            }
+        }
+        inside
+    }
+
     /// The order of evaluation at step 0, in which a state comes after its `init`. The error is the
     /// index of a state whose `init` depends on itself.
     pub fn initial_order(&self) -> Result<Vec<NodeId>, usize> {

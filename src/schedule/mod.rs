@@ -46,8 +46,8 @@ pub struct Setup<'a> {
     pub plan: &'a Plan,
     pub settings: &'a Settings,
     pub cache: Option<&'a Path>,
-    /// A run of `circuit` in which simulation has seen a property fail.
-    pub failure: Option<&'a crate::circuit::BitTrace>,
+    /// A run of `circuit` in which an engine has already seen a property fail, and the engine's name.
+    pub failure: Option<&'a (crate::circuit::BitTrace, &'static str)>,
     /// The most work for `meter` and the workers together.
     pub budget: Option<u64>,
     pub meter: &'a Meter,
@@ -145,8 +145,8 @@ impl Scheduler<'_> {
     fn run(&mut self) -> Result<()> {
         let tasks = self.group()?;
         self.load_cache()?;
-        if let Some(trace) = self.setup.failure.filter(|_| !self.is_over()) {
-            self.try_trace(trace, "simulation")?;
+        if let Some((trace, engine)) = self.setup.failure.filter(|_| !self.is_over()) {
+            self.try_trace(trace, engine)?;
         }
         // What the cache has is checked before any search begins.
         self.work(|scheduler| scheduler.proofs.is_idle(), false)?;

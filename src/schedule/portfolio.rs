@@ -2,10 +2,13 @@
 
 use crate::base::meter::MILLI;
 use crate::base::tuning::schedule::portfolio::*;
+use crate::base::tuning::schedule::progress::LARGE_CIRCUIT;
 use crate::circuit::bdd::Direction;
 use crate::engine::Style;
 use crate::engine::{Conclusion, Context, Priorities, Problem};
-use crate::engine::{Engine, Technique, black_box, bmc, diagrams, kind, lor_ic, pc_lor, simulation};
+use crate::engine::{
+    Engine, Technique, black_box, bmc, diagrams, kind, lor_ic, pc_lor, simulation, strengthen,
+};
 use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Clone, Copy)]
@@ -68,7 +71,7 @@ impl Member {
     }
 
     pub fn is_plain_ic3(&self) -> bool {
-        self.name == IC3.name
+        self.title == IC3.title
     }
 
     /// `work`, in the units in which all members get equal shares.
@@ -102,6 +105,9 @@ const LOR_IC_BLACK_BOX: Member =
     Member::new("lor-ic", 6, 1_000, |context| black_box::run(context, RELATIONAL)).titled("black box");
 const IC3: Member =
     Member::new("ic3", FULL_WEIGHT, 0, |context| lor_ic::run(context, PLAIN, false)).giving_way();
+const STRENGTHENED: Member =
+    Member::new("ic3", STRENGTHENED_WEIGHT, 0, |context| strengthen::run(context, PLAIN))
+        .titled("strengthened");
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
 const BMC: Member = Member { proves: false, ..Member::new("bmc", 1, 120, bmc::run) };
 const KIND: Member = Member::new("kind", 1, 200, kind::run);
@@ -159,6 +165,9 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
     let is_task = has_many || settings.depth.is_some();
     let (relational, localised, plain, kind) = if is_task {
         (LOR_IC.with_share(6, 1_000), LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
+    } else if settings.engine == Engine::Auto && problem.circuit.aig.size() > LARGE_CIRCUIT {
+        // Here only a prover that leaves most of the circuit out gets through many queries.
+        (LOR_IC.with_share(8, 300), LOR_IC_LOCALISED, IC3.with_share(2, 300), KIND)
     } else if settings.engine == Engine::Auto {
         // Where localisation wins, it wins at once.
         (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3, KIND)
@@ -177,6 +186,7 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
         (kind, Technique::Kind),
         (bmc, Technique::Bmc),
         (SIMULATION, Technique::Simulation),
+        (STRENGTHENED, Technique::Strengthening),
         (BDD, Technique::Bdd),
         (BDD_FORWARD, Technique::Bdd),
     ];

@@ -33,7 +33,7 @@ impl Scheduler<'_> {
         let cost = self.pool.own_work(ic3) / (exchange.priorities.queries.load(Relaxed) + FEWEST_QUERIES);
         let may_lead = self.may_lead(exchange.safe_steps());
         let is_large = running.shared.system.circuit.aig.size() > LARGE_CIRCUIT;
-        let weight = if is_large { MOST_SEARCH_WEIGHT } else { (cost / SLOW_QUERY).min(MOST_SEARCH_WEIGHT) };
+        let weight = if is_large { LARGE_SEARCH_WEIGHT } else { (cost / SLOW_QUERY).min(MOST_SEARCH_WEIGHT) };
         let weight = if may_lead { weight } else { 0 };
         exchange.priorities.search_weight.store(weight, Relaxed);
     }

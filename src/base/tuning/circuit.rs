@@ -102,3 +102,14 @@ pub mod unrolling {
     /// A constraint is copied again after each batch of facts, which may uncover more.
     pub const MOST_ROUNDS: usize = 5;
 }
+
+pub mod multipliers {
+    /// A solver gets through two copies of a narrower one. The hunt's models have only narrow ones, and few.
+    pub const NARROWEST: u32 = if cfg!(test) { 1 } else { 12 };
+    /// A lone one is equal to no other, and localisation leaves it out where it does not matter.
+    pub const FEWEST_ALIKE: usize = if cfg!(test) { 1 } else { 2 };
+    /// Each comparison is a few words of gates.
+    pub const MOST_COMPARED: usize = 8;
+    /// A larger design is mostly other logic, and takes long to prepare twice.
+    pub const MOST_STATE_BITS: u64 = 5_000;
+}

@@ -14,6 +14,9 @@ pub mod bmc {
     pub const MOST_HARD_STEPS: u64 = 4;
     /// It then has so many times the patience, which keeps the steps ahead to a part of its work.
     pub const PATIENCE_GROWTH: u64 = 16;
+    /// Where a coarser abstraction has failed, it first tries so many steps from there, with this work for each node.
+    pub const MOST_SUSPECTED_STEPS: usize = 2;
+    pub const SUSPECTED_NODE_BUDGET: u64 = 60_000;
     /// An unrolling that is never hard would fill the memory. It ends at this many nodes.
     pub const MOST_NODES: usize = 40_000_000;
 }
@@ -159,6 +162,8 @@ pub mod simulation {
 
     /// Runs start this short and double, so that shallow failures give short traces.
     pub const FIRST_RUN: usize = 32;
+    /// A reset every hundred steps or so would keep a run from ever filling a long pipeline.
+    pub const UNDISTURBED_LANES: u64 = 0xfff0_fff0_ff00_ff00;
     /// Nobody reads a longer trace.
     pub const LONGEST_RUN: usize = 16_384;
     /// The most input bits to record in one run, for each lane.
@@ -184,4 +189,21 @@ pub mod team {
     pub const OTHER_CORES: usize = 3;
     /// Every run takes in every lemma, so with more of them each does little else.
     pub const MOST_RUNS: usize = 8;
+}
+
+pub mod strengthen {
+    use crate::base::meter::MILLI;
+
+    /// Data passes a reset and a pipeline in so many steps.
+    pub const STEPS: usize = 48;
+    /// Runs that are slow to keep their constraints end sooner.
+    pub const RUN_BUDGET: u64 = 30 * MILLI;
+    /// An operand is a register, or that behind two multiplexers.
+    pub const DEEPEST_OPERAND: usize = 4;
+    /// What is left of the properties once the copies are one must be this easy, since the check asks it again.
+    pub const REST_BUDGET: u64 = 5 * MILLI;
+    /// With fewer gates that are there twice, in all and for each equality, a solver needs no help.
+    /// The hunt's models have few.
+    pub const FEWEST_TWINS: usize = if cfg!(test) { 0 } else { 200 };
+    pub const FEWEST_TWINS_FOR_A_PAIR: usize = if cfg!(test) { 0 } else { 8 };
 }

@@ -8,11 +8,11 @@ pub mod proof_check {
 pub mod equalities {
     use crate::base::meter::MILLI;
 
-    /// More equalities than this that need a solver are of a memory, and are first tried in batches of `BATCH`.
+    /// More equalities than this that need a solver are first tried in batches of `BATCH`.
     /// The hunt's models have few.
-    pub const MANY_GOALS: usize = if cfg!(test) { 2 } else { 10_000 };
+    pub const MANY_GOALS: usize = if cfg!(test) { 2 } else { 400 };
     /// Each solver costs a pass over the graph.
-    pub const BATCH: usize = 400;
+    pub const BATCH: usize = 100;
     /// One that takes longer waits for the solver that has the premises.
     pub const BATCH_QUERY: u64 = 5 * MILLI;
 }
@@ -25,6 +25,10 @@ pub mod tseitin {
 pub mod unrolling {
     use crate::base::meter::MILLI;
 
+    /// With fewer gates that equalities make one, a second form of a property is not worth loading.
+    pub const FEWEST_TWINS: usize = if cfg!(test) { 1 } else { 100 };
+    /// That form is easy, or no help.
+    pub const MERGED_BUDGET: u64 = 50 * MILLI;
     /// A clause that takes longer is taken bit by bit.
     pub const WHOLE_BUDGET: u64 = 3 * MILLI;
     /// The first turn of SAT, and then of the diagrams, on a hard clause.

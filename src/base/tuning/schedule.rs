@@ -22,6 +22,8 @@ pub mod portfolio {
     pub const FULL_WEIGHT: u64 = 12;
     /// Up to the user's depth, induction has three quarters of its task's work.
     pub const EARLY_INDUCTION_WEIGHT: u64 = 36;
+    /// A stronger goal is only tried where it makes every query much easier.
+    pub const STRENGTHENED_WEIGHT: u64 = 96;
     /// A task beside the main one is small, so what its helping engines find, they find that much sooner.
     pub const SPRINT_DIVISOR: u64 = 8;
 }
@@ -115,8 +117,9 @@ pub mod progress {
     pub const FEWEST_QUERIES: u64 = 20;
     /// With this, it has as much as the two provers together.
     pub const MOST_SEARCH_WEIGHT: u64 = 24;
-    /// It has that in any case on a circuit of so many nodes, where IC3 seldom gets anywhere.
+    /// On a circuit of so many nodes IC3 seldom gets anywhere, and it has this in any case.
     pub const LARGE_CIRCUIT: usize = 50_000;
+    pub const LARGE_SEARCH_WEIGHT: u64 = 36;
 }
 
 pub mod proofs {

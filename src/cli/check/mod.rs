@@ -146,6 +146,7 @@ fn load_and_check(
     job.settings.checks_bounded = args.check_proof;
     job.settings.off.clone_from(&args.off);
     job.whole_memories = args.artifacts.needs_whole_memories();
+    job.writes_proof = args.artifacts.writes_proof();
     let (selected, warnings) = (job.properties.clone(), loaded.warnings);
     tell(News::Loaded { model: Arc::clone(&model), selected, warnings });
     analysis::run(&model, &job, args.mode, stop, &mut |progress| tell(News::Progress(progress)))

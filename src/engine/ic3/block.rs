@@ -189,7 +189,7 @@ impl Ic3<'_> {
             inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
             circuit.aig.simulate(&mut values);
             if broken.is_empty() {
-                broken.extend(circuit.constraints.iter().filter(|&&constraint| {
+                broken.extend(self.system.circuit.constraints.iter().filter(|&&constraint| {
                     !is_true(&values, constraint) && !self.enforced.contains(&constraint)
                 }));
             }

@@ -17,12 +17,13 @@ pub use team::Log;
 use super::context::Context;
 use super::frames::{FOREVER, Frames, Lemma};
 use crate::base::Rng;
-use crate::circuit::Signal;
 use crate::circuit::cnf::Encoder;
+use crate::circuit::{Circuit, Signal};
 use crate::sat::Answer;
 use lazy::LazyLemma;
 use lift::{Lifted, Lifter};
 use obstacles::Obstacles;
+use rustc_hash::FxHashSet;
 use siblings::Siblings;
 
 /// The ways in which two runs of the machinery may differ.
@@ -79,7 +80,12 @@ impl<'a> Ic3<'a> {
     pub fn new(context: Context<'a>, style: Style) -> Self {
         let problem = context.problem;
         let mut system = System::new(problem, context.meter);
-        let mut axioms = problem.circuit.constraints.clone();
+        if style.localise {
+            // Many assumptions may come as one, and few of them be needed.
+            let Circuit { aig, constraints, .. } = &mut system.circuit;
+            *constraints = constraints.iter().flat_map(|&constraint| aig.conjuncts(constraint)).collect();
+        }
+        let mut axioms = system.circuit.constraints.clone();
         let mut failure = system.circuit.aig.any(problem.bads());
         let mut step = Signal::TRUE;
         if style.look_ahead {
@@ -157,11 +163,10 @@ impl<'a> Ic3<'a> {
 
     /// As `load`, without the constraints that no trace has needed yet.
     fn load_enforced(&self, mut encoder: Encoder, level: usize) -> Encoder {
-        let constraints = &self.system.circuit.constraints;
-        let is_waived = |clause: &Vec<Signal>| {
-            self.style.localise
-                && matches!(clause[..], [unit] if constraints.contains(&unit) && !self.enforced.contains(&unit))
-        };
+        let mut waived: FxHashSet<&Signal> =
+            self.system.circuit.constraints.iter().filter(|_| self.style.localise).collect();
+        self.enforced.iter().for_each(|constraint| _ = waived.remove(constraint));
+        let is_waived = |clause: &Vec<Signal>| matches!(clause[..], [unit] if waived.contains(&unit));
         let mut clauses = self.clauses(level);
         let lemmas = clauses.split_off(self.axioms.len());
         clauses

@@ -6,7 +6,7 @@ use crate::base::Meter;
 use crate::base::tuning::evidence::unrolling::*;
 use crate::circuit::{Aig, Circuit, Signal, bdd};
 use crate::sat::{Answer, UNLIMITED};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Copies of a circuit in one graph, with equal signals sharing one copy.
 pub struct Unrolling<'a> {
@@ -161,7 +161,10 @@ impl<'a> Unrolling<'a> {
 
     /// Whether no signal of `bads` can be true. Assertions share much of their proofs, so it asks once.
     pub fn exclude_all(&mut self, bads: &[Signal]) -> bool {
-        let copies = self.in_last_step(bads);
+        let mut copies = self.in_last_step(bads);
+        let mut merged = self.with_equal_signals_merged(&copies).into_iter();
+        copies
+            .retain(|_| merged.next().is_none_or(|bad| self.refute(&[!bad], MERGED_BUDGET) != Answer::Unsat));
         if copies.len() <= FEW_PROPERTIES {
             return copies.iter().all(|&bad| self.prove(&[!bad]));
         }
@@ -171,7 +174,38 @@ impl<'a> Unrolling<'a> {
         is_excluded
     }
 
-    /// The same by the solver alone, in one query with one assumption.
+    /// `roots`, with one signal for each two that a pair of the solver's clauses makes equal. Nothing, unless
+    /// that makes one gate of two in many places.
+    fn with_equal_signals_merged(&mut self, roots: &[Signal]) -> Vec<Signal> {
+        let sorted =
+            |clause: &Vec<Signal>| if let [a, b] = clause[..] { Some((a.max(b), a.min(b))) } else { None };
+        let pairs: FxHashSet<(Signal, Signal)> = self.clauses.iter().filter_map(sorted).collect();
+        let mut older: FxHashMap<usize, Signal> = FxHashMap::default();
+        for &(a, b) in pairs
+            .iter()
+            .filter(|&&(a, b)| a.is_negated() && a.node() != b.node() && pairs.contains(&(!a, !b)))
+        {
+            older.entry(a.node()).and_modify(|known| *known = b.min(*known)).or_insert(b);
+        }
+        let mut images: Vec<Signal> = (0..self.graph.size()).map(Signal::of_node).collect();
+        let mut seen = FxHashSet::default();
+        let mut twins = 0;
+        for node in self.graph.cone(roots.iter().copied().filter(|_| !older.is_empty())) {
+            images[node] = match (older.get(&node), self.graph.operands(node)) {
+                (Some(other), _) => other.through(&images),
+                (None, Some([a, b])) => self.graph.and(a.through(&images), b.through(&images)),
+                (None, None) => Signal::of_node(node),
+            };
+            twins += usize::from(!seen.insert(images[node].node()) && !older.contains_key(&node));
+        }
+        roots
+            .iter()
+            .filter(|_| twins >= FEWEST_TWINS.max(older.len()))
+            .map(|root| root.through(&images))
+            .collect()
+    }
+
+    /// The same as [`Self::exclude_all`] by the solver alone, in one query with one assumption.
     pub fn refute_any(&mut self, bads: &[Signal]) -> bool {
         let any = self.graph.any(self.in_last_step(bads));
         self.refute(&[!any], UNLIMITED) == Answer::Unsat

@@ -1,0 +1,97 @@
+//! Takes multipliers and dividers for unknown functions, of which only one thing is known: equal operands give
+//! equal results (Ackermann's reduction).
+//!
+//! Each gives the result of an earlier one with the same operands, or else its own of the step before, or else a
+//! free value. With the true result as that value, every run of the real model is a run of this one.
+
+use crate::base::tuning::circuit::multipliers::*;
+use crate::model::{Binary, Model, NodeId, Op, Sort};
+use rustc_hash::FxHashMap;
+
+/// Operands, and their result.
+type Application = [NodeId; 3];
+
+/// `None` unless `properties` depend on several wide operators of one kind. Inputs, states and properties keep
+/// their order, and the new ones follow.
+pub fn abstract_multipliers(real: &Model, properties: &[usize]) -> Option<Model> {
+    let chosen = choose(real, properties)?;
+    let mut model = Model { nodes: Vec::new(), lines: Vec::new(), ..real.clone() };
+    let mut images: Vec<NodeId> = Vec::new();
+    let mut earlier: FxHashMap<(Binary, Sort), Vec<Application>> = FxHashMap::default();
+    for node in real.ids() {
+        let (op, sort) = (real.op(node).with_operands(|operand| images[operand.index()]), real.sort(node));
+        images.push(match op {
+            Op::Binary(kind, a, b) if chosen[node.index()] => {
+                apply(&mut model, kind, [a, b], earlier.entry((kind, sort)).or_default())
+            }
+            op => model.add(op, sort),
+        });
+    }
+    let states = model.states[..real.states.len()].iter_mut();
+    let roots = states
+        .flat_map(|state| [Some(&mut state.node), state.init.as_mut(), state.next.as_mut()])
+        .flatten()
+        .chain(model.inputs[..real.inputs.len()].iter_mut().map(|input| &mut input.node))
+        .chain(model.wires.iter_mut().map(|wire| &mut wire.node))
+        .chain(model.ports.iter_mut().map(|port| &mut port.node))
+        .chain(model.properties.iter_mut().map(|property| &mut property.node))
+        .chain(
+            [&mut model.undefined, &mut model.hints, &mut model.constraints, &mut model.fairness]
+                .into_iter()
+                .flatten(),
+        )
+        .chain(model.justice.values_mut().flatten());
+    roots.for_each(|root| *root = images[root.index()]);
+    Some(model)
+}
+
+/// By node: whether it is abstracted. Those that assumptions read stay, so that it shows if they end every run.
+fn choose(model: &Model, properties: &[usize]) -> Option<Vec<bool>> {
+    let bits = model.states.iter().map(|state| model.sort(state.node).bits());
+    (bits.fold(0, u64::saturating_add) <= MOST_STATE_BITS).then_some(())?;
+    let mut varies: Vec<bool> = Vec::new();
+    for node in &model.nodes {
+        let is_leaf = matches!(node.op, Op::Input(_) | Op::State(_));
+        varies.push(is_leaf || node.op.operands().any(|operand| varies[operand.index()]));
+    }
+    let is_read = model.influence(properties.iter().map(|&property| model.properties[property].node));
+    let is_assumed = model.influence(model.constraints.iter().copied());
+    let is_initial = model.cone(model.states.iter().filter_map(|state| state.init));
+    let kind = |node: NodeId| {
+        use Binary::*;
+        let Op::Binary(op @ (Mul | Udiv | Urem | Sdiv | Srem | Smod), a, b) = *model.op(node) else {
+            return None;
+        };
+        let is_free = is_read[node.index()] && !is_assumed[node.index()] && !is_initial[node.index()];
+        (is_free && varies[a.index()] && varies[b.index()] && model.width(node) >= NARROWEST)
+            .then_some((op, model.sort(node)))
+    };
+    let mut counts: FxHashMap<(Binary, Sort), usize> = FxHashMap::default();
+    model.ids().filter_map(kind).for_each(|kind| *counts.entry(kind).or_default() += 1);
+    let chosen: Vec<bool> =
+        model.ids().map(|node| kind(node).is_some_and(|kind| counts[&kind] >= FEWEST_ALIKE)).collect();
+    chosen.contains(&true).then_some(chosen)
+}
+
+fn apply(model: &mut Model, kind: Binary, [a, b]: [NodeId; 2], earlier: &mut Vec<Application>) -> NodeId {
+    let sort = model.sort(a);
+    let last: Application = ["left", "right", "result"].map(|part| {
+        model.add_state(sort, Some(format!("{}{}_{}#{part}", kind.keyword(), sort.width(), earlier.len())))
+    });
+    let mut result = model.add_input(sort, None);
+    for [x, y, known] in std::iter::once(last).chain(earlier.iter().copied().rev().take(MOST_COMPARED)) {
+        for (x, y) in [(x, y), (y, x)].into_iter().take(if kind == Binary::Mul { 2 } else { 1 }) {
+            let (left, right) = (model.binary(Binary::Eq, a, x), model.binary(Binary::Eq, b, y));
+            let is_same = model.binary(Binary::And, left, right);
+            result = model.ite(is_same, known, result);
+        }
+    }
+    // At step 0 they hold a true application too.
+    let (zero, one) = (model.constant(sort.width(), 0u8), model.constant(sort.width(), 1u8));
+    for (register, (init, next)) in last.into_iter().zip([(zero, a), (one, b), (zero, result)]) {
+        let state = model.state_mut(register).expect("it is a state");
+        (state.init, state.next) = (Some(init), Some(next));
+    }
+    earlier.push([a, b, result]);
+    result
+}
