@@ -53,6 +53,7 @@ pub enum Technique {
     Ranking,
     Multipliers,
     Strengthening,
+    Ctg,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -4,6 +4,7 @@ use super::lift::Lifted;
 use super::{Ic3, Role};
 use crate::base::tuning::engine::block::*;
 use crate::circuit::{BitTrace, Signal};
+use crate::engine::Technique;
 use crate::engine::frames::{Lemma, Origin};
 use crate::sat::Answer;
 use std::cell::Cell;
@@ -146,6 +147,10 @@ impl Ic3<'_> {
                         continue;
                     }
                     self.met_hard_query = false;
+                    let tries =
+                        obligation.chain().skip(1).take(2).map(|it| it.tries.get()).fold(0.0, f32::max);
+                    let is_stuck = tries >= STUCK_TRIES && self.context.problem.settings.uses(Technique::Ctg);
+                    self.ctgs = if is_stuck { MOST_CTGS } else { 0 };
                     self.learn(level, cube)
                 }
             };
