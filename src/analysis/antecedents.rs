@@ -1,6 +1,5 @@
 //! Finds the implications that hold only because their antecedents never match.
 
-use super::dead_end::holds;
 use super::{side_job, without_properties};
 use crate::base::Result;
 use crate::base::meter::Stop;
@@ -21,7 +20,7 @@ pub fn find(model: &Model, job: &Job, stop: &Stop, outcome: &mut Outcome) -> Res
         let node = signals.node(property.details.antecedent.as_ref()?)?;
         Some((index, Property { node, details: Default::default(), ..property.clone() }))
     };
-    let holding = outcome.properties.iter().filter(|(_, status)| holds(status, job));
+    let holding = outcome.properties.iter().filter(|(_, status)| job.holds(status));
     let (indices, properties): (Vec<_>, Vec<_>) = holding.filter_map(|it| antecedent(it.0)).unzip();
     if indices.is_empty() {
         return Ok(());
@@ -31,7 +30,7 @@ pub fn find(model: &Model, job: &Job, stop: &Stop, outcome: &mut Outcome) -> Res
     side.budget = Some(LEAST_VACUITY_WORK.max(outcome.work / VACUITY_SHARE));
     let found = check::run(&Model { properties, ..without_properties(model) }, &side, stop, &mut |_| {})?;
     for (position, status) in &found.properties {
-        let never_matches = holds(status, &side);
+        let never_matches = side.holds(status);
         if never_matches || matches!(status, Status::Failed { .. }) {
             outcome.vacuous.insert(indices[*position], never_matches);
         }

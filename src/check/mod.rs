@@ -1,20 +1,21 @@
 //! The main job: from a model to checked verdicts.
 
+mod attempt;
 #[cfg(test)]
 mod hunt;
 mod memory;
 mod merged;
-mod multipliers;
 mod refinement;
 mod session;
 mod vacuity;
 
 use crate::base::meter::{Stop, until_stopped};
 use crate::base::{Error, Meter, Result};
-use crate::circuit::{MemoryAbstraction, abstract_multipliers};
-use crate::engine::{Engine, Settings, Technique};
+use crate::circuit::MemoryAbstraction;
+use crate::engine::{Settings, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::model::Model;
+use attempt::Attempt;
 use session::Session;
 use std::path::PathBuf;
 
@@ -36,11 +37,25 @@ pub struct Job {
     pub writes_proof: bool,
     /// The step at which a coarser abstraction of the model has failed.
     pub suspected_step: Option<usize>,
+    /// The steps in which an abstraction has shown all the properties to hold.
+    pub safe_steps: usize,
 }
 
 impl Job {
+    /// Whether a property is proved, or is as good as that in a bounded check.
+    pub fn holds(&self, status: &Status) -> bool {
+        match *status {
+            Status::Proved { .. } => true,
+            Status::Open { safe_steps } => {
+                self.settings.bounded && self.settings.depth.is_some_and(|depth| safe_steps >= depth)
+            }
+            Status::Failed { .. } => false,
+        }
+    }
+
     fn nothing_known(&self) -> Outcome {
-        let open = self.properties.iter().map(|&property| (property, Status::Open { safe_steps: 0 }));
+        let open =
+            self.properties.iter().map(|&property| (property, Status::Open { safe_steps: self.safe_steps }));
         Outcome { properties: open.collect(), ..Outcome::default() }
     }
 }
@@ -54,11 +69,8 @@ pub fn run(model: &Model, job: &Job, stop: &Stop, observe: &mut dyn FnMut(Progre
     if let Some(abstraction) = abstracts.then(|| MemoryAbstraction::new(model)).flatten() {
         return memory::run(model, abstraction, job, stop, observe);
     }
-    let Settings { engine, bounded, .. } = job.settings;
-    let abstracts =
-        job.settings.uses(Technique::Multipliers) && engine == Engine::Auto && !bounded && !job.writes_proof;
-    match abstracts.then(|| abstract_multipliers(model, &job.properties)).flatten() {
-        Some(abstract_model) => multipliers::run(model, &abstract_model, job, stop, observe),
+    match Attempt::new(model, job) {
+        Some(attempt) => attempt.run(model, job, stop, observe),
         None => run_session(model, job, stop, observe),
     }
 }

@@ -3,7 +3,7 @@
 use super::{Job, run_session};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result};
-use crate::evidence::outcome::{Outcome, Progress, Status};
+use crate::evidence::outcome::{Outcome, Progress, Status, Vacuity};
 use crate::model::{Model, Trace, replay};
 use std::sync::Arc;
 
@@ -18,6 +18,8 @@ pub struct Refinement<'a> {
     abandoned: Vec<usize>,
     /// The last step of the latest abstract trace.
     suspected_step: Option<usize>,
+    /// The most steps in which an abstraction has kept the properties that have not failed.
+    safe_steps: usize,
 }
 
 impl<'a> Refinement<'a> {
@@ -30,6 +32,7 @@ impl<'a> Refinement<'a> {
             outcome: job.nothing_known(),
             abandoned: Vec::new(),
             suspected_step: None,
+            safe_steps: 0,
         }
     }
 
@@ -49,7 +52,7 @@ impl<'a> Refinement<'a> {
     }
 
     pub fn has_work(&self) -> bool {
-        let is_open = |status: &Status| matches!(status, Status::Open { .. });
+        let is_open = |status: &Status| matches!(status, Status::Open { .. }) && !self.job.holds(status);
         self.outcome
             .properties
             .iter()
@@ -67,6 +70,10 @@ impl<'a> Refinement<'a> {
         job.budget = job.budget.into_iter().chain(budget).min();
         let mut outcome = self.run_engines(abstract_model, &job, false)?;
         outcome.proof.iter_mut().for_each(|proof| proof.abstracts_memory = true);
+        // It has more runs than the real model, so only their end says anything.
+        if matches!(outcome.vacuity, Vacuity::Lasts(_)) && !self.model.constraints.is_empty() {
+            outcome.vacuity = Vacuity::None;
+        }
         let failure = outcome.properties.iter().find_map(|(property, status)| match status {
             Status::Failed { engine, trace } => Some((*property, *engine, trace.clone())),
             _ => None,
@@ -77,7 +84,8 @@ impl<'a> Refinement<'a> {
     }
 
     pub fn check_whole(&mut self) -> Result<()> {
-        let outcome = self.run_engines(self.model, &self.next_job(), true)?;
+        let job = Job { safe_steps: self.safe_steps, ..self.next_job() };
+        let outcome = self.run_engines(self.model, &job, true)?;
         self.absorb(outcome);
         Ok(())
     }
@@ -97,7 +105,12 @@ impl<'a> Refinement<'a> {
                     stop.raise();
                 }
             }
-            progress => (self.observe)(progress),
+            progress => {
+                if let Progress::Depth { steps, .. } = progress {
+                    self.safe_steps = self.safe_steps.max(steps);
+                }
+                (self.observe)(progress);
+            }
         })
     }
 

@@ -54,6 +54,7 @@ pub enum Technique {
     Multipliers,
     Strengthening,
     Ctg,
+    RegisterFiles,
 }
 
 #[derive(Clone, Debug, Default)]

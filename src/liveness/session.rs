@@ -117,6 +117,7 @@ impl Session<'_> {
             whole_memories: false,
             writes_proof: false,
             suspected_step: None,
+            safe_steps: 0,
             ..self.job.clone()
         };
         let methods = methods::chosen(&job.settings);

@@ -25,7 +25,7 @@ use crate::circuit::cnf::Mapping;
 use crate::circuit::{Circuit, Signal};
 use crate::cuts::{Partition, Plan};
 use crate::engine::{Engine, Event, Settings, Technique};
-use crate::evidence::outcome::{Outcome, Progress};
+use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::verifier::Verifier;
 use crate::lemmas::Names;
 use crate::model::{Model, Node, Op};
@@ -130,6 +130,11 @@ pub fn run(
         outcome,
         observe,
     };
+    for (property, status) in &scheduler.outcome.properties {
+        if let Status::Open { safe_steps } = *status {
+            scheduler.goals[*property].safe_steps = safe_steps;
+        }
+    }
     crate::base::meter::until_stopped(|| scheduler.run()).transpose()?;
     scheduler.finish();
     Ok(())

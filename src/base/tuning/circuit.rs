@@ -53,7 +53,10 @@ pub mod walker {
 pub mod memory {
     /// A memory of more bits than this is abstracted.
     pub const LARGE_MEMORY_BITS: u64 = 4096;
-    /// The same, in a design whose checker watches one address, and so says which cell matters.
+    /// A bounded search first tries without a memory of more bits than this. Most checks of a processor hold whatever
+    /// its registers contain, and these are half of its logic. The hunt's memories are tiny.
+    pub const REGISTER_FILE_BITS: u64 = if cfg!(test) { 2 } else { 480 };
+    /// The same as the first, in a design whose checker watches one address, and so says which cell matters.
     pub const WATCHED_MEMORY_BITS: u64 = 1024;
 }
 

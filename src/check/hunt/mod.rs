@@ -22,6 +22,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// PC_LoR may need a frame for each step to the farthest state, and each frame costs more than the last.
 const PC_LOR_DEPTH: usize = 30;
 
+/// What `-v` says of the techniques that only some models set off.
+const SIGNS: [&str; 4] = ["skipping", "multipliers: trying", "strengthening", "register files: trying"];
+
 /// What a hunt has seen, to show that it could have found something.
 #[derive(Debug, Default)]
 struct Tally {
@@ -29,7 +32,8 @@ struct Tally {
     failed: usize,
     open: usize,
     contracts: usize,
-    skipped_steps: usize,
+    /// How often the log has told of each of `SIGNS`.
+    signs: [usize; SIGNS.len()],
 }
 
 fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
@@ -96,8 +100,13 @@ fn run_with_patience(
         });
         let _until_done = finish;
         let observe = &mut |progress| {
-            tally.skipped_steps +=
-                usize::from(matches!(progress, Progress::Detail(line) if line.contains("skipping")));
+            if let Progress::Detail(line) = progress {
+                tally
+                    .signs
+                    .iter_mut()
+                    .zip(SIGNS)
+                    .for_each(|(count, sign)| *count += usize::from(line.contains(sign)));
+            }
         };
         match abstraction {
             Some(abstraction) => memory::run(model, abstraction, job, stop, observe),
@@ -146,7 +155,9 @@ fn check_seed(seed: u64, engine: Engine, tally: &mut Tally) -> Result<(), String
     // An abstract model has more latches than exact PQE can take.
     let abstracts = rng.below(4) == 0 && engine != Engine::PcLor;
     let model = if abstracts { random::model_with_memory(seed) } else { random::model(seed) };
-    let abstraction = MemoryAbstraction::with_threshold(&model, 0).filter(|_| abstracts);
+    // Left to itself, a bounded run takes such a memory for a register file.
+    let abstraction =
+        MemoryAbstraction::with_threshold(&model, 0).filter(|_| abstracts && !seed.is_multiple_of(5));
     let config = rng.flip().then(|| random_config(&model, rng));
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, config.as_deref().unwrap_or_default()).unwrap();
@@ -190,7 +201,9 @@ fn hunt_with(seeds: impl Iterator<Item = u64>, check: fn(u64, &mut Tally) -> Res
 fn hunt_briefly(engine: Engine) {
     let tally = hunt((0..).filter(|&seed| engine_of(seed) == engine).take(250));
     let holding = if engine == Engine::Bmc { tally.open } else { tally.proved };
-    assert_eq!(tally.skipped_steps > 0, engine == Engine::Auto, "{tally:?}");
+    let [of_auto @ .., register_files] = tally.signs;
+    assert!(of_auto.iter().all(|&count| (count > 0) == (engine == Engine::Auto)), "{tally:?}");
+    assert!(register_files > 0 || engine != Engine::Bmc, "{tally:?}");
     assert!(holding > 80 && tally.failed > 80, "{tally:?}");
 }
 
