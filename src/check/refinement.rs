@@ -59,14 +59,15 @@ impl<'a> Refinement<'a> {
             .any(|(property, status)| is_open(status) && !self.abandoned.contains(property))
     }
 
-    /// Runs the engines up to the first abstract failure, and gives its property, engine and trace.
+    /// Runs the engines up to the first abstract failure, or with a `budget`, until that is spent. Gives a failure's
+    /// property, engine and trace.
     pub fn check_abstraction(
         &mut self,
         abstract_model: &Model,
         budget: Option<u64>,
     ) -> Result<Option<(usize, &'static str, Arc<Trace>)>> {
         let mut job = self.next_job();
-        job.settings.keep_going = false;
+        job.settings.keep_going = budget.is_some();
         job.budget = job.budget.into_iter().chain(budget).min();
         let mut outcome = self.run_engines(abstract_model, &job, false)?;
         outcome.proof.iter_mut().for_each(|proof| proof.abstracts_memory = true);
@@ -92,13 +93,13 @@ impl<'a> Refinement<'a> {
 
     /// A proof of the abstraction holds of the real model, and so is told at once. A failure may not.
     fn run_engines(&mut self, model: &Model, job: &Job, is_real: bool) -> Result<Outcome> {
-        let stop = self.stop.child();
+        let (stop, mut has_lost_one) = (self.stop.child(), false);
         // What an abstraction has proved may be too hard for the real model, and only a written proof needs it again.
         let may_end_early = is_real
             && !job.writes_proof
             && self.outcome.properties.iter().any(|(_, status)| matches!(status, Status::Proved { .. }));
         run_session(model, job, &stop, &mut |progress| match progress {
-            Progress::Settled { status: Status::Failed { .. }, .. } if !is_real => {}
+            Progress::Settled { status: Status::Failed { .. }, .. } if !is_real => has_lost_one = true,
             Progress::Settled { property, status } => {
                 self.settle(&[property], &status);
                 if may_end_early && !self.has_work() {
@@ -106,7 +107,9 @@ impl<'a> Refinement<'a> {
                 }
             }
             progress => {
-                if let Progress::Depth { steps, .. } = progress {
+                if let Progress::Depth { steps, .. } = progress
+                    && !has_lost_one
+                {
                     self.safe_steps = self.safe_steps.max(steps);
                 }
                 (self.observe)(progress);

@@ -89,3 +89,26 @@ pub fn run(context: Context<'_>) -> Conclusion {
     }
     Conclusion::GaveUp
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::{Word, WordKind};
+
+    #[test]
+    fn some_runs_go_far_without_a_reset() {
+        let mut circuit = Circuit::default();
+        let reset = circuit.add_input();
+        circuit.words.push(Word { name: None, kind: WordKind::Input, bits: vec![Some(reset)] });
+        let mut last = Signal::TRUE;
+        for stage in 0..2_000 {
+            let next = circuit.aig.and(last, !reset);
+            last = circuit.add_latch(Some(false));
+            circuit.latches[stage].next = next;
+        }
+        let mut runs = Runs::new(&circuit, 0, &Meter::default());
+        runs.restart(|latch| latch.init);
+        (0..=2_000).for_each(|_| runs.step());
+        assert_eq!(runs.failure([last].into_iter()).unwrap().inputs.len(), 2_001);
+    }
+}

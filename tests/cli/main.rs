@@ -1,5 +1,6 @@
 //! Tests of the `lor` binary, as users run it. They are one program, to save link time.
 
+mod abstractions;
 mod benchmarks;
 mod boundaries;
 mod certificates;

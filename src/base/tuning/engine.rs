@@ -101,6 +101,8 @@ pub mod block {
     pub const MOST_TRIES: f32 = 20.0;
     /// Blocking counterexamples to generalisation is dear, and pays once an obligation has been tried this often.
     pub const STUCK_TRIES: f32 = 2.0;
+    /// With more properties, the extra lemmas crowd the frames.
+    pub const MOST_CTG_PROPERTIES: usize = 3;
     /// So many are blocked in a row for one literal.
     pub const MOST_CTGS: usize = 3;
     /// A query that is cut shorter than this is mostly repeated.

@@ -4,8 +4,8 @@ use super::lift::Lifted;
 use super::{Ic3, Role};
 use crate::base::tuning::engine::block::*;
 use crate::circuit::{BitTrace, Signal};
-use crate::engine::Technique;
 use crate::engine::frames::{Lemma, Origin};
+use crate::engine::{Problem, Technique};
 use crate::sat::Answer;
 use std::cell::Cell;
 use std::cmp::Reverse;
@@ -147,10 +147,7 @@ impl Ic3<'_> {
                         continue;
                     }
                     self.met_hard_query = false;
-                    let tries =
-                        obligation.chain().skip(1).take(2).map(|it| it.tries.get()).fold(0.0, f32::max);
-                    let is_stuck = tries >= STUCK_TRIES && self.context.problem.settings.uses(Technique::Ctg);
-                    self.ctgs = if is_stuck { MOST_CTGS } else { 0 };
+                    self.ctgs = self.ctgs_for(&obligation);
                     self.learn(level, cube)
                 }
             };
@@ -162,6 +159,17 @@ impl Ic3<'_> {
             }
         }
         Blocking::OutOfBudget
+    }
+
+    /// How many counterexamples to generalisation are worth blocking in a row for `obligation`.
+    fn ctgs_for(&self, obligation: &Obligation) -> usize {
+        let Problem { properties, settings, .. } = self.context.problem;
+        let is_stuck = obligation.chain().skip(1).take(2).any(|later| later.tries.get() >= STUCK_TRIES);
+        if is_stuck && properties.len() <= MOST_CTG_PROPERTIES && settings.uses(Technique::Ctg) {
+            MOST_CTGS
+        } else {
+            0
+        }
     }
 
     /// The run through the chain from `first`, which has an initial state. If it needs a hidden latch

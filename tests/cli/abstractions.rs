@@ -1,0 +1,46 @@
+//! What lor leaves out at first, on the designs in `tests/abstractions`: it settles some, and changes no verdict.
+
+use crate::support::*;
+
+const BLASTED: &str = "so they are blasted";
+
+fn check(scratch: &Scratch, design: &str, args: &str) -> Run {
+    let design = repository(&format!("tests/abstractions/{design}.sv"));
+    let args: Vec<&str> =
+        [&design, "-j1", "-v", "--timeout", "120"].into_iter().chain(args.split_whitespace()).collect();
+    scratch.check_with("yosys", &args)
+}
+
+fn says(run: &Run, text: &str) -> bool {
+    run.stdout.contains(text) || run.stderr.contains(text)
+}
+
+#[test]
+fn equal_operands_give_equal_products() {
+    let scratch = Scratch::new();
+    let run = check(&scratch, "products", "").exits(PASS);
+    assert!(says(&run, "multipliers: trying") && !says(&run, BLASTED));
+    assert!(says(&check(&scratch, "products", "--param BUG=1").exits(FAIL), BLASTED));
+    assert!(says(&check(&scratch, "products", "--param EXACT=1").exits(PASS), BLASTED));
+}
+
+#[test]
+fn a_stronger_goal_proves_two_data_paths_equal_and_has_a_certificate() {
+    let scratch = Scratch::new();
+    let run = check(&scratch, "twins", "--off merging --off relations --certificate proof.aig").exits(PASS);
+    assert!(says(&run, "strengthening the goal to 24 equalities"));
+    let mut certify = scratch.command(&["certify", &repository("tests/abstractions/twins.sv"), "proof.aig"]);
+    Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
+    check(&scratch, "twins", "--off merging --param BUG=1").exits(FAIL);
+}
+
+#[test]
+fn a_bounded_check_takes_a_register_file_only_if_it_must() {
+    let scratch = Scratch::new();
+    let bounded = |args: &str| check(&scratch, "registers", &format!("--mode bmc --depth 6 {args}"));
+    let run = bounded("--property copied").exits(PASS);
+    assert!(says(&run, "register files: trying") && !says(&run, BLASTED));
+    assert!(says(&bounded("--check-proof").exits(PASS), BLASTED));
+    bounded("--param BUG=1").exits(FAIL).prints("at step 1");
+    assert!(says(&bounded("--param ENDS=1 --property copied"), "end every run at step 3"));
+}
