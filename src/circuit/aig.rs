@@ -188,6 +188,19 @@ impl Aig {
         cone
     }
 
+    /// By node: whether `leaves` are all that it reads, or with `is_any`, whether it reads one of them. They are sorted.
+    pub fn readers(&self, leaves: &[usize], is_any: bool) -> Vec<bool> {
+        let mut reads = vec![!is_any; self.size()];
+        for node in 1..self.size() {
+            reads[node] = match self.operands(node) {
+                Some([a, b]) if is_any => reads[a.node()] || reads[b.node()],
+                Some([a, b]) => reads[a.node()] && reads[b.node()],
+                None => leaves.binary_search(&node).is_ok(),
+            };
+        }
+        reads
+    }
+
     /// Copies of `roots`, with what `replace` gives in the place of each leaf.
     pub fn substitute(&mut self, roots: &[Signal], replace: impl Fn(Signal) -> Signal) -> Vec<Signal> {
         let mut map = vec![Signal::FALSE; self.size()];

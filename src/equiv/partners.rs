@@ -11,6 +11,7 @@ use super::{Comparison, Copies, namesakes};
 use crate::base::tuning::equiv::{FEWEST_LANES, FEWEST_SAMPLES, MOST_GATES_TO_A_REGISTER, SIMULATION};
 use crate::base::{Meter, Result};
 use crate::circuit::Signal;
+use crate::cuts::distinct;
 use crate::model::{Model, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -154,7 +155,9 @@ impl Partners {
         let spare = places.iter().filter(|(node, place)| !taken.contains(node) && !lent.contains(place));
         let mut spare: Vec<Signal> = spare.map(|(&node, _)| Signal::of_node(node)).collect();
         spare.sort_unstable();
-        let is_of_spare = reads_only(&probe, &spare);
+        let mut is_of_spare =
+            probe.circuit.aig.readers(&distinct(spare.iter().map(|latch| latch.node())), false);
+        is_of_spare[0] = false;
         let mut lenders: FxHashMap<usize, Lender> = FxHashMap::default();
         let reads_input = probe.circuit.reads_input();
         for wire in wires {
@@ -247,16 +250,6 @@ impl Partners {
         });
         contradicted
     }
-}
-
-/// By node: whether `latches` are the only leaves that it reads.
-fn reads_only(probe: &Probe, latches: &[Signal]) -> Vec<bool> {
-    let mut reads = vec![false; probe.circuit.aig.size()];
-    latches.iter().for_each(|latch| reads[latch.node()] = true);
-    for node in 0..reads.len() {
-        probe.circuit.aig.operands(node).inspect(|[a, b]| reads[node] = reads[a.node()] && reads[b.node()]);
-    }
-    reads
 }
 
 /// The constant or the latch that `signal` is, or that it is but for an asynchronous reset.

@@ -96,7 +96,7 @@ fn each_technique_can_be_switched_off() {
 #[test]
 fn an_easy_property_does_not_wait_for_a_hard_one_and_the_stuck_boundary_is_named() {
     let scratch = with_design("stuck");
-    let child = running_until(&scratch, &[], "easy: proved");
+    let child = running_until(&scratch, &["--off", "multipliers"], "easy: proved");
     Run::of(Command::new("kill").args(["-INT", &child.id().to_string()])).exits(0);
     let run = Run::from(child.wait_with_output().unwrap()).exits(UNKNOWN);
     run.prints("1 undecided, 1 proved").prints("held back").prints("Try ");

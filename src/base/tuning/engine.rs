@@ -101,8 +101,6 @@ pub mod block {
     pub const MOST_TRIES: f32 = 20.0;
     /// Blocking counterexamples to generalisation is dear, and pays once an obligation has been tried this often.
     pub const STUCK_TRIES: f32 = 2.0;
-    /// With more properties, the extra lemmas crowd the frames.
-    pub const MOST_CTG_PROPERTIES: usize = 3;
     /// So many are blocked in a row for one literal.
     pub const MOST_CTGS: usize = 3;
     /// A query that is cut shorter than this is mostly repeated.
@@ -210,6 +208,6 @@ pub mod strengthen {
     pub const REST_BUDGET: u64 = 5 * MILLI;
     /// With fewer gates that are there twice, in all and for each equality, a solver needs no help.
     /// The hunt's models have few.
-    pub const FEWEST_TWINS: usize = if cfg!(test) { 0 } else { 200 };
+    pub const FEWEST_TWINS: usize = if cfg!(test) { 1 } else { 200 };
     pub const FEWEST_TWINS_FOR_A_PAIR: usize = if cfg!(test) { 0 } else { 8 };
 }

@@ -111,19 +111,6 @@ impl<'a> Prover<'a> {
     }
 }
 
-/// By node: whether `leaves` are all that it reads, or with `is_any`, whether it reads one of them.
-fn readers(aig: &Aig, leaves: &[usize], is_any: bool) -> Vec<bool> {
-    let mut reads = vec![!is_any; aig.size()];
-    for node in 1..aig.size() {
-        reads[node] = match aig.operands(node) {
-            Some([a, b]) if is_any => reads[a.node()] || reads[b.node()],
-            Some([a, b]) => reads[a.node()] && reads[b.node()],
-            None => leaves.binary_search(&node).is_ok(),
-        };
-    }
-    reads
-}
-
 /// Whether `budget` is enough to show that `premises` imply the clause `goal`. A premise counts only
 /// if it has few leaves that the goal does not read. `places` orders the leaves; one that it lacks comes first.
 pub fn implies<'a>(
@@ -143,7 +130,7 @@ pub fn implies<'a>(
     if leaves.len() > MOST_LEAVES {
         return false;
     }
-    let (is_inside, is_near) = (readers(aig, &leaves, false), readers(aig, &leaves, true));
+    let (is_inside, is_near) = (aig.readers(&leaves, false), aig.readers(&leaves, true));
     let (mut premises, mut near): (Vec<&[Signal]>, Vec<&[Signal]>) =
         premises.partition(|premise| premise.iter().all(|literal| is_inside[literal.node()]));
     near.retain(|premise| premise.iter().any(|literal| is_near[literal.node()]));

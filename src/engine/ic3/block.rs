@@ -4,8 +4,8 @@ use super::lift::Lifted;
 use super::{Ic3, Role};
 use crate::base::tuning::engine::block::*;
 use crate::circuit::{BitTrace, Signal};
+use crate::engine::Technique;
 use crate::engine::frames::{Lemma, Origin};
-use crate::engine::{Problem, Technique};
 use crate::sat::Answer;
 use std::cell::Cell;
 use std::cmp::Reverse;
@@ -163,13 +163,8 @@ impl Ic3<'_> {
 
     /// How many counterexamples to generalisation are worth blocking in a row for `obligation`.
     fn ctgs_for(&self, obligation: &Obligation) -> usize {
-        let Problem { properties, settings, .. } = self.context.problem;
         let is_stuck = obligation.chain().skip(1).take(2).any(|later| later.tries.get() >= STUCK_TRIES);
-        if is_stuck && properties.len() <= MOST_CTG_PROPERTIES && settings.uses(Technique::Ctg) {
-            MOST_CTGS
-        } else {
-            0
-        }
+        if is_stuck && self.context.problem.settings.uses(Technique::Ctg) { MOST_CTGS } else { 0 }
     }
 
     /// The run through the chain from `first`, which has an initial state. If it needs a hidden latch

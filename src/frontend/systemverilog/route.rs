@@ -5,6 +5,7 @@ use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
 use crate::frontend::yosys::lexer::{end_of_macro, tokens};
 use crate::frontend::{Loaded, Source, yosys};
+use rustc_hash::FxHashSet;
 
 /// Words that `read_verilog` has no use for.
 const CONCURRENT: [&str; 6] = ["bind", "endproperty", "endsequence", "clocking", "iff", "endchecker"];
@@ -56,11 +57,23 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
             loaded.warnings.extend(signs.unseen.into_iter().take(MAX_LISTED));
             loaded.warnings.extend((more > 0).then(|| format!("{more} more statements are left out alike")));
             if loaded.warnings.iter().any(|warning| yosys::is_about_unguarded_select(warning)) {
-                return Ok(load_with_slang(source, stop).unwrap_or_else(|error| with_warning(loaded, &error)));
+                let again =
+                    load_with_slang(source, stop).and_then(|again| with_properties_of(&loaded, again));
+                return Ok(again.unwrap_or_else(|error| with_warning(loaded, &error)));
             }
             Ok(loaded)
         }
         other => other,
+    }
+}
+
+/// `second`, unless it lacks a property of `first`. The readers define different macros.
+fn with_properties_of(first: &Loaded, second: Loaded) -> Result<Loaded> {
+    let names: FxHashSet<&str> =
+        second.model.properties.iter().map(|property| property.name.as_str()).collect();
+    match first.model.properties.iter().find(|property| !names.contains(property.name.as_str())) {
+        Some(lost) => Err(Error::new(format!("slang does not see the property {}", lost.name))),
+        None => Ok(second),
     }
 }
 
