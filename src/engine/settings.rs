@@ -53,7 +53,6 @@ pub enum Technique {
     Ranking,
     Multipliers,
     Strengthening,
-    Ctg,
     RegisterFiles,
 }
 

@@ -210,14 +210,12 @@ impl Scheduler<'_> {
             .min()
             .filter(|_| task.scope == Scope::Design);
         let is_mapped = self.is_whole(&task) && system.circuit.aig.size() == self.setup.circuit.aig.size();
-        let mut settings = self.setup.settings.clone();
-        settings.off.extend((self.positions.len() > MOST_CTG_PROPERTIES).then_some(Technique::Ctg));
         let shared = Arc::new(Shared {
             mapping: if is_mapped { self.setup.mapping.clone().into() } else { OnceLock::new() },
             boundaries: system.boundaries(self.setup.plan, &task.goals),
             seeds: clauses,
             constants: self.constants.clone(),
-            settings,
+            settings: self.setup.settings.clone(),
             exchange: Exchange::new(safe_steps.unwrap_or(0), task.goals.len()),
             system,
         });

@@ -99,10 +99,6 @@ pub mod stall {
 pub mod block {
     /// An obligation that has been tried this often is dropped. It comes back if it still matters.
     pub const MOST_TRIES: f32 = 20.0;
-    /// Blocking counterexamples to generalisation is dear, and pays once an obligation has been tried this often.
-    pub const STUCK_TRIES: f32 = 2.0;
-    /// So many are blocked in a row for one literal.
-    pub const MOST_CTGS: usize = 3;
     /// A query that is cut shorter than this is mostly repeated.
     pub const LEAST_BUDGET: u64 = 5_000_000;
     /// An obligation that is blocked for a frame is forgiven this much of its tries.

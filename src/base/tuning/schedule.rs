@@ -81,8 +81,6 @@ pub mod running {
     pub const MOST_ASSUMED: usize = 300;
     /// A reset and `$past` need so many latches in a design that has none of its own.
     pub const MOST_FLAGS: usize = 2;
-    /// In a run with more properties, blocking counterexamples to generalisation costs more than it gains.
-    pub const MOST_CTG_PROPERTIES: usize = 3;
     /// Each seed costs every prover a query.
     pub const MOST_SEEDS: usize = 3_000;
 }

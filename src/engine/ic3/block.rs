@@ -4,7 +4,6 @@ use super::lift::Lifted;
 use super::{Ic3, Role};
 use crate::base::tuning::engine::block::*;
 use crate::circuit::{BitTrace, Signal};
-use crate::engine::Technique;
 use crate::engine::frames::{Lemma, Origin};
 use crate::sat::Answer;
 use std::cell::Cell;
@@ -147,7 +146,6 @@ impl Ic3<'_> {
                         continue;
                     }
                     self.met_hard_query = false;
-                    self.ctgs = self.ctgs_for(&obligation);
                     self.learn(level, cube)
                 }
             };
@@ -159,12 +157,6 @@ impl Ic3<'_> {
             }
         }
         Blocking::OutOfBudget
-    }
-
-    /// How many counterexamples to generalisation are worth blocking in a row for `obligation`.
-    fn ctgs_for(&self, obligation: &Obligation) -> usize {
-        let is_stuck = obligation.chain().skip(1).take(2).any(|later| later.tries.get() >= STUCK_TRIES);
-        if is_stuck && self.context.problem.settings.uses(Technique::Ctg) { MOST_CTGS } else { 0 }
     }
 
     /// The run through the chain from `first`, which has an initial state. If it needs a hidden latch

@@ -1,7 +1,7 @@
 //! Generalisation: drops literals from a blocked cube while it stays blocked.
 //!
-//! It keeps the literals of a lemma from the frame before (Xia et al., CAV 2023). Where an obligation
-//! keeps coming back, it blocks counterexamples to generalisation too (Hassan et al., FMCAD 2013; Su et al., 2024).
+//! It keeps the literals of a lemma from the frame before (Xia et al., CAV 2023). It does not block
+//! counterexamples to generalisation (Hassan et al., FMCAD 2013): see docs/benchmarks.md.
 
 use super::{Ic3, Role};
 use crate::base::tuning::engine::generalise::*;
@@ -107,19 +107,6 @@ impl Ic3<'_> {
         cube
     }
 
-    /// After a step from H_level into `cube` was found: learns a lemma against its start, if that is blocked.
-    fn block_predecessor(&mut self, level: usize, cube: &[Signal]) -> bool {
-        let states = self.predecessor(level, cube).0.latches;
-        let is_blocked =
-            self.system.excludes_initial(&states) && self.try_block(level, &states) == Answer::Unsat;
-        if is_blocked {
-            let ctgs = std::mem::take(&mut self.ctgs);
-            self.learn(level, &states);
-            self.ctgs = ctgs;
-        }
-        is_blocked
-    }
-
     /// A blocked part of `cube` with all of `kept` in it: Bradley's `down`.
     fn shrink_until_blocked(
         &mut self,
@@ -127,7 +114,6 @@ impl Ic3<'_> {
         mut cube: Vec<Signal>,
         kept: &[Signal],
     ) -> Option<Vec<Signal>> {
-        let mut blocked = 0;
         while self.system.excludes_initial(&cube) {
             match self.try_block(level, &cube) {
                 Answer::Unsat => return Some(self.core(level - 1, &cube)),
@@ -137,11 +123,6 @@ impl Ic3<'_> {
             let solver = self.solver(level - 1);
             let (agreeing, differing): (Vec<Signal>, Vec<Signal>) =
                 cube.iter().partition(|&&signal| solver.value(signal) != Some(false));
-            if blocked < self.ctgs && level > 1 && self.block_predecessor(level - 1, &cube) {
-                blocked += 1;
-                continue;
-            }
-            blocked = 0;
             if differing.iter().any(|signal| kept.contains(signal)) {
                 break;
             }

@@ -71,8 +71,6 @@ pub struct Ic3<'a> {
     enforced: Vec<Signal>,
     /// Whether generalisation has met a hard query for the present obligation.
     met_hard_query: bool,
-    /// How many counterexamples to generalisation it may block in a row for that obligation.
-    ctgs: usize,
     pub queries: usize,
     teammate: Option<team::Teammate>,
     rng: Rng,
@@ -121,7 +119,6 @@ impl<'a> Ic3<'a> {
             activity: Vec::new(),
             bump: 1.0,
             met_hard_query: false,
-            ctgs: 0,
             queries: 0,
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
