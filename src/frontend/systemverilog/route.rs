@@ -67,12 +67,14 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     }
 }
 
-/// `second`, unless it lacks a property of `first`. The readers define different macros.
+/// `second`, unless it lacks a property of `first`, or has fewer assumptions. The readers define different macros.
 fn with_properties_of(first: &Loaded, second: Loaded) -> Result<Loaded> {
     let names: FxHashSet<&str> =
         second.model.properties.iter().map(|property| property.name.as_str()).collect();
+    let assumptions = |loaded: &Loaded| loaded.model.constraints.len() + loaded.model.fairness.len();
     match first.model.properties.iter().find(|property| !names.contains(property.name.as_str())) {
         Some(lost) => Err(Error::new(format!("slang does not see the property {}", lost.name))),
+        None if assumptions(&second) < assumptions(first) => Err(Error::new("slang sees fewer assumptions")),
         None => Ok(second),
     }
 }

@@ -35,7 +35,7 @@ pub struct Selects {
     pub changed: usize,
     /// The line of the first select that needs a guard and can have none.
     pub unguarded: Option<usize>,
-    /// Whether a word may have rows: there is a `typedef`, or a type with two packed dimensions.
+    /// Whether a word may have rows: the design has a type of its own, or one with two packed dimensions.
     has_packed_rows: bool,
     /// The fewest unpacked dimensions that each name is declared with.
     unpacked: FxHashMap<String, usize>,
@@ -61,7 +61,7 @@ impl Selects {
             "(" | "[" | "{" => self.depth += 1,
             ")" | "]" | "}" => self.depth = self.depth.saturating_sub(1),
             ";" => (self.declaration, self.is_signed) = (None, false),
-            "typedef" => self.has_packed_rows = true,
+            "typedef" | "struct" | "union" | "enum" => self.has_packed_rows = true,
             "input" | "output" | "inout" => self.is_signed = false,
             _ => self.is_signed |= self.means_signed(word),
         }

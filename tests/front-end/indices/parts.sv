@@ -15,4 +15,9 @@ module top(input [1:0] i, j);
   always @* for_yosys: assert (i);
 `endif
 `endif
+`ifdef ASSUMED
+`ifdef YOSYS
+  always @* assume (j < 3);
+`endif
+`endif
 endmodule
