@@ -5,6 +5,7 @@ mod clusters;
 mod config;
 mod design;
 mod hierarchy;
+mod narrowing;
 mod overview;
 mod ownership;
 mod partition;

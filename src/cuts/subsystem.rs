@@ -3,7 +3,7 @@
 //! It is a small circuit of its own, and making it costs no more than its size.
 
 use super::support::distinct;
-use super::{Boundary, Cut, Partition, Plan, Region};
+use super::{Boundary, Cut, Partition, Plan, Region, narrowing};
 use crate::base::tuning::cuts::subsystem::*;
 use crate::circuit::{Circuit, Copier, Latch, Signal, Word, WordKind, reach};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,6 +13,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub enum Scope {
     /// These units, in ascending order, and the constraints that read them.
     Units(Vec<usize>),
+    /// The cone of influence, and those of the constraints that read it which add few inputs to it. The others are
+    /// mostly about data that the goals do not depend on.
+    NarrowCone,
     /// The cone of influence, and the constraints that read it.
     Cone,
     /// The cone of influence, and all constraints.
@@ -69,18 +72,23 @@ impl Subsystem {
     pub fn new(design: &Circuit, partition: &Partition<'_>, scope: &Scope, roots: &Roots) -> Self {
         let keeper = |node| match scope {
             Scope::Units(kept) => partition.keeper(node, kept),
-            Scope::Cone | Scope::Design => partition.owner(node),
+            Scope::NarrowCone | Scope::Cone | Scope::Design => partition.owner(node),
         };
         let is_cut = |node| partition.owner(node).is_some() && keeper(node).is_none();
         let mut constraints: Vec<usize> =
             (0..design.constraints.len()).take_while(|_| *scope == Scope::Design).collect();
         let assumed = roots.assumed.iter().map(|(signal, _)| signal);
         let first = roots.goals.iter().chain(assumed).chain(&roots.observed).copied();
-        let first: Vec<Signal> =
+        let mut first: Vec<Signal> =
             first.chain(constraints.iter().map(|&index| design.constraints[index])).collect();
+        if *scope == Scope::NarrowCone {
+            constraints = narrowing::constraints(design, partition, &first);
+            first.extend(constraints.iter().map(|&index| design.constraints[index]));
+        }
         let nodes = reach(first, |node| {
             let is_kept = !is_cut(node);
-            let watchers = if is_kept { partition.watchers(node) } else { &[] };
+            let watchers =
+                if is_kept && *scope != Scope::NarrowCone { partition.watchers(node) } else { &[] };
             constraints.extend(watchers);
             let sources = partition.sources(design, node).filter(move |_| is_kept);
             sources.chain(watchers.iter().map(|&index| design.constraints[index]))

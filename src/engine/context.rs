@@ -77,7 +77,7 @@ pub enum Event {
 /// What moves the engines' shares of the work.
 #[derive(Default)]
 pub struct Priorities {
-    /// Whether the search for relations has found what looks like the key to the proof.
+    /// Whether relations look like the key to the proof.
     pub is_promising: AtomicBool,
     /// Whether k-induction has failed at every depth up to the task's.
     pub is_past_depth: AtomicBool,
@@ -116,10 +116,6 @@ impl Exchange {
 
     pub fn safe_steps(&self) -> usize {
         self.safe_steps.load(SeqCst)
-    }
-
-    pub fn is_promising(&self) -> bool {
-        self.priorities.is_promising.load(Relaxed)
     }
 
     pub fn set_promising(&self, promising: bool) {

@@ -23,6 +23,8 @@ struct LorIc<'a> {
     guess: Option<Guess<'a>>,
     /// Whether the guess is an invariant that excludes every failure.
     is_closed: bool,
+    /// Whether it has, or suspects, a relation that clauses could not spell out.
+    is_promising: bool,
     make_up: MakeUp,
     shares: Shares,
     /// The number of facts that the other engines have been given.
@@ -47,6 +49,7 @@ pub fn run(context: Context<'_>, style: Style, relaxes: bool) -> Conclusion {
         relaxes: relaxes && context.problem.settings.uses(Technique::Relations),
         guess: None,
         is_closed: false,
+        is_promising: false,
         make_up: MakeUp::default(),
         shares: Shares::default(),
         shared: 0,
@@ -143,7 +146,7 @@ impl LorIc<'_> {
     }
 
     fn allowance(&self, spent: u64) -> u64 {
-        self.shares.left(spent, self.context.meter.work(), self.context.exchange.is_promising())
+        self.shares.left(spent, self.context.meter.work(), self.is_promising)
     }
 
     /// Goes on with the search for relations. Those that it proves hold in every frame.
@@ -164,7 +167,8 @@ impl LorIc<'_> {
                 break;
             }
         }
-        context.exchange.set_promising(guess.is_promising());
+        self.is_promising = guess.is_promising();
+        context.exchange.set_promising(self.is_promising || self.ic3.leans_on_words());
         if !self.is_closed {
             self.share();
         }

@@ -54,6 +54,9 @@ pub enum Technique {
     Multipliers,
     Strengthening,
     RegisterFiles,
+    Distances,
+    Narrowing,
+    Sampling,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -23,6 +23,8 @@ pub struct Structure {
     pub(super) sources: Vec<Option<[usize; 2]>>,
     /// The conditions on one or two registers that the properties and constraints are made of, each with those.
     pub(super) asserted: Vec<(Signal, [usize; 2])>,
+    /// Pairs of whole registers that may be the pointers of a queue.
+    pub pointers: Vec<[Vec<Signal>; 2]>,
     /// A register, a number of steps, and its bits after so many steps of idle inputs.
     pub ahead: Vec<(usize, usize, Vec<Option<Signal>>)>,
     /// A flag that is false in step 0 alone, if the design has one and needs a reset.
@@ -73,6 +75,12 @@ impl Structure {
             counts[index] = has_carry_chain(circuit, &latches, &live_bits(&word.bits), meter);
             shifts[index] = !counts[index] && is_shifted(circuit, &latches, &live_bits(&word.bits), meter);
         }
+        let are_pointers = |[a, b]: &[Vec<Signal>; 2]| {
+            let is_state = |bit: &Signal| bit.is_constant() || latches[bit.node()].is_some();
+            a.len() == b.len() && POINTER_WIDTHS.contains(&a.len()) && a.iter().chain(b).all(is_state)
+        };
+        let pairs = compared(circuit, &sources(circuit, &owner), &counts, |_| true);
+        let pointers = pairs.into_iter().filter(are_pointers).take(MOST_DISTANCES).collect();
         let mut fields: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         for (index, word) in circuit.words.iter().enumerate().filter(|(_, word)| word.kind == WordKind::Field)
         {
@@ -113,6 +121,7 @@ impl Structure {
             is_frozen,
             sources,
             asserted,
+            pointers,
             ahead: look_ahead(circuit, meter),
             started,
             thresholds: thresholds(constants),
@@ -161,6 +170,20 @@ fn sources(circuit: &Circuit, owner: &[Option<usize>]) -> Vec<Option<[usize; 2]>
         });
     }
     sources
+}
+
+/// Counters, each with a register that the design compares it with or subtracts from it, of the words that are wanted.
+pub(super) fn compared(
+    circuit: &Circuit,
+    sources: &[Option<[usize; 2]>],
+    counts: &[bool],
+    is_wanted: impl Fn(&usize) -> bool,
+) -> Vec<[Vec<Signal>; 2]> {
+    let mut pairs: Vec<[usize; 2]> = sources.iter().flatten().copied().collect();
+    pairs.retain(|&[a, b]| a != b && (counts[a] || counts[b]) && is_wanted(&a) && is_wanted(&b));
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs.into_iter().map(|pair| pair.map(|word| live_bits(&circuit.words[word].bits))).collect()
 }
 
 /// The outermost gates under the properties and constraints that read one or two registers, of which one is wide, and no flag.

@@ -2,7 +2,7 @@
 
 use super::WIDEST;
 use super::memory::Memory;
-use super::structure::{Structure, live_bits};
+use super::structure::{Structure, compared, live_bits};
 use crate::base::tuning::relations::vocabulary::*;
 use crate::circuit::{Circuit, Signal, WordKind};
 use rustc_hash::FxHashSet;
@@ -69,20 +69,11 @@ impl Vocabulary {
             list.push(bits[..bits.len().min(WIDEST)].to_vec());
         }
         let is_ours = |word: &usize| ours.contains(word);
-        let gates = (1..structure.sources.len()).filter(|&node| !structure.is_latch[node]);
-        let gates: Vec<(usize, [usize; 2])> = gates
-            .filter_map(|node| Some((node, structure.sources[node].filter(|pair| pair.iter().all(is_ours))?)))
-            .collect();
-        let mut pairs: Vec<[usize; 2]> = gates
-            .iter()
-            .map(|&(_, pair)| pair)
-            .filter(|&[a, b]| a != b && (structure.counts[a] || structure.counts[b]))
-            .collect();
-        pairs.sort_unstable();
-        pairs.dedup();
-        vocabulary.compared =
-            pairs.into_iter().map(|pair| pair.map(|word| live_bits(&circuit.words[word].bits))).collect();
-        vocabulary.gates = gates.into_iter().map(|(node, _)| Signal::of_node(node)).collect();
+        let is_our_gate = |&node: &usize| {
+            !structure.is_latch[node] && structure.sources[node].is_some_and(|pair| pair.iter().all(is_ours))
+        };
+        vocabulary.gates = (1..structure.sources.len()).filter(is_our_gate).map(Signal::of_node).collect();
+        vocabulary.compared = compared(circuit, &structure.sources, &structure.counts, is_ours);
         for word in circuit.words.iter().filter(|word| word.kind == WordKind::Wire) {
             let bits = live_bits(&word.bits);
             let is_ours = |bit: &Signal| {

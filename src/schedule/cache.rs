@@ -244,7 +244,7 @@ impl Scheduler<'_> {
                     Scope::Units(units) => ScopeName::Units(
                         units.iter().map(|&unit| self.partition.units[unit].name.clone()).collect(),
                     ),
-                    Scope::Cone => ScopeName::Cone,
+                    Scope::NarrowCone | Scope::Cone => ScopeName::Cone,
                     Scope::Design => ScopeName::Design,
                 },
                 lemmas: Template::new(lemmas, &self.design, &self.names, &[], &[]),

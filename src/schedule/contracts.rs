@@ -20,8 +20,6 @@ pub struct Contracts {
     pub goals: FxHashMap<Signal, usize>,
     /// The latest contracts, in the names of their units.
     pub templates: Vec<Arc<Template>>,
-    /// Whether the scheduler's mapping has been made.
-    pub is_mapped: bool,
 }
 
 /// A guess at a contract.

@@ -60,9 +60,8 @@ enum Message {
 
 struct Scheduler<'a> {
     setup: Setup<'a>,
-    /// The simplified circuit, with the gates of goals and lemmas added to its graph, and its mapping.
+    /// The simplified circuit, with the gates of goals and lemmas added to its graph.
     design: Circuit,
-    mapping: Mapping,
     partition: &'a Partition<'a>,
     names: Names<'a>,
     constants: Arc<[u128]>,
@@ -102,7 +101,6 @@ pub fn run(
     let mut scheduler = Scheduler {
         setup,
         design: setup.circuit.clone(),
-        mapping: Mapping::default(),
         partition,
         names: Names::new(partition),
         constants: constants(setup.model).into(),

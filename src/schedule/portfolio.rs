@@ -116,7 +116,7 @@ const BDD: Member = Member {
     ..Member::new("bdd", 3, 60, |context| diagrams::run(context, Direction::Backward))
 };
 const BDD_FORWARD: Member = Member { run: |context| diagrams::run(context, Direction::Forward), ..BDD };
-const SIMULATION: Member = Member { proves: false, ..Member::new("simulation", 1, 100, simulation::run) };
+const SIMULATION: Member = Member { proves: false, ..Member::new("simulation", 1, 60, simulation::run) };
 
 /// The name of an engine, as it is read back from a file.
 pub fn name(text: &str) -> &'static str {
@@ -169,8 +169,8 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
         // Here only a prover that leaves most of the circuit out gets through many queries.
         (LOR_IC.with_share(8, 300), LOR_IC_LOCALISED, IC3.with_share(2, 300), KIND)
     } else if settings.engine == Engine::Auto {
-        // Where localisation wins, it wins at once.
-        (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3, KIND)
+        // Where localisation or induction wins, it wins at once.
+        (LOR_IC, LOR_IC_LOCALISED.with_share(1, 150), IC3, KIND.with_share(1, 100))
     } else {
         (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };

@@ -23,7 +23,7 @@ impl Scheduler<'_> {
         let narrowed = Task { goals: failing.to_vec(), ..task.clone() };
         let refuters = self.refuters(&narrowed, system, steps);
         if refuters.is_none()
-            && let Some(trace) = self.search_design(failing, steps, Vec::new())
+            && let Some(trace) = self.search_design(failing, steps, &[])
         {
             self.try_trace(&trace, engine)?;
             if failing.iter().any(|&goal| !self.is_open(goal)) {

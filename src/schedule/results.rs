@@ -65,10 +65,10 @@ impl Scheduler<'_> {
             },
             _ => format!("{} goals", task.goals.len()),
         };
-        let place = if matches!(task.scope, Scope::Units(_)) {
-            self.name_of(&system.units)
-        } else {
-            "the whole cone".into()
+        let place = match task.scope {
+            Scope::Units(_) => self.name_of(&system.units),
+            Scope::NarrowCone => "the narrow cone".into(),
+            Scope::Cone | Scope::Design => "the whole cone".into(),
         };
         format!(
             "{goals} on {place}: {} latches, {} wires cut, {} assumed",

@@ -100,7 +100,10 @@ impl Scheduler<'_> {
             .retain(|assumed| matches!(self.goals[assumed.statement].state, State::Open | State::Proved));
         if task.goals.is_empty() || self.repeats_main(&mut task) {
             self.release(&mut task);
-        } else if let Some((task, system)) = self.reuse_or_wait(task)? {
+            return Ok(true);
+        }
+        self.narrow(&mut task);
+        if let Some((task, system)) = self.reuse_or_wait(task)? {
             self.start(task, system);
         }
         Ok(true)
@@ -122,6 +125,22 @@ impl Scheduler<'_> {
             && task.goals.iter().all(|&goal| self.goals[goal].is_main);
         task.goals.iter().for_each(|&goal| self.goals[goal].is_grouped &= !repeats);
         repeats
+    }
+
+    /// Leaves the constraints about data out of a task on a whole cone, where that makes it much smaller.
+    fn narrow(&self, task: &mut Task) {
+        if matches!(task.scope, Scope::Cone | Scope::Design)
+            && task.may_narrow
+            && !self.design.constraints.is_empty()
+            && !(task.role == Role::Main && self.components[task.component].awaits_induction)
+            && self.uses(Technique::Narrowing)
+        {
+            let narrow = Task { scope: Scope::NarrowCone, ..task.clone() };
+            let latches = |task: &Task| self.subsystem(task).circuit.latches.len();
+            if 100 * latches(&narrow) < NARROW_PERCENT * latches(task) {
+                *task = narrow;
+            }
+        }
     }
 
     pub(super) fn roots(&self, task: &Task) -> Roots {
@@ -252,7 +271,8 @@ impl Scheduler<'_> {
         let (shared, properties) = (running.shared.clone(), running.properties.clone());
         let priorities = shared.exchange.priorities.clone();
         let weigh = Box::new(move |work| member.weighted(work, &priorities));
-        let rank = Rank { account: running.task.account(), task: number, title: member.title, work, weigh };
+        let (account, goals) = (running.task.account(), running.task.goals.len() as u64);
+        let rank = Rank { account, task: number, goals, title: member.title, work, weigh };
         self.pool.add(rank, Box::new(move |meter, tell| shared.work(member, &properties, meter, tell)))
     }
 

@@ -105,6 +105,8 @@ pub struct Task {
     /// The work after which it gives way to tasks that have had less.
     pub allowance: u64,
     pub widenings: usize,
+    /// Whether it may do without the constraints about data: until that has led to a false trace.
+    pub may_narrow: bool,
     /// How often it may still look for contracts before it widens.
     pub rounds_left: usize,
     /// How many proofs from other instances it has tried.
@@ -125,6 +127,7 @@ impl Task {
             role,
             allowance: FIRST_ALLOWANCE,
             widenings: 0,
+            may_narrow: true,
             rounds_left: CONTRACT_ROUNDS,
             reuses: 0,
             leads: None,

@@ -1,15 +1,15 @@
 //! Tries the traces of tasks on the design. Only one that the simulator replays makes a property fail.
 
 use super::Scheduler;
-use super::task::{State, Task};
+use super::task::{Role, State, Task};
 use crate::base::tuning::schedule::traces::*;
 use crate::base::{Error, Result};
-use crate::circuit::cnf::Unroller;
-use crate::circuit::{BitTrace, Circuit, Signal};
+use crate::circuit::{BitTrace, Circuit, Signal, Techniques, Unrolling};
 use crate::cuts::{Scope, Subsystem};
+use crate::engine::Settings;
 use crate::engine::simulation::Runs;
 use crate::evidence::outcome::Status;
-use crate::sat::{Answer, Lit};
+use crate::sat::Answer;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -76,10 +76,16 @@ impl Scheduler<'_> {
             return self.refine(task, &shared.system, &failing, steps.len(), engine);
         }
         // Only constraints that the task has left out are in the way.
-        let fixed = [start].into_iter().zip(0..).chain(steps.iter().cloned().zip(0..));
-        let fixed = fixed
-            .flat_map(|(values, step)| values.into_iter().map(move |(leaf, value)| (step, leaf ^ !value)));
-        if let Some(trace) = self.search_design(&failing, steps.len(), fixed.collect()) {
+        let literals = |values: &FxHashMap<Signal, bool>| -> Vec<Signal> {
+            values
+                .iter()
+                .filter(|(leaf, _)| !leaf.is_constant())
+                .map(|(&leaf, &value)| leaf ^ !value)
+                .collect()
+        };
+        let mut fixed: Vec<Vec<Signal>> = steps.iter().map(literals).collect();
+        fixed[0].extend(literals(&start));
+        if let Some(trace) = self.search_design(&failing, steps.len(), &fixed) {
             self.try_trace(&trace, engine)?;
         }
         if !is_done(self) {
@@ -87,34 +93,38 @@ impl Scheduler<'_> {
             self.release(&mut task);
             match self.goals[failing[0]].contract {
                 Some(_) => self.give_up_contract(failing[0]),
-                None => self.enqueue(Task { scope: Scope::Design, assumed: Vec::new(), ..task }),
+                None => {
+                    let is_all = task.role == Role::Main && self.components.len() == 1;
+                    let scope =
+                        if task.scope == Scope::NarrowCone && !is_all { Scope::Cone } else { Scope::Design };
+                    self.enqueue(Task { scope, assumed: Vec::new(), may_narrow: false, ..task })
+                }
             }
         }
         Ok(())
     }
 
-    /// Looks briefly for a run of the design that has the literals `fixed`, and breaks one of `goals` in the last of `steps`.
+    /// Looks briefly for a run of the design that has the literals `fixed` by step, and breaks one of `goals` in the last of `steps`.
     pub(super) fn search_design(
-        &mut self,
+        &self,
         goals: &[usize],
         steps: usize,
-        fixed: Vec<(usize, Signal)>,
+        fixed: &[Vec<Signal>],
     ) -> Option<BitTrace> {
-        let meter = self.setup.meter;
-        if steps * self.design.aig.size() > MOST_UNROLLED {
+        let (meter, nodes) = (self.setup.meter, steps * self.design.aig.size());
+        if nodes > MOST_UNROLLED.min(FEWEST_UNROLLED + (self.pool.all_work() / UNROLLED_NODE_WORK) as usize) {
             return None;
         }
-        if !std::mem::replace(&mut self.contracts.is_mapped, true) {
-            self.mapping = self.setup.mapping.clone();
+        let Settings { backend, seed, .. } = *self.setup.settings;
+        let techniques = Techniques { backend, seed, spreads: true, sweeps: false, maps: true };
+        let mut unrolling = Unrolling::new(&self.design, techniques, meter);
+        for step in 0..steps {
+            unrolling.require(step, fixed.get(step).map_or(&[], Vec::as_slice));
+            unrolling.require(step, &self.design.constraints);
         }
-        self.mapping.extend(&self.design.aig, [], meter);
-        let mut unroller =
-            Unroller::new(&self.design, &self.mapping, true, self.setup.settings.backend.long(meter), meter);
-        (0..steps).for_each(|step| unroller.constrain(step));
-        fixed.into_iter().for_each(|(step, literal)| unroller.add_clause(step, &[literal]));
-        let bads: Vec<Lit> =
-            goals.iter().map(|&goal| unroller.lit(steps - 1, !self.goals[goal].signal)).collect();
-        (unroller.solver().query(&[], &bads, SEARCH_BUDGET) == Answer::Sat).then(|| unroller.trace(steps))
+        let bads: Vec<Signal> = goals.iter().map(|&goal| !self.goals[goal].signal).collect();
+        let budget = SEARCH_BUDGET + SEARCH_NODE_BUDGET * nodes as u64;
+        (unrolling.meet_any(steps - 1, &bads, budget) == Answer::Sat).then(|| unrolling.trace(steps))
     }
 
     /// Plays a run of the design for as long as it keeps the constraints, and settles the goals that it breaks.

@@ -44,3 +44,35 @@ fn a_bounded_check_takes_a_register_file_only_if_it_must() {
     bounded("--param BUG=1").exits(FAIL).prints("at step 1");
     assert!(says(&bounded("--param ENDS=1 --property copied"), "end every run at step 3"));
 }
+
+#[test]
+fn clauses_about_a_distance_hold_wherever_the_pointers_stand() {
+    let scratch = Scratch::new();
+    scratch
+        .write("lor.yaml", "version: 1\nauto: false\nrelax:\n  - signals: [ask]\n    relations: [parity]\n");
+    let args = "--engine lor-ic --off abstraction --config lor.yaml --json r.json";
+    let run = check(&scratch, "requests", &format!("{args} --certificate proof.aig")).exits(PASS);
+    assert!(!says(&run, "it matters where some pointers stand"));
+    let frames = scratch.json("r.json")["frames"].as_array().unwrap().clone();
+    assert!(frames.iter().all(|frame| frame["from_induction"].as_u64().unwrap() < 60), "{frames:?}");
+    let mut certify =
+        scratch.command(&["certify", &repository("tests/abstractions/requests.sv"), "proof.aig"]);
+    Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
+    check(&scratch, "requests", &format!("{args} --param BUG=1")).exits(FAIL);
+}
+
+#[test]
+fn rules_about_data_are_left_out_until_a_false_trace_needs_them() {
+    let scratch = Scratch::new();
+    let cones = |args: &str, code| {
+        let run = check(&scratch, "handshake", args).exits(code);
+        ["narrow cone: 4 latches", "narrow cone"].map(|text| says(&run, text))
+    };
+    assert_eq!(cones("--certificate proof.aig", PASS), [true; 2]);
+    let mut certify =
+        scratch.command(&["certify", &repository("tests/abstractions/handshake.sv"), "proof.aig"]);
+    Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
+    assert_eq!(cones("--off narrowing", PASS), [false; 2]);
+    assert_eq!(cones("--param COUPLED=1", PASS), [true; 2]);
+    assert_eq!(cones("--param BUG=1 --off simulation", FAIL), [true; 2]);
+}

@@ -63,6 +63,11 @@ pub mod partition {
     pub const MOST_READERS: usize = 16;
 }
 
+pub mod narrowing {
+    /// A constraint that adds a byte of inputs or more is about data. The hunt's models have few.
+    pub const MOST_INPUTS: usize = if cfg!(test) { 0 } else { 7 };
+}
+
 pub mod subsystem {
     /// A wider input or wire is a bundle for many instances, and a task must not pay for them all.
     pub const WIDEST_WIRE: usize = 256;

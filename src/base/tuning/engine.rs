@@ -114,6 +114,29 @@ pub mod generalise {
     pub const ACTIVITY_DECAY: f32 = 0.99;
 }
 
+pub mod lazy {
+    /// Where so many percent of the clauses need a relation or a distance, a run without them is unlikely to keep up.
+    pub const WORD_LEMMA_PERCENT: usize = 15;
+}
+
+pub mod reached {
+    use crate::base::meter::MILLI;
+
+    /// A proof that ends sooner needs no samples, and with less for each node they would be of the first steps only.
+    /// The hunt's models would never come to that.
+    pub const FIRST_WORK: u64 = if cfg!(test) { 0 } else { 16 * MILLI };
+    pub const FIRST_NODE_WORK: u64 = if cfg!(test) { 0 } else { 4_000 };
+    /// They take this part of the work so far, and are taken again once that has grown so many times.
+    pub const SHARE: u64 = 6;
+    pub const GROWTH: u64 = 4;
+    /// The runs grow by that factor too. No proof has more frames than the longest has steps.
+    pub const FIRST_RUN: usize = 64;
+    pub const LONGEST_RUN: usize = 1_024;
+    /// Trying a cube on so many batches of 64 states costs a tenth of a query. They take 32 MB at most.
+    pub const MOST_BATCHES: usize = 512;
+    pub const MOST_VALUES: usize = 4_000_000;
+}
+
 pub mod obstacles {
     /// Past this many lemmas, everything is forgotten.
     pub const LONGEST_LOG: usize = 200_000;
@@ -142,8 +165,8 @@ pub mod lor_ic {
     pub const SHORTEST_SLICE: u64 = 10 * MILLI;
     /// And this often at the most, since each stop costs the queue its momentum.
     pub const LONGEST_SLICE: u64 = 200 * MILLI;
-    /// A model that takes less than this is solved before the search for relations is set up.
-    pub const TRIVIAL: u64 = 2 * MILLI;
+    /// A model that takes less than this is solved before the search for relations is set up. Most of the hunt's would be.
+    pub const TRIVIAL: u64 = if cfg!(test) { MILLI / 10 } else { 2 * MILLI };
     /// A run that ends sooner gains nothing from proving some properties early.
     pub const FIRST_PARTIAL_CLAIM: u64 = 300 * MILLI;
     /// With nothing left to guess, a run that is stuck in single queries is charged this many times its work.

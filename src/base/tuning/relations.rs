@@ -79,6 +79,14 @@ pub mod families {
     pub const STAGES: usize = 5;
 }
 
+pub mod occupancy {
+    /// Each equation is tried under each flag, both ways.
+    pub const MOST_FLAGS: usize = 48;
+    /// Each pair of pointers has two equations, and each counter has one.
+    pub const MOST_PAIRS: usize = 16;
+    pub const MOST_COUNTERS: usize = 24;
+}
+
 pub mod order {
     /// Every pair of numbers is compared under every guard.
     pub const MOST_NUMBERS: usize = 16;
@@ -128,6 +136,10 @@ pub mod sampler {
 }
 
 pub mod structure {
+    /// Each distance is a subtractor in the queries that mention it.
+    pub const MOST_DISTANCES: usize = 32;
+    /// Clauses can list the positions of narrower pointers, and wider registers are data. The hunt's are all narrow.
+    pub const POINTER_WIDTHS: std::ops::RangeInclusive<usize> = if cfg!(test) { 2..=12 } else { 3..=12 };
     /// Clauses can spell out any condition on a narrower word.
     pub const NARROWEST_ASSERTED: usize = 8;
     /// Each condition is tried at other words.

@@ -81,6 +81,9 @@ pub mod running {
     pub const MOST_ASSUMED: usize = 300;
     /// A reset and `$past` need so many latches in a design that has none of its own.
     pub const MOST_FLAGS: usize = 2;
+    /// Constraints are left out, at the risk of a false trace, if that leaves fewer than so many percent of the latches.
+    /// The hunt takes any chance to.
+    pub const NARROW_PERCENT: usize = if cfg!(test) { 101 } else { 85 };
     /// Each seed costs every prover a query.
     pub const MOST_SEEDS: usize = 3_000;
 }
@@ -138,8 +141,14 @@ pub mod traces {
 
     /// The work for making a trace of a task one of the design. Failing that, the task grows.
     pub const SEARCH_BUDGET: u64 = 100 * MILLI;
+    /// With this more for each node of the unrolled design, a solver can assign them all a few times.
+    pub const SEARCH_NODE_BUDGET: u64 = 300;
     /// Nor is it tried if the unrolled design has more nodes.
     pub const MOST_UNROLLED: usize = 3_000_000;
+    /// Every engine waits meanwhile. So beyond this many nodes, each of which takes that much work, it may
+    /// only cost what they have had so far.
+    pub const FEWEST_UNROLLED: usize = 300_000;
+    pub const UNROLLED_NODE_WORK: u64 = 1_000;
 }
 
 pub mod refine {

@@ -23,7 +23,14 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const PC_LOR_DEPTH: usize = 30;
 
 /// What `-v` says of the techniques that only some models set off.
-const SIGNS: [&str; 4] = ["skipping", "multipliers: trying", "strengthening", "register files: trying"];
+const SIGNS: [&str; 6] = [
+    "skipping",
+    "multipliers: trying",
+    "strengthening",
+    "register files: trying",
+    "pointers stand",
+    "narrow cone",
+];
 
 /// What a hunt has seen, to show that it could have found something.
 #[derive(Debug, Default)]
@@ -154,7 +161,11 @@ fn check_seed(seed: u64, engine: Engine, tally: &mut Tally) -> Result<(), String
     let rng = &mut Rng::new(!seed);
     // An abstract model has more latches than exact PQE can take.
     let abstracts = rng.below(4) == 0 && engine != Engine::PcLor;
-    let model = if abstracts { random::model_with_memory(seed) } else { random::model(seed) };
+    let model = match (abstracts, rng.below(6)) {
+        (true, _) => random::model_with_memory(seed),
+        (false, 0) => random::queue(seed),
+        (false, _) => random::model(seed),
+    };
     // Left to itself, a bounded run takes such a memory for a register file.
     let abstraction =
         MemoryAbstraction::with_threshold(&model, 0).filter(|_| abstracts && !seed.is_multiple_of(5));
@@ -201,9 +212,10 @@ fn hunt_with(seeds: impl Iterator<Item = u64>, check: fn(u64, &mut Tally) -> Res
 fn hunt_briefly(engine: Engine) {
     let tally = hunt((0..).filter(|&seed| engine_of(seed) == engine).take(250));
     let holding = if engine == Engine::Bmc { tally.open } else { tally.proved };
-    let [of_auto @ .., register_files] = tally.signs;
+    let [of_auto @ .., register_files, positions, narrow_cones] = tally.signs;
     assert!(of_auto.iter().all(|&count| (count > 0) == (engine == Engine::Auto)), "{tally:?}");
     assert!(register_files > 0 || engine != Engine::Bmc, "{tally:?}");
+    assert!(positions > 0 && narrow_cones > 0 || engine != Engine::LorIc, "{tally:?}");
     assert!(holding > 80 && tally.failed > 80, "{tally:?}");
 }
 

@@ -75,6 +75,9 @@ impl<'a> Guess<'a> {
             candidates: Vec::new(),
         };
         guess.pin_first_step(ic3);
+        if context.problem.settings.uses(Technique::Distances) {
+            guess.structure.pointers.iter().for_each(|pointers| ic3.add_distance(pointers.clone()));
+        }
         guess
     }
 

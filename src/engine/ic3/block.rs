@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 struct Obligation {
-    /// Every state in `lifted.latches` reaches the successor, or the goal, under `lifted.free`.
+    /// Every state in `lifted.latches` and `lifted.positions` reaches the successor, or the goal, under `lifted.free`.
     lifted: Lifted,
-    /// The latches, and the relations that the state that was found breaks.
+    /// The latches, and more that is true of the state that was found.
     cube: Lemma,
     successor: Option<Rc<Obligation>>,
     distance: usize,
@@ -22,8 +22,8 @@ struct Obligation {
 }
 
 impl Obligation {
-    fn new((lifted, broken_relations): (Lifted, Vec<Signal>), successor: Option<Rc<Self>>) -> Rc<Self> {
-        let cube = Lemma::excluding([&lifted.latches[..], &broken_relations].concat(), Origin::Induction);
+    fn new((lifted, facts): (Lifted, Vec<Signal>), successor: Option<Rc<Self>>) -> Rc<Self> {
+        let cube = Lemma::excluding([&lifted.latches[..], &facts].concat(), Origin::Induction);
         let distance = successor.as_ref().map_or(0, |successor| successor.distance + 1);
         Rc::new(Self { lifted, cube, successor, distance, tries: Cell::new(0.0) })
     }
@@ -94,7 +94,7 @@ impl Ic3<'_> {
     /// Tries to make `lemma`, which holds in the initial states, hold in the last frame.
     pub fn pursue(&mut self, lemma: Lemma, deadline: u64) -> Blocking {
         let mut obligations = Obligations::default();
-        let lifted = Lifted { latches: lemma.cube().to_vec(), free: Vec::new() };
+        let lifted = Lifted { latches: lemma.cube().to_vec(), ..Lifted::default() };
         obligations.add(self.frames.top(), Obligation::new((lifted, Vec::new()), None));
         self.discharge(&mut obligations, deadline)
     }
@@ -159,6 +159,26 @@ impl Ic3<'_> {
         Blocking::OutOfBudget
     }
 
+    /// Computes the gates in `values`, a state of `obligation` with its inputs, and says whether they lead on. They may
+    /// not if its pointers have their distance but stand elsewhere, and then later obligations keep their positions.
+    fn takes_step(&mut self, obligation: &Obligation, values: &mut [u64]) -> bool {
+        let mut moved = obligation.lifted.positions.clone();
+        moved.retain(|literal| literal.pattern(values) & 1 == 0);
+        if moved.is_empty() {
+            self.context.problem.circuit.aig.simulate(values);
+            return true;
+        }
+        self.system.circuit.aig.simulate(values);
+        let targets = obligation.successor.as_ref().map_or(vec![self.failure], |successor| {
+            successor.lifted.latches.iter().map(|&literal| self.system.next(literal)).collect()
+        });
+        let leads_on = targets.iter().chain(&self.enforced).all(|target| target.pattern(values) & 1 == 1);
+        if !leads_on {
+            self.keep_positions(&moved);
+        }
+        leads_on
+    }
+
     /// The run through the chain from `first`, which has an initial state. If it needs a hidden latch
     /// to take a value that it does not take, the run is false, and such latches are revealed.
     fn trace_or_reveal(&mut self, first: &Obligation) -> Option<BitTrace> {
@@ -166,7 +186,13 @@ impl Ic3<'_> {
         let mut values = vec![0; self.system.circuit.aig.size()];
         let set =
             |values: &mut [u64], literal: Signal| values[literal.node()] = u64::from(!literal.is_negated());
-        first.lifted.latches.iter().chain(&first.lifted.free).for_each(|&literal| set(&mut values, literal));
+        first
+            .lifted
+            .latches
+            .iter()
+            .chain(&first.lifted.free)
+            .chain(&first.lifted.positions)
+            .for_each(|&literal| set(&mut values, literal));
         circuit
             .latches
             .iter()
@@ -187,7 +213,9 @@ impl Ic3<'_> {
                 break;
             }
             inputs.push(circuit.inputs.iter().map(|&input| is_true(&values, input)).collect());
-            circuit.aig.simulate(&mut values);
+            if !self.takes_step(obligation, &mut values) {
+                return None;
+            }
             if broken.is_empty() {
                 broken.extend(self.system.circuit.constraints.iter().filter(|&&constraint| {
                     !is_true(&values, constraint) && !self.enforced.contains(&constraint)

@@ -1,8 +1,9 @@
 //! Lazy lemmas. A lemma slows every query, so a relation enters the frames only once a
 //! state that must be blocked breaks it, in registers that the state's obligation depends on.
 
-use super::Ic3;
 use super::lift::Lifter;
+use super::{Ic3, Role};
+use crate::base::tuning::engine::lazy::*;
 use crate::circuit::Signal;
 use crate::engine::frames::{FOREVER, Lemma, Origin};
 use crate::relations::Relation;
@@ -46,6 +47,20 @@ impl Ic3<'_> {
             self.add_lemma(FOREVER, Lemma::excluding(vec![!lazy.signal], Origin::Guess));
         }
         !chosen.is_empty()
+    }
+
+    /// Whether many of the clauses that induction has learnt for the last two frames speak of a relation or a distance.
+    pub fn leans_on_words(&self) -> bool {
+        let (mut learnt, mut with_gate) = (0, 0);
+        for lemma in self.frames.formula(self.frames.top().saturating_sub(1)) {
+            if lemma.origin == Origin::Induction {
+                learnt += 1;
+                with_gate +=
+                    usize::from(lemma.cube().iter().any(|bit| self.system.role(bit.node()) == Role::Gate));
+            }
+        }
+        self.context.meter.tick(20 * learnt as u64);
+        100 * with_gate > WORD_LEMMA_PERCENT * learnt
     }
 
     /// The negations of the relations that the lifter's model breaks, among those that its cube touches.

@@ -29,6 +29,8 @@ pub struct Lifted {
     pub latches: Vec<Signal>,
     /// Inputs, and hidden latches.
     pub free: Vec<Signal>,
+    /// The bits of the pointers in whose place `latches` has their distance.
+    pub positions: Vec<Signal>,
 }
 
 impl Lifter {

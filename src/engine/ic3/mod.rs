@@ -1,11 +1,13 @@
 //! The machinery of inductive clauses (Bradley's IC3), on which `lor-ic` repairs its frames.
 
 mod block;
+mod distances;
 mod generalise;
 mod lazy;
 mod lift;
 mod obstacles;
 mod push;
+mod reached;
 mod siblings;
 mod system;
 mod team;
@@ -57,6 +59,7 @@ pub struct Ic3<'a> {
     /// True wherever `failure` is, in every run.
     given_ahead: Vec<Signal>,
     pub lazy: Vec<LazyLemma>,
+    distances: Vec<distances::Distance>,
     /// By level, and last the one for `FOREVER`. Each is built when it is first asked.
     solvers: Vec<Option<FrameSolver>>,
     /// The lowest level that has gained a lemma since the last pushing.
@@ -67,6 +70,7 @@ pub struct Ic3<'a> {
     lifter: Lifter,
     obstacles: Obstacles,
     siblings: Siblings,
+    reached: reached::Reached,
     /// The constraints that the frames keep so far. A false trace adds those that it breaks.
     enforced: Vec<Signal>,
     /// Whether generalisation has met a hard query for the present obligation.
@@ -114,6 +118,7 @@ impl<'a> Ic3<'a> {
             failure,
             given_ahead: Vec::new(),
             lazy: Vec::new(),
+            distances: Vec::new(),
             solvers: vec![None, None],
             lowest_changed: 1,
             activity: Vec::new(),
@@ -122,6 +127,7 @@ impl<'a> Ic3<'a> {
             queries: 0,
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
+            reached: reached::Reached::default(),
             siblings: Siblings::new(problem.circuit),
             enforced: if style.localise { Vec::new() } else { problem.circuit.constraints.clone() },
             teammate: None,
@@ -233,17 +239,25 @@ impl<'a> Ic3<'a> {
         self.query(level, &assumptions, &ordered, budget)
     }
 
-    /// After `find_step` said `Unsat`: the part of `cube` that the solver needed, still apart from the initial states.
-    fn core(&self, level: usize, cube: &[Signal]) -> Vec<Signal> {
+    /// After `find_step` said `Unsat`: the part of `cube` that the solver needed, still apart from the initial states,
+    /// and from the sampled ones if `cube` is.
+    fn core(&mut self, level: usize, cube: &[Signal]) -> Vec<Signal> {
         let is_needed = |signal: Signal| self.solver(level).failed(self.system.next(signal));
         let apart = cube.iter().copied().filter(|&signal| self.system.initial(signal) == Some(false));
         let anchor = apart
             .max_by(|&a, &b| is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b))));
-        cube.iter().copied().filter(|&signal| is_needed(signal) || Some(signal) == anchor).collect()
+        let (mut core, mut spare): (Vec<Signal>, Vec<Signal>) =
+            cube.iter().partition(|&&signal| is_needed(signal) || Some(signal) == anchor);
+        if !spare.is_empty() && self.reached.meets(&self.system, &core, self.context.meter) {
+            spare.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
+            core.extend(self.reached.parting(&self.system, &spare, self.context.meter));
+        }
+        core
     }
 
     /// After a satisfiable query: states, its model among them, that meet the constraints and
-    /// `targets` under the same inputs. The second part negates the relations that the model breaks.
+    /// `targets` under the same inputs. The second part has more that is true of the model: the negations of the
+    /// relations that it breaks, and some distances.
     fn lift(&mut self, level: usize, targets: &[Signal]) -> (Lifted, Vec<Signal>) {
         let mut lifter = std::mem::take(&mut self.lifter);
         let (system, solver) = (&self.system, self.solver(level));
@@ -256,12 +270,13 @@ impl<'a> Ic3<'a> {
         lifter.start(system);
         let targets = || targets.iter().chain(&self.enforced).copied();
         assert!(targets().all(|target| lifter.evaluate(system, target, &leaf)), "a model meets its query");
-        let lifted = lifter.justify(system, targets());
-        let broken_relations = self.broken_relations(&mut lifter, &leaf);
+        let mut lifted = lifter.justify(system, targets());
+        let mut facts = self.broken_relations(&mut lifter, &leaf);
+        facts.extend(self.widen_to_distances(&mut lifted, &mut lifter, &leaf));
 
         self.context.meter.tick(25 * std::mem::take(&mut lifter.visits));
         self.lifter = lifter;
-        (lifted, broken_relations)
+        (lifted, facts)
     }
 
     /// After `find_step` said `Sat`: the states that step into `cube`.

@@ -153,6 +153,56 @@ impl Writer {
         self.property(differ);
     }
 
+    /// The pointers of a queue, a flag that it is not empty, and a rule that holds data still while it is not.
+    pub(super) fn queue(&mut self) {
+        let width = self.between(2, 3);
+        let shared = [self.input("push", 1), self.input("pop", 1), self.input("data", 1)];
+        let [head, tail] = ["a.head", "b.tail"].map(|name| self.register(name, width));
+        let [valid, held] = ["b.valid", "a.held"].map(|name| self.register(name, 1));
+        let level = self.model.binary(Binary::Sub, head, tail);
+        let capacity = self.between(1, (1 << width) - 1);
+        let capacity = self.model.constant(width, capacity);
+        let has_room = self.model.binary(Binary::Neq, level, capacity);
+        let [pushes, pops] =
+            [(shared[0], has_room), (shared[1], valid)].map(|(a, b)| self.model.binary(Binary::And, a, b));
+        let start = self.constant(width);
+        let [next_head, next_tail] =
+            [("a", head, pushes), ("b", tail, pops)].map(|(path, pointer, moves)| {
+                let moved = self.unary(Unary::Inc, pointer);
+                let next = self.model.ite(moves, moved, pointer);
+                self.model.state_mut(pointer).unwrap().init = Some(start);
+                self.set_next(pointer, next);
+                self.instance(path, &format!("unit_{path}"), &shared[..2], pointer);
+                next
+            });
+        let will_be_valid = self.model.binary(Binary::Neq, next_head, next_tail);
+        self.model.state_mut(valid).unwrap().init = Some(self.model.constant(1, 0u8));
+        self.set_next(valid, will_be_valid);
+        self.set_next(held, shared[2]);
+        self.maybe_break(valid, tail);
+        if self.one_in(4) {
+            self.model.state_mut(head).unwrap().init = None;
+        }
+        // The rule may also be what keeps the queue from being emptied.
+        let kept = if self.one_in(3) { shared[1] } else { held };
+        let same = self.model.binary(Binary::Eq, shared[2], kept);
+        let waits = self.hits_value(level);
+        let rules = [(valid, same), (waits, shared[2])];
+        for (when, rule) in rules.into_iter().take(self.between(1, 2) as usize) {
+            let otherwise = self.model.not(when);
+            let constraint = self.model.binary(Binary::Or, otherwise, rule);
+            self.model.constraints.push(constraint);
+        }
+        let mut bad = self.hits_value(level);
+        for word in [valid, head, tail] {
+            if self.one_in(3) {
+                let hit = self.hits_value(word);
+                bad = self.model.binary(Binary::And, bad, hit);
+            }
+        }
+        self.property(bad);
+    }
+
     /// A memory, and a copy of its word at one address, which is compared a step after a read.
     pub(super) fn scoreboard(&mut self) {
         let index = self.between(1, 2);

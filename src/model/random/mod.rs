@@ -26,6 +26,11 @@ pub fn model(seed: u64) -> Model {
     })
 }
 
+/// Two pointers whose distance matters, and sometimes their position.
+pub fn queue(seed: u64) -> Model {
+    generate(seed, Writer::queue)
+}
+
 /// A model that has an array among its states.
 pub fn model_with_memory(seed: u64) -> Model {
     generate(seed, |writer| if writer.one_in(3) { writer.scoreboard() } else { writer.soup(true) })

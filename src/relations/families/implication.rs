@@ -15,9 +15,11 @@ pub struct Implications {
 }
 
 impl Implications {
-    pub fn new(vocabulary: &Vocabulary) -> Option<Self> {
+    /// Without `more`, it has only the single flags that steer a counter, on which equations between counters rest.
+    pub fn new(vocabulary: &Vocabulary, more: bool) -> Option<Self> {
         let narrow = vocabulary.counters.iter().filter(|counter| counter.len() <= WIDEST_COUNTER);
-        let bits = distinct_bits(vocabulary.steering.iter().chain(&vocabulary.flags).chain(narrow));
+        let steering = vocabulary.steering.iter().filter(|row| more || row.len() == 1);
+        let bits = distinct_bits(steering.chain(vocabulary.flags.iter().chain(narrow).filter(|_| more)));
         let literals: Vec<Signal> = bits.iter().take(MOST_BITS).flat_map(|&bit| [bit, !bit]).collect();
         let pairs =
             (0..literals.len()).flat_map(|first| (first..literals.len()).map(move |second| [first, second]));

@@ -9,6 +9,7 @@ mod guarded;
 mod implication;
 mod indexed;
 mod linear;
+mod occupancy;
 mod order;
 mod parity;
 mod stepwise;
@@ -92,7 +93,9 @@ pub fn families_for(
         (1, RelationKind::Bound) => boxed(bound::Bounds::new(vocabulary, aig)),
         (3, RelationKind::Parity) => boxed(parity::Parity::new(vocabulary)),
         (0, RelationKind::Implication) => boxed(decode::Decode::new(vocabulary)),
-        (3, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary)),
+        (1, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary, false)),
+        (3, RelationKind::Implication) => boxed(implication::Implications::new(vocabulary, true)),
+        (2, RelationKind::Bound) => boxed(occupancy::Occupancy::new(vocabulary, aig)),
         (2, RelationKind::Guarded) => boxed(guarded::Guarded::new(vocabulary)),
         (4, RelationKind::Bound) => boxed(order::Orders::new(vocabulary)),
         (4, RelationKind::Guarded) => boxed(indexed::Indexed::new(vocabulary)),
