@@ -87,7 +87,6 @@ impl Session<'_> {
         let (model, mut job) = (self.model.clone(), self.job.clone());
         job.properties.retain(|&property| model.is_safety(property));
         let rank = Rank {
-            goals: 1,
             account: SAFETY,
             task: SAFETY_TASK,
             title: "safety",
@@ -129,7 +128,7 @@ impl Session<'_> {
             let weigh = Box::new(move |work| method.weighted(work));
             let question = question.clone();
             self.pool.add(
-                Rank { account: LIVENESS, task, goals: 1, title: method.name, work: 0, weigh },
+                Rank { account: LIVENESS, task, title: method.name, work: 0, weigh },
                 Box::new(move |meter, tell| {
                     let turn = Turn::new(meter, tell);
                     turn.tell(News::Answered(method.name, (method.run)(&question, &turn)));

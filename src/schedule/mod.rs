@@ -17,6 +17,7 @@ mod refine;
 mod results;
 mod reuse;
 mod running;
+mod scoping;
 mod task;
 mod traces;
 

@@ -24,7 +24,7 @@ pub struct Member {
     sprint: u64,
     /// It waits until a member with the full weight has had this much.
     delay: u64,
-    /// Whether it makes do with less while the search for relations is promising.
+    /// Whether it makes do with less while relations look like the key to the proof.
     gives_way: bool,
     /// Its least weight until k-induction has been tried up to the task's depth.
     early_weight: u64,
@@ -164,7 +164,7 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
     let has_many = problem.properties.len() > 3;
     let is_task = has_many || settings.depth.is_some();
     let (relational, localised, plain, kind) = if is_task {
-        (LOR_IC.with_share(6, 1_000), LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
+        (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
     } else if settings.engine == Engine::Auto && problem.circuit.aig.size() > LARGE_CIRCUIT {
         // Here only a prover that leaves most of the circuit out gets through many queries.
         (LOR_IC.with_share(8, 300), LOR_IC_LOCALISED, IC3.with_share(2, 300), KIND)

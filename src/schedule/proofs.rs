@@ -142,14 +142,8 @@ impl Scheduler<'_> {
                     .extend(listing.clone().map(|listing| (listing, Verdict::Awaited(number))));
                 self.proofs.pending.insert(number, (listing, vec![pending]));
                 let two_threads = self.setup.settings.threads() > 1 && self.running.is_empty();
-                let rank = Rank {
-                    account: 0,
-                    task: number,
-                    goals: 1,
-                    title: "checks",
-                    work: 0,
-                    weigh: Box::new(|work| work),
-                };
+                let rank =
+                    Rank { account: 0, task: number, title: "checks", work: 0, weigh: Box::new(|work| work) };
                 self.pool.add(
                     rank,
                     Box::new(move |meter, tell| {

@@ -109,40 +109,6 @@ impl Scheduler<'_> {
         Ok(true)
     }
 
-    /// A task that has most of its component takes its whole cone. Says whether it then is the main task over again.
-    fn repeats_main(&mut self, task: &mut Task) -> bool {
-        let component = &self.components[task.component];
-        if let Scope::Units(units) = &task.scope
-            && task.goals.iter().all(|&goal| self.goals[goal].contract.is_none())
-            && 2 * units.iter().map(|&unit| self.partition.sizes[unit]).sum::<usize>() > component.latches
-        {
-            (task.scope, task.role) = (Scope::Cone, Role::Apart);
-            task.assumed.clear();
-        }
-        let repeats = task.role == Role::Apart
-            && !matches!(task.scope, Scope::Units(_))
-            && task.goals.len() >= component.open
-            && task.goals.iter().all(|&goal| self.goals[goal].is_main);
-        task.goals.iter().for_each(|&goal| self.goals[goal].is_grouped &= !repeats);
-        repeats
-    }
-
-    /// Leaves the constraints about data out of a task on a whole cone, where that makes it much smaller.
-    fn narrow(&self, task: &mut Task) {
-        if matches!(task.scope, Scope::Cone | Scope::Design)
-            && task.may_narrow
-            && !self.design.constraints.is_empty()
-            && !(task.role == Role::Main && self.components[task.component].awaits_induction)
-            && self.uses(Technique::Narrowing)
-        {
-            let narrow = Task { scope: Scope::NarrowCone, ..task.clone() };
-            let latches = |task: &Task| self.subsystem(task).circuit.latches.len();
-            if 100 * latches(&narrow) < NARROW_PERCENT * latches(task) {
-                *task = narrow;
-            }
-        }
-    }
-
     pub(super) fn roots(&self, task: &Task) -> Roots {
         Roots {
             goals: task.goals.iter().map(|&goal| self.goals[goal].signal).collect(),
@@ -271,8 +237,7 @@ impl Scheduler<'_> {
         let (shared, properties) = (running.shared.clone(), running.properties.clone());
         let priorities = shared.exchange.priorities.clone();
         let weigh = Box::new(move |work| member.weighted(work, &priorities));
-        let (account, goals) = (running.task.account(), running.task.goals.len() as u64);
-        let rank = Rank { account, task: number, goals, title: member.title, work, weigh };
+        let rank = Rank { account: running.task.account(), task: number, title: member.title, work, weigh };
         self.pool.add(rank, Box::new(move |meter, tell| shared.work(member, &properties, meter, tell)))
     }
 

@@ -172,3 +172,29 @@ fn a_cut_as_abstraction_changes_no_verdict() {
     scratch.lor(&args).exits(0);
     scratch.lor(&[&args[..], &["--param", "LIMIT=2"]].concat()).exits(2);
 }
+
+/// No gate of the design compares `head` with `tail`.
+const OCCUPIED: &str = "
+module top (input clk, push, pop);
+    reg [15:0] head = 0, tail = 0, level = 0;
+    reg any = 0;
+    wire in = push && level != 16'hffff, out = pop && any;
+    wire [15:0] after = tail + 16'd1;
+    always @(posedge clk) begin
+        head <= head + in;
+        tail <= tail + out;
+        level <= level + in - out;
+        if (in || out) any <= in || after != head;
+    end
+    wire [16:0] next = level + in - out;
+    always @* no_underflow: assert (!next[16]);
+endmodule
+";
+
+#[test]
+fn a_flag_that_says_whether_a_queue_is_empty() {
+    let scratch = Scratch::new();
+    scratch.write("top.sv", OCCUPIED);
+    scratch.lor(&["check", "top.sv", "--engine", "lor-ic", "--jobs", "1", "--json", "r.json"]).exits(0);
+    assert_eq!(texts(&scratch.json("r.json")), ["head == tail + level", "if (any) head != tail"]);
+}

@@ -68,6 +68,12 @@ pub mod grouping {
     pub const MOST_GRANTS: usize = 12;
 }
 
+pub mod scoping {
+    /// Constraints are left out, at the risk of a false trace, if that leaves fewer than so many percent of the latches.
+    /// The hunt takes any chance to.
+    pub const NARROW_PERCENT: usize = if cfg!(test) { 101 } else { 85 };
+}
+
 pub mod running {
     /// So many tasks for each core are under way whatever their size: a main one, and two beside it.
     pub const FEWEST_LIVE: usize = 3;
@@ -81,9 +87,6 @@ pub mod running {
     pub const MOST_ASSUMED: usize = 300;
     /// A reset and `$past` need so many latches in a design that has none of its own.
     pub const MOST_FLAGS: usize = 2;
-    /// Constraints are left out, at the risk of a false trace, if that leaves fewer than so many percent of the latches.
-    /// The hunt takes any chance to.
-    pub const NARROW_PERCENT: usize = if cfg!(test) { 101 } else { 85 };
     /// Each seed costs every prover a query.
     pub const MOST_SEEDS: usize = 3_000;
 }

@@ -121,3 +121,37 @@ impl Reached {
         Vec::new()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::cnf::Mapping;
+    use crate::engine::{Problem, Settings};
+
+    #[test]
+    fn a_cube_keeps_the_literals_that_part_it_from_the_reachable_states() {
+        let mut circuit = Circuit::default();
+        let token: Vec<Signal> = (0..20).map(|place| circuit.add_latch(Some(place == 0))).collect();
+        (0..20).for_each(|place| circuit.latches[place].next = token[(place + 19) % 20]);
+        let (meter, settings) = (Meter::default(), &Settings::default());
+        let (circuit, mapping) = (&circuit, &Mapping::of(&circuit, true, &meter));
+        let problem = Problem {
+            circuit,
+            mapping,
+            properties: &[],
+            boundaries: &[],
+            constants: &[],
+            seeds: &[],
+            settings,
+        };
+        let (system, mut reached) = (System::new(problem, &meter), Reached::default());
+        assert!(!reached.meets(&system, &[token[15]], &meter));
+        meter.tick(1_000_000);
+        reached.renew(circuit, 0, &meter);
+        assert!(!reached.meets(&system, &[token[15], token[3]], &meter));
+        assert!(reached.meets(&system, &[token[15]], &meter));
+        assert_eq!(reached.parting(&system, &[!token[7], token[3], token[4]], &meter), [token[3]]);
+        assert!(reached.meets(&system, &[token[15]], &meter));
+        assert!(reached.parting(&system, &[!token[7]], &meter).is_empty());
+    }
+}

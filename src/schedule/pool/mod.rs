@@ -1,7 +1,7 @@
 //! Runs jobs side by side, with at most `jobs` of them busy.
 //!
 //! A job has a thread from its first turn on. The next turn goes to the account that has had least for its
-//! weight, in it to the task that has had least for each goal, and in that to the job that has. All of that is counted
+//! weight, in it to the task that has had least, and in that to the job that has. All of that is counted
 //! work, so with one job a run repeats exactly.
 
 #[cfg(test)]
@@ -48,8 +48,6 @@ impl Account {
 pub struct Rank {
     pub account: usize,
     pub task: usize,
-    /// Within an account, each of a task's goals has the same claim to work.
-    pub goals: u64,
     /// What its work is booked under in `Pool::spent`.
     pub title: &'static str,
     /// The work that is held against it within its task, and what that counts for.
@@ -210,7 +208,7 @@ impl<M: Send + 'static> Pool<M> {
             let need = |(&id, Worker { rank, earned, .. }): (&usize, &Worker<M>)| {
                 (
                     self.accounts[rank.account].weighted(),
-                    self.work(rank.task) / rank.goals,
+                    self.work(rank.task),
                     rank.task,
                     rank.work.min(*earned) / EARNED_WEIGHT + (rank.weigh)(rank.work.saturating_sub(*earned)),
                     id,

@@ -8,7 +8,7 @@ fn pool(jobs: usize, weights: &[u64], job: impl Fn(usize) -> Job<()>) -> Pool<()
     for (task, &weight) in weights.iter().enumerate() {
         pool.accounts.push(Account { weight, ..Account::default() });
         pool.add(
-            Rank { account: task, task, goals: 1, title: "test", work: 0, weigh: Box::new(|work| work) },
+            Rank { account: task, task, title: "test", work: 0, weigh: Box::new(|work| work) },
             job(task),
         );
     }
