@@ -129,10 +129,10 @@ pub mod reached {
     /// They take this part of the work so far, and are taken again once that has grown so many times.
     pub const SHARE: u64 = 6;
     pub const GROWTH: u64 = 4;
-    /// The runs grow by that factor too. No proof has more frames than the longest has steps.
+    /// The runs grow by that factor too. Few proofs have more frames than the longest has steps.
     pub const FIRST_RUN: usize = 64;
     pub const LONGEST_RUN: usize = 1_024;
-    /// Trying a cube on so many batches of 64 states costs a tenth of a query. They take 32 MB at most.
+    /// Trying a cube on so many batches of 64 states costs far less than a query. They take 32 MB at most.
     pub const MOST_BATCHES: usize = 512;
     pub const MOST_VALUES: usize = 4_000_000;
 }

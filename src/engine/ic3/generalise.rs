@@ -30,7 +30,7 @@ impl Ic3<'_> {
     /// After `cube` was found blocked from `level - 1`: learns a lemma, and gives the level that it reaches.
     pub(super) fn learn(&mut self, level: usize, cube: &[Signal]) -> usize {
         let Context { problem, meter, .. } = self.context;
-        // The runs that localise or have relations gain nothing by samples, and take other paths without them.
+        // The run with relations gains nothing by samples, and in the localised one most latches are free.
         if !self.style.localise && !self.style.assume_properties && problem.settings.uses(Technique::Sampling)
         {
             self.reached.renew(problem.circuit, problem.settings.seed, meter);
