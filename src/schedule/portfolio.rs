@@ -164,10 +164,15 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
     let has_many = problem.properties.len() > 3;
     let is_task = has_many || settings.depth.is_some();
     let (relational, localised, plain, kind) = if is_task {
-        (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(4, 1_000))
+        (LOR_IC, LOR_IC_LOCALISED.briefly(), IC3.briefly(), KIND.with_share(2, 1_000))
     } else if settings.engine == Engine::Auto && problem.circuit.aig.size() > LARGE_CIRCUIT {
         // Here only a prover that leaves most of the circuit out gets through many queries.
-        (LOR_IC.with_share(8, 300), LOR_IC_LOCALISED, IC3.with_share(2, 300), KIND)
+        (
+            LOR_IC.with_share(6, 300),
+            LOR_IC_LOCALISED.with_share(2 * FULL_WEIGHT, 0),
+            IC3.with_share(2, 300),
+            KIND,
+        )
     } else if settings.engine == Engine::Auto {
         // Where localisation or induction wins, it wins at once.
         (LOR_IC, LOR_IC_LOCALISED.with_share(1, 150), IC3, KIND.with_share(1, 100))
