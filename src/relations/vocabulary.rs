@@ -118,6 +118,12 @@ impl Vocabulary {
     }
 }
 
+/// True, and then each of the first `most` single flags among `words`, both ways.
+pub fn flag_guards(words: &[Vec<Signal>], most: usize) -> Vec<Signal> {
+    let flags = distinct_bits(words.iter().filter(|bits| bits.len() == 1));
+    [Signal::TRUE].into_iter().chain(flags.into_iter().take(most).flat_map(|flag| [flag, !flag])).collect()
+}
+
 /// The bits of `words` that are not constant, each node once.
 pub fn distinct_bits<'a>(words: impl IntoIterator<Item = &'a Vec<Signal>>) -> Vec<Signal> {
     let mut seen = FxHashSet::default();

@@ -173,7 +173,7 @@ fn a_cut_as_abstraction_changes_no_verdict() {
     scratch.lor(&[&args[..], &["--param", "LIMIT=2"]].concat()).exits(2);
 }
 
-/// No gate of the design compares `head` with `tail`.
+/// No gate of the design says whether `head` equals `tail`.
 const OCCUPIED: &str = "
 module top (input clk, push, pop);
     reg [15:0] head = 0, tail = 0, level = 0;

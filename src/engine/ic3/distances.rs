@@ -2,7 +2,7 @@
 //!
 //! What a queue does depends on how far apart its pointers are, and not on where they stand. Clauses over their bits
 //! would need a copy for every position. So a state that must be blocked is widened to all those with the same
-//! distance, as in implicit predicate abstraction (Cimatti et al., TACAS 2014). Blocking more states is always sound.
+//! distance, which is a form of predicate abstraction. Blocking more states is always sound.
 
 use super::Ic3;
 use super::lift::{Lifted, Lifter};

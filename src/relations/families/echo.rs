@@ -6,7 +6,7 @@ use crate::base::Meter;
 use crate::base::tuning::relations::echo::*;
 use crate::circuit::{Aig, Signal};
 use crate::relations::relation::Token;
-use crate::relations::vocabulary::distinct_bits;
+use crate::relations::vocabulary::flag_guards;
 use crate::relations::{Relation, Vocabulary};
 use rustc_hash::FxHashMap;
 
@@ -23,9 +23,7 @@ pub struct Echoes(Vec<Echo>);
 
 impl Echoes {
     pub fn new(vocabulary: &Vocabulary, aig: &mut Aig) -> Option<Self> {
-        let flags = distinct_bits(vocabulary.registers.iter().filter(|bits| bits.len() == 1));
-        let flags = flags.into_iter().take(MOST_FLAGS).flat_map(|flag| [flag, !flag]);
-        let guards: Vec<Signal> = [Signal::TRUE].into_iter().chain(flags).collect();
+        let guards = flag_guards(&vocabulary.registers, MOST_FLAGS);
         let mut echoes = Vec::new();
         for (condition, words) in &vocabulary.asserted {
             let like = |word: &Vec<Signal>| -> Vec<&Vec<Signal>> {

@@ -5,7 +5,7 @@ use crate::base::Meter;
 use crate::base::tuning::relations::occupancy::*;
 use crate::circuit::{Aig, Signal, words};
 use crate::relations::relation::Token;
-use crate::relations::vocabulary::distinct_bits;
+use crate::relations::vocabulary::flag_guards;
 use crate::relations::{Relation, Vocabulary, WIDEST};
 
 #[derive(Clone)]
@@ -26,9 +26,7 @@ pub struct Occupancy {
 
 impl Occupancy {
     pub fn new(vocabulary: &Vocabulary, aig: &mut Aig) -> Option<Self> {
-        let flags = distinct_bits(vocabulary.steering.iter().filter(|row| row.len() == 1));
-        let literals = flags.into_iter().take(MOST_FLAGS).flat_map(|flag| [flag, !flag]);
-        let guards: Vec<Signal> = [Signal::TRUE].into_iter().chain(literals).collect();
+        let guards = flag_guards(&vocabulary.steering, MOST_FLAGS);
         let mut equations = Vec::new();
         let mut add = |a: &[Signal], b: &[Signal], right| {
             let (signal, seen) = (words::eq(aig, a, b), vec![[false; 2]; guards.len()]);
