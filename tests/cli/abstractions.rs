@@ -54,7 +54,7 @@ fn clauses_about_a_distance_hold_wherever_the_pointers_stand() {
     let run = check(&scratch, "requests", &format!("{args} --certificate proof.aig")).exits(PASS);
     assert!(!says(&run, "it matters where some pointers stand"));
     let frames = scratch.json("r.json")["frames"].as_array().unwrap().clone();
-    assert!(frames.iter().all(|frame| frame["from_induction"].as_u64().unwrap() < 60), "{frames:?}");
+    assert!(frames.iter().all(|frame| frame["from_induction"].as_u64().unwrap() < 12), "{frames:?}");
     let mut certify =
         scratch.command(&["certify", &repository("tests/abstractions/requests.sv"), "proof.aig"]);
     Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
