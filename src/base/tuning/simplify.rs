@@ -25,6 +25,8 @@ pub const SMALL_CIRCUIT: usize = 3_000;
 pub const MITER_PERCENT: usize = 25;
 /// Or if so many percent seem to do that or to be constant.
 pub const IDLE_PERCENT: usize = 95;
+/// Or if so many percent of its nodes seem to equal an older one. In two exact copies, half do.
+pub const TWIN_PERCENT: usize = 33;
 /// The depths of induction that are tried on two copies. Each register that retiming has moved
 /// past a gate needs one more step.
 pub const MITER_DEPTHS: [usize; 3] = [1, 2, 4];
@@ -48,6 +50,8 @@ pub const MOST_QUERIES: usize = 2_000;
 /// The work for one equality. A lost gate costs only itself, and a lost latch all that reads it.
 pub const GATE_QUERY: u64 = 10 * MILLI;
 pub const LATCH_QUERY: u64 = 300 * MILLI;
+/// Hard gates come in hundreds, as in a multiplier, so after a few of them a gate has only this.
+pub const LEAST_GATE_QUERY: u64 = MILLI / 2;
 /// A round begins again once so many models have rested on merges that it has refuted since.
 pub const MOST_STALE_MODELS: usize = 8;
 /// The graph of copies is begun afresh once refuted merges have made it this many times too large.

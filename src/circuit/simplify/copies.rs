@@ -13,19 +13,31 @@ use crate::base::tuning::simplify::*;
 use crate::circuit::{Aig, Blasted, Circuit, Signal, Techniques, Unrolling};
 use crate::sat::Answer;
 
+/// What speaks for a circuit being two copies of a design.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Evidence {
+    /// `lor equiv` has built it.
+    Miter,
+    /// In random runs, many of its latches equal another signal.
+    Latches,
+    /// Its latches do not, and many of its gates do. The registers of the copies then differ only while nothing reads them,
+    /// as they do before a reset.
+    Gates,
+}
+
 impl Stages<'_> {
-    /// The result is kept if it is a proof, or takes much from a miter. Otherwise the engines, which look for
+    /// The result is kept if it is a proof, or takes much from a miter or from logic that is there twice. Otherwise the engines, which look for
     /// relations between words, would lose more with the gates than they gain.
     pub fn merge_copies(&mut self, source: &mut Blasted) {
         self.add_hints(&source.circuit, &source.hints);
         self.merge_constants();
-        if source.is_miter || self.seems_a_miter() {
+        if let Some(evidence) = source.is_miter.then_some(Evidence::Miter).or_else(|| self.evidence()) {
             let (before, size) = (self.reduction.clone(), self.circuit().aig.size() as u64);
             let budget = MITER_BUDGET + size * (MITER_NODE_BUDGET + MITER_PAIR_BUDGET * size);
             let most = if source.is_miter { MOST_MITER_BUDGET } else { SEEMING_FACTOR * self.budget };
-            self.climb(&mut source.circuit.aig, budget.min(most), source.is_miter);
+            self.climb(&mut source.circuit.aig, budget.min(most), evidence);
             let has_shrunk = 100 * (self.circuit().aig.size() as u64) < WORTHWHILE_PERCENT * size;
-            if !(self.is_proved() || source.is_miter && has_shrunk) {
+            if !(self.is_proved() || evidence != Evidence::Latches && has_shrunk) {
                 *self.reduction = before;
             }
         }
@@ -59,12 +71,11 @@ impl Stages<'_> {
     }
 
     /// Merging does not use the constraints, so it seldom proves a circuit that has some.
-    fn seems_a_miter(&self) -> bool {
+    fn evidence(&self) -> Option<Evidence> {
         let Circuit { aig, latches, constraints, .. } = self.circuit();
-        if !constraints.is_empty() || self.is_proved() {
-            return false;
-        }
+        (constraints.is_empty() && !self.is_proved()).then_some(())?;
         let (candidates, table) = (self.simulate_all(BRIEFLY_QUIET_STEPS), self.circuit().latch_table());
+        candidates.seem_false(&self.circuit().bads).then_some(())?;
         let mut paired = vec![false; aig.size()];
         for (node, leader) in candidates.members().map(|(node, leader)| (node, leader.node())) {
             paired[leader] |= table[node].is_none();
@@ -74,18 +85,21 @@ impl Stages<'_> {
             |test: &dyn Fn(usize) -> bool| latches.iter().filter(|latch| test(latch.signal.node())).count();
         let constant = count(&|node| candidates.leader(node).is_some_and(Signal::is_constant));
         let paired = count(&|node| paired[node]);
-        let is_likely = 100 * paired > MITER_PERCENT * latches.len()
-            || 100 * (paired + constant) > IDLE_PERCENT * latches.len();
-        is_likely && candidates.seem_false(&self.circuit().bads)
+        if 100 * paired > MITER_PERCENT * latches.len()
+            || 100 * (paired + constant) > IDLE_PERCENT * latches.len()
+        {
+            return Some(Evidence::Latches);
+        }
+        let twins = candidates.members().filter(|(_, leader)| !leader.is_constant()).count();
+        (100 * twins > TWIN_PERCENT * aig.size()).then_some(Evidence::Gates)
     }
 
-    /// Tries ever stronger induction. In a miter or a small circuit, it goes on where none proves the properties
-    /// at once.
-    fn climb(&mut self, source: &mut Aig, budget: u64, is_miter: bool) -> Option<()> {
+    /// Tries ever stronger induction. Unless the evidence is only the latches of a large circuit, it goes on where none proves the properties at once.
+    fn climb(&mut self, source: &mut Aig, budget: u64, evidence: Evidence) -> Option<()> {
         (!self.is_proved()).then_some(())?;
         let start = self.meter.work();
         let mut deadline = start + budget;
-        let in_part = is_miter || self.circuit().aig.size() <= SMALL_CIRCUIT;
+        let (is_miter, is_small) = (evidence == Evidence::Miter, self.circuit().aig.size() <= SMALL_CIRCUIT);
         let (simulated, Circuit { aig, latches, bads, .. }) =
             (self.simulate_all(QUIET_STEPS), self.circuit());
         let (properties, hints) = bads.split_at(self.properties);
@@ -106,8 +120,8 @@ impl Stages<'_> {
         };
         let mut full = simulated.clone();
         let mut proof = lean(1, deadline).or_else(|| {
-            self.confirm(&mut full, Claim { goals: &goals, ..Claim::at(1) }, deadline)
-                .map(|()| (full.clone(), 1))
+            let goals = if evidence == Evidence::Gates { &[] } else { &goals[..] };
+            self.confirm(&mut full, Claim { goals, ..Claim::at(1) }, deadline).map(|()| (full.clone(), 1))
         });
         if proof.is_none() && is_miter {
             if !self.fails_soon(&goals) {
@@ -119,11 +133,13 @@ impl Stages<'_> {
             }
         }
         let (candidates, depth) = match proof {
-            None if in_part => self.confirm(&mut full, Claim::at(1), deadline).map(|()| (full, 1))?,
+            None if is_miter || is_small => {
+                self.confirm(&mut full, Claim::at(1), deadline).map(|()| (full, 1))?
+            }
             proof => proof?,
         };
         self.merge_signals(&candidates, depth);
-        for depth in MITER_DEPTHS {
+        for depth in MITER_DEPTHS.into_iter().filter(|_| evidence != Evidence::Gates || is_small) {
             (!self.is_proved() && self.meter.work() < deadline).then_some(())?;
             if depth > 1 || self.effort.pqe && self.add_boundary_formulas(source) {
                 let mut candidates = self.simulate_all(QUIET_STEPS);

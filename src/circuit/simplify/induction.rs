@@ -59,6 +59,8 @@ struct Case<'a> {
     moves: usize,
     /// The models in this round that stood for no run, since the frames had merges that are refuted.
     stale: usize,
+    /// The work for the equality of a gate. With no goal to lose, it halves each time that it runs out.
+    patience: u64,
 }
 
 impl<'a> Induction<'a, '_> {
@@ -82,6 +84,7 @@ impl<'a> Induction<'a, '_> {
             trusts: false,
             moves: 0,
             stale: 0,
+            patience: GATE_QUERY,
         };
         loop {
             (case.moves, case.stale) = (self.candidates.moves(), 0);
@@ -113,7 +116,8 @@ impl<'a> Induction<'a, '_> {
 
     /// Asks about the merge at `goal`. Says whether the round may go on, or the node has left its class.
     fn settle(&mut self, case: &mut Case<'a>, goal: Place) -> Option<bool> {
-        let Case { frames, refutations, prover, proved, premises, likely, trusts, moves, stale } = case;
+        let Case { frames, refutations, prover, proved, premises, likely, trusts, moves, stale, patience } =
+            case;
         let (node, pair) = (goal.1, frames.pair(goal));
         let stand = |used: &Vec<_>| used.iter().all(|&(place, pair)| frames.pair(place) == pair);
         let Some(leader) = self.candidates.leader(node).filter(|_| pair[0] != pair[1]) else {
@@ -127,7 +131,7 @@ impl<'a> Induction<'a, '_> {
             return Some(true);
         }
         let premises = premises.entry(node).or_default();
-        let budget = if self.runs.circuit.aig.operands(node).is_some() { GATE_QUERY } else { LATCH_QUERY };
+        let budget = if self.runs.circuit.aig.operands(node).is_some() { *patience } else { LATCH_QUERY };
         while self.meter.work() < self.deadline && self.candidates.seem_false(self.claim.goals) {
             let pairs: Vec<[Signal; 2]> = premises.iter().map(|&place| frames.pair(place)).collect();
             let equal: Vec<Signal> = pairs.iter().map(|&[a, b]| !frames.graph.xor(a, b)).collect();
@@ -145,6 +149,9 @@ impl<'a> Induction<'a, '_> {
                     refutations.play(&model, goal.0, self.claim.essential, self.candidates, self.runs)
                 }
                 Finding::Unknown => {
+                    if self.claim.goals.is_empty() {
+                        *patience = (*patience / 2).max(LEAST_GATE_QUERY);
+                    }
                     self.candidates.remove(node);
                     None
                 }
