@@ -187,6 +187,35 @@ impl Walker {
 
     /// Chooses this step's inputs, and computes every node. Gives the lanes that keep the constraints.
     pub fn choose_inputs(&mut self) -> u64 {
+        self.draw_inputs();
+        self.meet_constraints()
+    }
+
+    /// The same, but some lanes take all their inputs from `known`, which is by input, and some take half of the words.
+    pub fn choose_inputs_like(&mut self, known: &[u64]) -> u64 {
+        self.draw_inputs();
+        let (turn, whole) = (self.rng.below(64) as u32, self.rng.word() & WHOLE_LANES);
+        for group in &self.groups {
+            let lanes = whole | self.rng.word() & PARTIAL_LANES;
+            for &input in group {
+                let value = &mut self.values[self.circuit.inputs[input].node()];
+                *value = known[input].rotate_left(turn) & lanes | *value & !lanes;
+            }
+        }
+        self.meet_constraints()
+    }
+
+    /// Gives every lane these inputs, and computes every node. Gives the lanes that keep the constraints.
+    pub fn take_inputs(&mut self, inputs: &[bool]) -> u64 {
+        for (input, &value) in self.circuit.inputs.iter().zip(inputs) {
+            self.values[input.node()] = u64::from(value).wrapping_neg();
+        }
+        self.circuit.aig.simulate(&mut self.values);
+        self.meter.tick(3 * self.values.len() as u64);
+        self.circuit.constraints.iter().fold(!0, |kept, required| kept & required.pattern(&self.values))
+    }
+
+    fn draw_inputs(&mut self) {
         if self.rng.below(4) == 0 {
             let lanes = self.rng.word() & self.rng.word() & self.rng.word() & 0x0000_ffff_ffff_ffff;
             self.lean(lanes);
@@ -205,6 +234,9 @@ impl Walker {
                 self.values[self.circuit.inputs[input].node()] = fair & rng.word() | !fair & (usual ^ stray);
             }
         }
+    }
+
+    fn meet_constraints(&mut self) -> u64 {
         self.circuit.aig.simulate(&mut self.values);
         self.meter.tick(3 * self.values.len() as u64 + 12 * self.leanings.len() as u64);
         if self.kept() != !0 {
@@ -238,8 +270,8 @@ impl Walker {
     }
 
     fn find_possible(&mut self, may_reset: bool) {
-        for (pair, &value) in self.possible.chunks_mut(2).zip(&self.values) {
-            pair.copy_from_slice(&[value, !value]);
+        for (pair, &value) in self.possible.as_chunks_mut().0.iter_mut().zip(&self.values) {
+            *pair = [value, !value];
         }
         for input in &self.circuit.inputs {
             self.possible[input.code()..][..2].fill(!0);

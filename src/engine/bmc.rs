@@ -17,21 +17,20 @@ pub struct Bmc<'a> {
 
 struct HardStep;
 
-fn unroll<'a>(circuit: &'a Circuit, settings: &Settings, meter: &Meter) -> Unrolling<'a> {
-    let techniques = Techniques {
+pub fn techniques(settings: &Settings) -> Techniques {
+    Techniques {
         backend: settings.backend,
         seed: settings.seed,
         spreads: settings.uses(Technique::Spreading),
         sweeps: settings.uses(Technique::Sweeping),
         maps: settings.uses(Technique::CutMapping),
-    };
-    Unrolling::new(circuit, techniques, meter)
+    }
 }
 
 /// A look for a failure at `first` or soon after it. It claims nothing of any step.
 pub fn search_from(circuit: &Circuit, first: usize, settings: &Settings, meter: &Meter) -> Option<BitTrace> {
     let deadline = meter.work() + SUSPECTED_NODE_BUDGET * circuit.aig.size() as u64;
-    let mut unrolling = unroll(circuit, settings, meter);
+    let mut unrolling = Unrolling::new(circuit, techniques(settings), meter);
     for step in 0..first + MOST_SUSPECTED_STEPS {
         let budget = deadline.checked_sub(meter.work())?;
         unrolling.require(step, &circuit.constraints);
@@ -44,7 +43,8 @@ pub fn search_from(circuit: &Circuit, first: usize, settings: &Settings, meter: 
 
 impl<'a> Bmc<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        let unrolling = unroll(context.problem.circuit, context.problem.settings, context.meter);
+        let unrolling =
+            Unrolling::new(context.problem.circuit, techniques(context.problem.settings), context.meter);
         Self { context, unrolling, steps: 0 }
     }
 

@@ -14,6 +14,7 @@ pub mod pc_lor;
 mod settings;
 pub mod simulation;
 pub mod strengthen;
+pub mod waypoints;
 
 pub use context::{Claim, Conclusion, Context, Event, Exchange, Priorities, Problem};
 pub use frames::{FOREVER, Lemma, Origin};

@@ -57,6 +57,7 @@ pub enum Technique {
     Distances,
     Narrowing,
     Sampling,
+    Waypoints,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -28,29 +28,82 @@ impl<'a> Runs<'a> {
 
     pub fn restart(&mut self, start: impl Fn(&Latch) -> Option<bool>) {
         self.walker.restart(start);
+        self.begin();
+    }
+
+    /// Puts each lane into its state, or with none, into an initial one.
+    pub fn resume(&mut self, states: &[Option<&[bool]>]) {
+        self.walker.restart(|latch| latch.init);
+        let (mut values, mut placed) = (vec![0; self.circuit.latches.len()], 0);
+        for (lane, state) in states.iter().enumerate().filter_map(|(lane, state)| Some((lane, (*state)?))) {
+            values.iter_mut().zip(state).for_each(|(lanes, &value)| *lanes |= u64::from(value) << lane);
+            placed |= 1 << lane;
+        }
+        for (latch, lanes) in self.circuit.latches.iter().zip(values) {
+            self.walker.place(latch.signal, lanes | latch.signal.pattern(self.walker.values()) & !placed);
+        }
+        self.begin();
+    }
+
+    fn begin(&mut self) {
         self.start =
             self.circuit.latches.iter().map(|latch| latch.signal.pattern(self.walker.values())).collect();
         self.steps.clear();
     }
 
     pub fn step(&mut self) {
+        self.step_by(Walker::choose_inputs);
+    }
+
+    /// A step whose inputs `choose` sets. It gives the lanes that may take them.
+    pub fn step_by(&mut self, choose: impl FnOnce(&mut Walker) -> u64) {
         self.steps.last().inspect(|(kept, _)| self.walker.advance(*kept));
-        let kept = self.walker.choose_inputs();
+        let kept = choose(&mut self.walker);
         self.steps.push((
             kept,
             self.circuit.inputs.iter().map(|input| input.pattern(self.walker.values())).collect(),
         ));
     }
 
-    /// A run in whose last step one of `bads` is true.
-    pub fn failure(&self, bads: impl Iterator<Item = Signal>) -> Option<BitTrace> {
-        let failing =
-            bads.fold(0, |failing, bad| failing | bad.pattern(self.walker.values())) & self.steps.last()?.0;
-        let lane = (failing != 0).then(|| failing.trailing_zeros())?;
+    pub fn values(&self) -> &[u64] {
+        self.walker.values()
+    }
+
+    pub fn length(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The lanes that took the last step.
+    pub fn kept(&self) -> u64 {
+        self.steps.last().map_or(0, |step| step.0)
+    }
+
+    /// A lane in whose last step one of `bads` is true.
+    pub fn failing_lane(&self, bads: impl Iterator<Item = Signal>) -> Option<usize> {
+        let failing = bads.fold(0, |failing, bad| failing | bad.pattern(self.values())) & self.kept();
+        (failing != 0).then(|| failing.trailing_zeros() as usize)
+    }
+
+    /// The run of `lane` so far.
+    pub fn run(&self, lane: usize) -> BitTrace {
         let in_lane = |lanes: &u64| lanes >> lane & 1 == 1;
         let taken = self.steps.iter().filter(|(kept, _)| in_lane(kept));
         let inputs = taken.map(|(_, inputs)| inputs.iter().map(in_lane).collect()).collect();
-        Some(BitTrace { start: self.start.iter().map(in_lane).collect(), inputs })
+        BitTrace { start: self.start.iter().map(in_lane).collect(), inputs }
+    }
+
+    /// The state of `lane` in the last step.
+    pub fn state(&self, lane: usize) -> Vec<bool> {
+        self.circuit
+            .latches
+            .iter()
+            .map(|latch| latch.signal.pattern(self.values()) >> lane & 1 == 1)
+            .collect()
+    }
+
+    /// A run in whose last step one of `bads` is true.
+    pub fn failure(&self, bads: impl Iterator<Item = Signal>) -> Option<BitTrace> {
+        Some(self.run(self.failing_lane(bads)?))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::circuit::bdd::Direction;
 use crate::engine::Style;
 use crate::engine::{Conclusion, Context, Priorities, Problem};
 use crate::engine::{
-    Engine, Technique, black_box, bmc, diagrams, kind, lor_ic, pc_lor, simulation, strengthen,
+    Engine, Technique, black_box, bmc, diagrams, kind, lor_ic, pc_lor, simulation, strengthen, waypoints,
 };
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -28,6 +28,8 @@ pub struct Member {
     gives_way: bool,
     /// Its least weight until k-induction has been tried up to the task's depth.
     early_weight: u64,
+    /// The percentage that it gets of the weight for bounded search, which grows where IC3 is slow.
+    search_percent: u64,
 }
 
 impl Member {
@@ -47,6 +49,7 @@ impl Member {
             delay: 0,
             gives_way: false,
             early_weight: 0,
+            search_percent: 0,
         }
     }
 
@@ -80,9 +83,7 @@ impl Member {
         if !priorities.is_past_depth.load(Relaxed) {
             weight = weight.max(self.early_weight);
         }
-        if self.name == BMC.name {
-            weight = weight.max(priorities.search_weight.load(Relaxed));
-        }
+        weight = weight.max(priorities.search_weight.load(Relaxed) * self.search_percent / 100);
         if priorities.is_promising.load(Relaxed) && self.gives_way {
             (weight, sprint) = (weight.min(FULL_WEIGHT / 2), sprint.min(200 * MILLI));
         }
@@ -109,7 +110,7 @@ const STRENGTHENED: Member =
     Member::new("ic3", STRENGTHENED_WEIGHT, 0, |context| strengthen::run(context, PLAIN))
         .titled("strengthened");
 const PC_LOR: Member = Member::new("pc-lor", FULL_WEIGHT, 0, pc_lor::run);
-const BMC: Member = Member { proves: false, ..Member::new("bmc", 1, 120, bmc::run) };
+const BMC: Member = Member { proves: false, search_percent: 100, ..Member::new("bmc", 1, 120, bmc::run) };
 const KIND: Member = Member::new("kind", 1, 200, kind::run);
 const BDD: Member = Member {
     delay: DIAGRAM_DELAY,
@@ -117,6 +118,12 @@ const BDD: Member = Member {
 };
 const BDD_FORWARD: Member = Member { run: |context| diagrams::run(context, Direction::Forward), ..BDD };
 const SIMULATION: Member = Member { proves: false, ..Member::new("simulation", 1, 60, simulation::run) };
+const WAYPOINTS: Member = Member {
+    run: waypoints::run,
+    delay: WAYPOINT_DELAY,
+    search_percent: WAYPOINT_PERCENT,
+    ..SIMULATION.titled("waypoints").with_share(1, 0)
+};
 
 /// The name of an engine, as it is read back from a file.
 pub fn name(text: &str) -> &'static str {
@@ -151,6 +158,12 @@ pub fn members(problem: Problem<'_>, traits: Traits) -> Vec<Member> {
             member.sprint /= SPRINT_DIVISOR;
         }
     }
+    let settings = problem.settings;
+    let is_hunt =
+        settings.engine == Engine::Auto && !settings.bounded && !traits.is_beside && !traits.is_stateless;
+    if is_hunt && problem.circuit.aig.size() >= FEWEST_WAYPOINT_NODES && settings.uses(Technique::Waypoints) {
+        members.push(WAYPOINTS);
+    }
     if let Some(&ic3) = members.iter().find(|member| member.is_plain_ic3() && traits.is_alone) {
         members.extend((1..problem.settings.ic3_runs()).map(|_| ic3));
     }
@@ -175,7 +188,12 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
         )
     } else if settings.engine == Engine::Auto {
         // Where localisation or induction wins, it wins at once.
-        (LOR_IC, LOR_IC_LOCALISED.with_share(1, 150), IC3, KIND.with_share(1, 100))
+        (
+            LOR_IC,
+            LOR_IC_LOCALISED.with_share(1, 150),
+            IC3,
+            KIND.with_share(1, 100 + INDUCTION_NODE_SPRINT * problem.circuit.aig.size() as u64 / MILLI),
+        )
     } else {
         (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };

@@ -6,7 +6,7 @@ use crate::base::tuning::schedule::traces::*;
 use crate::base::{Error, Result};
 use crate::circuit::{BitTrace, Circuit, Signal, Techniques, Unrolling};
 use crate::cuts::{Scope, Subsystem};
-use crate::engine::Settings;
+use crate::engine::bmc;
 use crate::engine::simulation::Runs;
 use crate::evidence::outcome::Status;
 use crate::sat::Answer;
@@ -115,8 +115,7 @@ impl Scheduler<'_> {
         if nodes > MOST_UNROLLED.min(FEWEST_UNROLLED + (self.pool.all_work() / UNROLLED_NODE_WORK) as usize) {
             return None;
         }
-        let Settings { backend, seed, .. } = *self.setup.settings;
-        let techniques = Techniques { backend, seed, spreads: true, sweeps: false, maps: true };
+        let techniques = Techniques { sweeps: false, ..bmc::techniques(self.setup.settings) };
         let mut unrolling = Unrolling::new(&self.design, techniques, meter);
         for step in 0..steps {
             unrolling.require(step, fixed.get(step).map_or(&[], Vec::as_slice));

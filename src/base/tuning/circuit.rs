@@ -46,6 +46,10 @@ pub mod walker {
     pub const REPAIRS: usize = 10;
     /// The first repairs leave resets alone: asserting one mends nearly anything, and gets nowhere.
     pub const REPAIRS_WITHOUT_RESET: usize = 6;
+    /// With known inputs, half of these lanes take all of them, and these take half of the words. The rest find new ones.
+    pub const WHOLE_LANES: u64 = 0x5555_5555_5555_5555;
+    /// See `WHOLE_LANES`.
+    pub const PARTIAL_LANES: u64 = 0x7777_7777_7777_7777;
     /// Each 32 candidates cost a pass over the graph.
     pub const MOST_RESET_CANDIDATES: usize = 128;
 }

@@ -230,3 +230,28 @@ pub mod strengthen {
     pub const FEWEST_TWINS: usize = if cfg!(test) { 1 } else { 200 };
     pub const FEWEST_TWINS_FOR_A_PAIR: usize = if cfg!(test) { 0 } else { 8 };
 }
+
+pub mod waypoints {
+    /// The work of the first search, for each node. Most of what it can find comes within this.
+    pub const NODE_BUDGET: u64 = 8_000;
+    /// Each search has this part more than the last, and there are so many.
+    pub const GROWTH: u64 = 8;
+    pub const ATTEMPTS: u64 = 24;
+    /// Random inputs soon drive a design into a trap or an error state, so runs are short.
+    pub const RUN: usize = 12;
+    /// So many lanes start from reset.
+    pub const FRESH_LANES: usize = 4;
+    /// Before a reset has taken effect, latches have values that mean nothing.
+    pub const SETTLING_STEPS: usize = 4;
+    /// Random runs go first, and change the easy latches for less than a probe.
+    pub const FIRST_STEPS: u64 = 24;
+    /// With fewer lanes that keep the constraints, on average, the runs get nowhere.
+    pub const FEWEST_LANES: u64 = 32;
+    /// A new waypoint counts as tried so often, or it would take all the lanes of a round.
+    pub const PRIOR_STARTS: u64 = 4;
+    /// The work of a probe, for each node, which is about six steps of a processor. With less logic it has this many.
+    pub const PROBE_NODE_BUDGET: u64 = 1_000;
+    pub const PROBE_STEPS: usize = 12;
+    /// If it has found nothing in so many, its waypoint is likely a trap.
+    pub const BARREN_STEPS: usize = 5;
+}

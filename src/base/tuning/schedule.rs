@@ -24,6 +24,14 @@ pub mod portfolio {
     pub const EARLY_INDUCTION_WEIGHT: u64 = 36;
     /// A stronger goal is only tried where it makes every query much easier.
     pub const STRENGTHENED_WEIGHT: u64 = 96;
+    /// Induction has a full share for this much more work for each node: what its first few depths take.
+    pub const INDUCTION_NODE_SPRINT: u64 = 16_000;
+    /// Where IC3 is slow, the search from waypoints gets so many percent of what bounded search does.
+    pub const WAYPOINT_PERCENT: u64 = 40;
+    /// It is for bugs that the other engines do not find at once.
+    pub const WAYPOINT_DELAY: u64 = 100 * MILLI;
+    /// In a smaller circuit they get deep enough. The hunt's models are tiny, and end sooner.
+    pub const FEWEST_WAYPOINT_NODES: usize = if cfg!(test) { 0 } else { 10_000 };
     /// A task beside the main one is small, so what its helping engines find, they find that much sooner.
     pub const SPRINT_DIVISOR: u64 = 8;
 }

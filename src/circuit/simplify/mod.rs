@@ -17,6 +17,7 @@ mod runs;
 mod stages;
 mod sweep;
 
+pub use candidates::Candidates;
 pub use classes::Classes;
 pub use runs::Runs;
 pub use stages::Effort;
