@@ -7,6 +7,7 @@ mod memory;
 mod merged;
 mod refinement;
 mod session;
+mod simplification;
 mod vacuity;
 
 use crate::base::meter::{Stop, until_stopped};

@@ -1,9 +1,10 @@
 //! One run: prepares the circuit, and hands it to the scheduler with a verifier for what the engines claim.
 
+use super::simplification::simplify;
 use super::{Job, merged, vacuity};
 use crate::base::{Meter, Result};
 use crate::circuit::cnf::Mapping;
-use crate::circuit::{BitTrace, Blasted, Circuit, Effort, Reduction, add_fields, blast};
+use crate::circuit::{BitTrace, Blasted, Circuit, Reduction, add_fields, blast};
 use crate::cuts::Plan;
 use crate::engine::{Engine, Technique, bmc, simulation};
 use crate::evidence::outcome::{Outcome, Progress, Status};
@@ -25,6 +26,8 @@ struct Prepared {
     blasted: Blasted,
     plan: Plan,
     reduction: Reduction,
+    /// Whether the reduction's equalities have been checked.
+    is_checked: bool,
     mapping: Mapping,
     failure: Option<(BitTrace, &'static str)>,
 }
@@ -35,7 +38,7 @@ impl Session<'_> {
         let prepared = self.prepare()?;
         self.outcome.vacuity =
             vacuity::find(&prepared.reduction.circuit, &prepared.mapping, settings.backend, &self.meter);
-        let Prepared { blasted, plan, reduction, mapping, failure } = &prepared;
+        let Prepared { blasted, plan, reduction, is_checked, mapping, failure } = &prepared;
         let (model, cache) = (self.model, self.job.cache.as_deref());
         let setup = Setup {
             model,
@@ -48,7 +51,8 @@ impl Session<'_> {
             budget: self.job.budget,
             meter: &self.meter,
         };
-        schedule::run(setup, Verifier::new(model, blasted, reduction), &mut self.outcome, self.observe)?;
+        let verifier = Verifier::new(model, blasted, reduction, *is_checked);
+        schedule::run(setup, verifier, &mut self.outcome, self.observe)?;
         if settings.checks_bounded {
             self.check_bounded(&prepared)?;
         }
@@ -69,30 +73,22 @@ impl Session<'_> {
         let mut plan = Plan::new(self.job.config.as_deref(), self.model, &blasted.circuit)?;
         self.outcome.warnings.append(&mut plan.warnings);
         let mut reduction = Reduction::cone_of(&blasted.circuit, &self.job.properties, meter);
-        let (backend, seed) = (settings.backend, settings.seed);
         let ends_at_a_failure = settings.engine == Engine::Auto && !settings.keep_going && !settings.bounded;
         let failure = (ends_at_a_failure && settings.uses(Technique::Simulation))
-            .then(|| simulation::early_failure(&reduction.circuit, blasted.is_miter, seed, meter))
+            .then(|| simulation::early_failure(&reduction.circuit, blasted.is_miter, settings.seed, meter))
             .flatten()
             .map(|trace| (trace, "simulation"));
-        if settings.uses(Technique::Simplify) && failure.is_none() {
-            let [merges, sweeps, pqe] =
-                [Technique::Merging, Technique::Sweeping, Technique::Pqe].map(|it| settings.uses(it));
-            reduction.simplify(&mut blasted, Effort { backend, seed, merges, sweeps, pqe }, meter);
-            // A bounded PASS has no invariant, with which the equalities would be checked.
-            if settings.bounded {
-                ProofChecker::new(&reduction.equalities, backend, meter)
-                    .check_equalities(&blasted.circuit, reduction.depth)?;
-            }
-        }
+        let is_cached = settings.uses(Technique::Simplify)
+            && failure.is_none()
+            && simplify(self.model, self.job, &mut blasted, &mut reduction, meter)?;
         let circuit = &reduction.circuit;
-        self.describe("simplified", circuit);
+        self.describe(if is_cached { "simplified as in the cache" } else { "simplified" }, circuit);
         let suspected =
             self.job.suspected_step.filter(|_| ends_at_a_failure && settings.uses(Technique::Skipping));
         let failure =
             failure.or_else(|| Some((bmc::search_from(circuit, suspected?, settings, meter)?, "bmc")));
         let mapping = Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
-        Ok(Prepared { blasted, plan, reduction, mapping, failure })
+        Ok(Prepared { blasted, plan, reduction, is_checked: is_cached, mapping, failure })
     }
 
     /// Until the check has ended, no step counts as safe.

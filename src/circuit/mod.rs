@@ -30,7 +30,7 @@ pub use memory::{Concretized, MemoryAbstraction};
 pub use multipliers::abstract_multipliers;
 pub use prover::{Finding, Prover};
 pub use shape::{Shape, hash_of};
-pub use simplify::{Candidates, Classes, Effort, Reduction, Runs};
+pub use simplify::{Candidates, Classes, Effort, Merges, Reduction, Runs};
 pub use sweeper::Sweeper;
 pub use system::{BitTrace, Circuit, Latch, Word, WordKind};
 pub use unrolling::{Techniques, Unrolling};

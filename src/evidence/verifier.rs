@@ -22,7 +22,12 @@ pub struct Verifier<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    pub fn new(model: &'a Model, blasted: &'a Blasted, reduction: &'a Reduction) -> Self {
+    pub fn new(
+        model: &'a Model,
+        blasted: &'a Blasted,
+        reduction: &'a Reduction,
+        are_equalities_checked: bool,
+    ) -> Self {
         let mut source = blasted.circuit.clone();
         let nodes: Vec<Signal> = (1..reduction.circuit.aig.size()).map(Signal::of_node).collect();
         let all = Invariant { clauses: vec![nodes.clone()], ..Invariant::default() };
@@ -30,16 +35,7 @@ impl<'a> Verifier<'a> {
         let origins = nodes.into_iter().zip(restored.clauses.concat()).collect();
         let mut ledger = Ledger::default();
         source.bads.iter().for_each(|&bad| ledger.state(!bad));
-        Self {
-            model,
-            blasted,
-            reduction,
-            source,
-            origins,
-            are_equalities_checked: false,
-            merged: None,
-            ledger,
-        }
+        Self { model, blasted, reduction, source, origins, are_equalities_checked, merged: None, ledger }
     }
 
     /// A lemma gets gates of its own. One of the source may be merged with another that equals it in reachable states

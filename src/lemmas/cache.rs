@@ -5,9 +5,10 @@
 
 use super::Template;
 use crate::base::{Error, Result, output};
-use crate::circuit::hash_of;
+use crate::circuit::{Merges, hash_of};
 use crate::model::Model;
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -65,6 +66,8 @@ pub struct Cache {
     folder: PathBuf,
     /// The file of just this model and these properties, and that of the last model with its interface.
     files: [PathBuf; 2],
+    /// What simplification has merged in just this model.
+    merges: PathBuf,
 }
 
 impl Cache {
@@ -80,28 +83,47 @@ impl Cache {
             properties.iter().map(|&index| &model.properties[index].name).collect::<Vec<_>>(),
         ));
         let file = |kind, key: u64| folder.join(format!("{kind}-{key:016x}.v{VERSION}.json.gz"));
-        Self { folder: folder.to_owned(), files: [file("model", exact), file("design", design)] }
+        Self {
+            folder: folder.to_owned(),
+            files: [file("model", exact), file("design", design)],
+            merges: file("merges", exact),
+        }
     }
 
     /// Nothing, if no file can be read and understood.
     pub fn load(&self) -> Record {
-        let read = |path: &PathBuf| {
-            let mut text = Vec::new();
-            let file = path.is_file().then(|| std::fs::File::open(path))?.ok()?;
-            GzDecoder::new(file).take(MOST_BYTES).read_to_end(&mut text).ok()?;
-            serde_json::from_slice(&text).ok()
-        };
-        self.files.iter().find_map(read).unwrap_or_default()
+        self.files.iter().find_map(|path| read(path)).unwrap_or_default()
     }
 
     pub fn store(&self, record: &Record) -> Result<()> {
+        self.write(&self.files, record)
+    }
+
+    pub fn load_merges(&self) -> Option<Merges> {
+        read(&self.merges)
+    }
+
+    pub fn store_merges(&self, merges: &Merges) -> Result<()> {
+        self.write(std::slice::from_ref(&self.merges), merges)
+    }
+
+    fn write(&self, paths: &[PathBuf], content: &impl Serialize) -> Result<()> {
         let fault = |cause: std::io::Error| {
             Error::new(format!("cannot write: {cause}")).in_file(self.folder.display())
         };
         let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
-        packer.write_all(&serde_json::to_vec(record).map_err(|cause| fault(cause.into()))?).map_err(fault)?;
+        packer
+            .write_all(&serde_json::to_vec(content).map_err(|cause| fault(cause.into()))?)
+            .map_err(fault)?;
         let bytes = packer.finish().map_err(fault)?;
         std::fs::create_dir_all(&self.folder).map_err(fault)?;
-        self.files.iter().try_for_each(|path| output::write(path, &bytes))
+        paths.iter().try_for_each(|path| output::write(path, &bytes))
     }
+}
+
+fn read<T: DeserializeOwned>(path: &Path) -> Option<T> {
+    let mut text = Vec::new();
+    let file = path.is_file().then(|| std::fs::File::open(path))?.ok()?;
+    GzDecoder::new(file).take(MOST_BYTES).read_to_end(&mut text).ok()?;
+    serde_json::from_slice(&text).ok()
 }

@@ -67,3 +67,6 @@ pub const GROUP_BUDGET: u64 = 4 * MILLI;
 /// The work that SAT sweeping starts with, in all and for each node. It earns more with each merge.
 pub const SWEEP_BUDGET: u64 = 40 * MILLI;
 pub const SWEEP_NODE_BUDGET: u64 = 500;
+
+/// A simplification that takes less is not worth a file in the cache. The hunt's all do.
+pub const LEAST_CACHED_WORK: u64 = if cfg!(test) { 0 } else { 20 * MILLI };

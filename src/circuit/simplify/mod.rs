@@ -11,6 +11,7 @@ mod copies;
 mod exercised;
 mod frames;
 mod induction;
+mod merges;
 mod rebuild;
 mod refutations;
 mod runs;
@@ -19,6 +20,7 @@ mod sweep;
 
 pub use candidates::Candidates;
 pub use classes::Classes;
+pub use merges::Merges;
 pub use runs::Runs;
 pub use stages::Effort;
 
