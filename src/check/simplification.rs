@@ -45,3 +45,36 @@ pub fn simplify(
     }
     Ok(false)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::blast;
+    use crate::frontend::btor2;
+
+    /// A latch that starts at 0, and is bad. It takes an input, and with it itself or its negation.
+    fn model(operand: &str) -> Model {
+        let head = "1 sort bitvec 1\n2 zero 1\n3 input 1\n4 state 1\n5 init 1 4 2\n";
+        btor2::parse(&format!("{head}6 and 1 3 {operand}\n7 next 1 4 6\n8 bad 4\n"), "latch").unwrap()
+    }
+
+    /// Whether the merges came from the cache, and the latches that are left.
+    fn run(model: &Model, job: &Job) -> (bool, usize) {
+        let meter = &Meter::default();
+        let mut blasted = blast(model, meter).unwrap();
+        let mut reduction = Reduction::cone_of(&blasted.circuit, &job.properties, meter);
+        (simplify(model, job, &mut blasted, &mut reduction, meter).unwrap(), reduction.circuit.latches.len())
+    }
+
+    #[test]
+    fn stored_merges_are_taken_only_if_they_hold() {
+        let folder = tempfile::tempdir().unwrap();
+        let job = Job { cache: Some(folder.path().into()), properties: vec![0], ..Job::default() };
+        let (constant, changing) = (model("4"), model("-4"));
+        assert_eq!([run(&constant, &job), run(&constant, &job)], [(false, 0), (true, 0)]);
+
+        let cache = |model| Cache::new(folder.path(), model, &job.properties, false);
+        cache(&changing).store_merges(&cache(&constant).load_merges().unwrap()).unwrap();
+        assert_eq!([run(&changing, &job), run(&changing, &job)], [(false, 1), (true, 1)]);
+    }
+}

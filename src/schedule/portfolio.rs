@@ -158,12 +158,11 @@ pub fn members(problem: Problem<'_>, traits: Traits) -> Vec<Member> {
             member.sprint /= SPRINT_DIVISOR;
         }
     }
-    let settings = problem.settings;
-    let is_hunt =
-        settings.engine == Engine::Auto && !settings.bounded && !traits.is_beside && !traits.is_stateless;
-    if is_hunt && problem.circuit.aig.size() >= FEWEST_WAYPOINT_NODES && settings.uses(Technique::Waypoints) {
-        members.push(WAYPOINTS);
-    }
+    let simulates = members.iter().any(|member| member.title == SIMULATION.title);
+    let is_deep =
+        !traits.is_beside && !traits.is_stateless && problem.circuit.aig.size() >= FEWEST_WAYPOINT_NODES;
+    members
+        .extend((simulates && is_deep && problem.settings.uses(Technique::Waypoints)).then_some(WAYPOINTS));
     if let Some(&ic3) = members.iter().find(|member| member.is_plain_ic3() && traits.is_alone) {
         members.extend((1..problem.settings.ic3_runs()).map(|_| ic3));
     }
@@ -188,12 +187,8 @@ fn for_engine(problem: Problem<'_>) -> Vec<Member> {
         )
     } else if settings.engine == Engine::Auto {
         // Where localisation or induction wins, it wins at once.
-        (
-            LOR_IC,
-            LOR_IC_LOCALISED.with_share(1, 150),
-            IC3,
-            KIND.with_share(1, 100 + INDUCTION_NODE_SPRINT * problem.circuit.aig.size() as u64 / MILLI),
-        )
+        let sprint = 100 + INDUCTION_NODE_SPRINT * problem.circuit.aig.size() as u64 / MILLI;
+        (LOR_IC, LOR_IC_LOCALISED.with_share(1, 150), IC3, KIND.with_share(1, sprint))
     } else {
         (LOR_IC, LOR_IC_LOCALISED, IC3, KIND)
     };

@@ -47,3 +47,34 @@ fn a_step_that_is_hard_does_not_hide_a_failure_in_the_next() {
     let run = scratch.write("top.sv", design).line("check top.sv -j1 -v --off simulation,relations");
     run.exits(FAIL).complains("skipping step 1").complains("failed at step 2 (bmc)");
 }
+
+/// Every step is hard for a solver, as above, and chance never opens the lock.
+#[test]
+fn a_failure_behind_many_narrow_places_is_found_from_waypoints() {
+    let scratch = Scratch::new();
+    let design = "module top(input clk, input [31:0] a, b, key);
+        reg [20:0] passed = 1;
+        for (genvar i = 0; i < 20; i = i + 1)
+            always @(posedge clk) if (passed[i] && key == 32'h9e3779b9 * (i + 1)) passed[i + 1] <= 1;
+        always @* assert (!passed[20] && a * (b + 32'd1) == b * a + a);
+        endmodule";
+    let run = scratch.write("top.sv", design).line("check top.sv -j1 -v --off tasks,multipliers");
+    run.exits(FAIL).complains("a trace from one of").complains("(simulation)");
+}
+
+/// The registers of the two copies start at any values, and are first read once they have been loaded.
+#[test]
+fn copies_are_merged_though_their_registers_start_apart() {
+    let copy = |id: usize| {
+        let [state, read, shifted, sum, next] = [0, 1, 2, 3, 4].map(|offset| id + offset);
+        format!(
+            "{state} state 2\n{read} ite 2 6 {state} 3\n{shifted} rol 2 {read} 3\n{sum} add 2 {shifted} {read}\n\
+             {next} next 2 {state} {sum}\n"
+        )
+    };
+    let head = "1 sort bitvec 1\n2 sort bitvec 32\n3 input 2\n4 zero 1\n5 one 1\n6 state 1\n7 init 1 6 4\n8 next 1 6 5\n";
+    let scratch = Scratch::new();
+    scratch.write("copies.btor2", format!("{head}{}{}30 neq 1 13 23\n31 bad 30\n", copy(10), copy(20)));
+    scratch.line("check copies.btor2 -j1 -v").exits(PASS).complains("simplified: 0 inputs, 0 latches");
+    scratch.line("check copies.btor2 -j1 -v --off merging --mode bmc --depth 1").complains("65 latches");
+}

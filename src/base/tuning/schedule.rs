@@ -30,8 +30,8 @@ pub mod portfolio {
     pub const WAYPOINT_PERCENT: u64 = 40;
     /// It is for bugs that the other engines do not find at once.
     pub const WAYPOINT_DELAY: u64 = 100 * MILLI;
-    /// In a smaller circuit they get deep enough. The hunt's models are tiny, and end sooner.
-    pub const FEWEST_WAYPOINT_NODES: usize = if cfg!(test) { 0 } else { 10_000 };
+    /// In a smaller circuit they get deep enough.
+    pub const FEWEST_WAYPOINT_NODES: usize = 10_000;
     /// A task beside the main one is small, so what its helping engines find, they find that much sooner.
     pub const SPRINT_DIVISOR: u64 = 8;
 }

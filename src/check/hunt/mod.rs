@@ -1,6 +1,7 @@
 //! The hunt for wrong verdicts: random models under random settings, against explicit-state search.
 
 mod modules;
+mod waypoints;
 
 use super::{Job, memory, run};
 use crate::base::Rng;
@@ -23,13 +24,14 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const PC_LOR_DEPTH: usize = 30;
 
 /// What `-v` says of the techniques that only some models set off.
-const SIGNS: [&str; 6] = [
+const SIGNS: [&str; 7] = [
     "skipping",
     "multipliers: trying",
     "strengthening",
     "register files: trying",
     "pointers stand",
     "narrow cone",
+    "as in the cache",
 ];
 
 /// What a hunt has seen, to show that it could have found something.
@@ -212,7 +214,7 @@ fn hunt_with(seeds: impl Iterator<Item = u64>, check: fn(u64, &mut Tally) -> Res
 fn hunt_briefly(engine: Engine) {
     let tally = hunt((0..).filter(|&seed| engine_of(seed) == engine).take(250));
     let holding = if engine == Engine::Bmc { tally.open } else { tally.proved };
-    let [of_auto @ .., register_files, positions, narrow_cones] = tally.signs;
+    let [of_auto @ .., register_files, positions, narrow_cones, _] = tally.signs;
     assert!(of_auto.iter().all(|&count| (count > 0) == (engine == Engine::Auto)), "{tally:?}");
     assert!(register_files > 0 || engine != Engine::Bmc, "{tally:?}");
     assert!(positions > 0 && narrow_cones > 0 || engine != Engine::LorIc, "{tally:?}");

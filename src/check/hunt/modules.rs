@@ -71,6 +71,10 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
         if rng.below(3) != 0 {
             settings.off = vec![Technique::Simplify, Technique::Bdd];
         }
+        // Stored merges are read only if two runs on a design both simplify.
+        if seed % 5 == 1 {
+            settings.off.retain(|&technique| technique == Technique::Bdd);
+        }
         let properties = (0..model.properties.len()).collect();
         let job = Job { settings, cache: Some(cache.path().into()), properties, ..Job::default() };
         let verdict = run_with_patience(model, None, &job, tally).and_then(|outcome| {
@@ -91,6 +95,8 @@ fn hunt(seeds: impl Iterator<Item = u64>) -> Tally {
 fn tasks_contracts_and_caches_agree_with_search() {
     let tally = hunt((0..40).chain(1050..1100));
     assert!(tally.proved > 50 && tally.failed > 25 && tally.contracts > 10, "{tally:?}");
+    let [.., cached_merges] = tally.signs;
+    assert!(cached_merges > 5, "{tally:?}");
 }
 
 #[test]

@@ -20,14 +20,14 @@ enum Evidence {
     Miter,
     /// In random runs, many of its latches equal another signal.
     Latches,
-    /// Its latches do not, and many of its gates do. The registers of the copies then differ only while nothing reads them,
-    /// as they do before a reset.
+    /// Its latches do not, and many of its gates do. The registers of the copies then differ only while
+    /// nothing reads them, as they do before a reset.
     Gates,
 }
 
 impl Stages<'_> {
-    /// The result is kept if it is a proof, or takes much from a miter or from logic that is there twice. Otherwise the engines, which look for
-    /// relations between words, would lose more with the gates than they gain.
+    /// The result is kept if it is a proof, or takes much from a miter or from logic that is there twice. Otherwise
+    /// the engines, which look for relations between words, would lose more with the gates than they gain.
     pub fn merge_copies(&mut self, source: &mut Blasted) {
         self.add_hints(&source.circuit, &source.hints);
         self.merge_constants();
@@ -94,7 +94,8 @@ impl Stages<'_> {
         (100 * twins > TWIN_PERCENT * aig.size()).then_some(Evidence::Gates)
     }
 
-    /// Tries ever stronger induction. Unless the evidence is only the latches of a large circuit, it goes on where none proves the properties at once.
+    /// Tries ever stronger induction. Where none proves the properties at once, it merges what it can, unless all
+    /// the evidence is the latches of a large circuit.
     fn climb(&mut self, source: &mut Aig, budget: u64, evidence: Evidence) -> Option<()> {
         (!self.is_proved()).then_some(())?;
         let start = self.meter.work();

@@ -3,7 +3,7 @@ use crate::base::Meter;
 use crate::circuit::{Circuit, Signal, words};
 use crate::engine::Settings;
 
-/// A lock that opens after `stages` keys of 24 bits. It waits for each, and the first `stages` are all different.
+/// A lock that opens after `stages` keys of 24 bits. It waits for each.
 fn lock(stages: usize) -> Circuit {
     let mut circuit = Circuit::default();
     let key: Vec<Signal> = (0..24).map(|_| circuit.add_input()).collect();
