@@ -52,13 +52,15 @@ fn a_step_that_is_hard_does_not_hide_a_failure_in_the_next() {
 #[test]
 fn a_failure_behind_many_narrow_places_is_found_from_waypoints() {
     let scratch = Scratch::new();
-    let design = "module top(input clk, input [31:0] a, b, key);
+    let design = "module top(input clk, input [35:0] a, b, input [31:0] key);
         reg [20:0] passed = 1;
         for (genvar i = 0; i < 20; i = i + 1)
             always @(posedge clk) if (passed[i] && key == 32'h9e3779b9 * (i + 1)) passed[i + 1] <= 1;
-        always @* assert (!passed[20] && a * (b + 32'd1) == b * a + a);
+        always @* assert (!passed[20] && a * (b + 36'd1) == b * a + a);
         endmodule";
-    let run = scratch.write("top.sv", design).line("check top.sv -j1 -v --off tasks,multipliers");
+    let run = scratch
+        .write("top.sv", design)
+        .line("check top.sv -j1 -v --off tasks,multipliers,merging --timeout 200");
     run.exits(FAIL).complains("a trace from one of").complains("(simulation)");
 }
 

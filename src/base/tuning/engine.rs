@@ -237,6 +237,8 @@ pub mod waypoints {
     /// Each search has this part more than the last, and there are so many.
     pub const GROWTH: u64 = 8;
     pub const ATTEMPTS: u64 = 24;
+    /// A search also ends once its waypoints take so many bytes.
+    pub const MOST_STORED: usize = 1 << 27;
     /// Random inputs soon drive a design into a trap or an error state, so runs are short.
     pub const RUN: usize = 12;
     /// So many lanes start from reset.

@@ -35,11 +35,12 @@ pub fn run(context: Context<'_>) -> Conclusion {
     let (settings, meter) = (context.problem.settings, context.meter);
     let circuit = &with_edges(context.problem.circuit, meter);
     let mut budget = NODE_BUDGET * circuit.aig.size() as u64;
+    let most = MOST_STORED / (1 + circuit.latches.len() + RUN * circuit.inputs.len());
     // What a search finds depends on its first waypoints, so several short ones find more than one long one.
     for attempt in 0..ATTEMPTS {
         let mut search = Search::new(circuit, settings, settings.seed.wrapping_add(attempt), meter);
         let deadline = meter.work() + budget;
-        while meter.work() < deadline {
+        while meter.work() < deadline && search.waypoints.len() < most {
             let bads: Vec<Signal> = context.open_bads().collect();
             if let Some(mut trace) = search.take_turn(&bads) {
                 trace.start.truncate(context.problem.circuit.latches.len());

@@ -142,6 +142,8 @@ impl<'a> Search<'a> {
         if lanes == 0 {
             return 0;
         }
+        // The first state is a waypoint in any case, since chance may never change a latch.
+        let mut splitting = if self.classes.is_none() { lanes & lanes.wrapping_neg() } else { 0 };
         let values = self.runs.values();
         let classes = self.classes.get_or_insert_with(|| {
             let first: Vec<u64> = values.iter().map(|value| value >> lanes.trailing_zeros()).collect();
@@ -150,7 +152,6 @@ impl<'a> Search<'a> {
             latches.sort_unstable();
             Candidates::new(&self.circuit.aig, latches.into_iter(), &first)
         });
-        let mut splitting = 0;
         for (node, leader) in classes.members() {
             let differing = (values[node] ^ leader.pattern(values)) & lanes;
             if differing & splitting == 0 {

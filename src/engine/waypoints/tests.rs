@@ -23,7 +23,7 @@ fn lock(stages: usize) -> Circuit {
 fn it_opens_a_lock_that_is_too_deep_for_one_probe_and_too_narrow_for_chance() {
     let (circuit, settings, meter) = (lock(60), Settings::default(), Meter::default());
     let mut search = Search::new(&circuit, &settings, 0, &meter);
-    let trace = (0..20_000).find_map(|_| search.take_turn(&circuit.bads)).unwrap();
+    let trace = (0..2_000).find_map(|_| search.take_turn(&circuit.bads)).unwrap();
     let mut is_open = false;
     circuit.play(&trace, |values| {
         is_open = circuit.bads[0].pattern(values) & 1 == 1;
