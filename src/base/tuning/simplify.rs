@@ -31,6 +31,12 @@ pub const TWIN_PERCENT: usize = 33;
 /// past a gate needs one more step.
 pub const MITER_DEPTHS: [usize; 3] = [1, 2, 4];
 
+/// Where induction on the latches runs out of work, their structure splits them in at most so many rounds. Each tells
+/// one more register of a chain apart.
+pub const MOST_COLOUR_ROUNDS: usize = 32;
+/// What is left then needs hardly a query, and has this part of a stage's work.
+pub const COPIES_DIVISOR: u64 = 4;
+
 /// Random runs end after so many steps that split no class: fewer where they are not the main work.
 pub const QUIET_STEPS: usize = 64;
 pub const BRIEFLY_QUIET_STEPS: usize = 8;

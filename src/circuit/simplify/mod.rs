@@ -16,6 +16,7 @@ mod rebuild;
 mod refutations;
 mod runs;
 mod stages;
+mod structure;
 mod sweep;
 
 pub use candidates::Candidates;

@@ -1,11 +1,11 @@
 //! The order of the stages of simplification, and the work that each may take.
 
-use super::Reduction;
 use super::candidates::Candidates;
 use super::constants::constant_latches;
 use super::induction::{Claim, Induction};
 use super::runs::Runs;
 use super::sweep::equal_gates;
+use super::{Reduction, structure};
 use crate::base::Meter;
 use crate::base::tuning::simplify::*;
 use crate::circuit::{Blasted, Circuit, Signal, Sweeper};
@@ -94,8 +94,16 @@ impl Stages<'_> {
             self.circuit().latches.iter().map(|latch| latch.signal.node()).collect();
         latches.sort_unstable();
         let mut candidates = self.simulate(latches.into_iter(), BRIEFLY_QUIET_STEPS);
-        let deadline = self.meter.work() + self.budget;
-        if candidates.members().len() > 0 && self.confirm(&mut candidates, Claim::at(1), deadline).is_some() {
+        let holds = |candidates: &mut Candidates, budget: u64| {
+            candidates.members().len() == 0
+                || self.confirm(candidates, Claim::at(1), self.meter.work() + budget).is_some()
+        };
+        // Hard candidates anywhere in a design must not cost it the plain copies elsewhere.
+        let is_confirmed = holds(&mut candidates, self.budget) || {
+            structure::split(self.circuit(), &mut candidates, self.meter);
+            holds(&mut candidates, self.budget / COPIES_DIVISOR)
+        };
+        if is_confirmed {
             self.merge(candidates.leaders());
         }
     }
