@@ -36,6 +36,8 @@ pub const MITER_DEPTHS: [usize; 3] = [1, 2, 4];
 pub const MOST_COLOUR_ROUNDS: usize = 32;
 /// What is left then needs hardly a query, and has this part of a stage's work.
 pub const COPIES_DIVISOR: u64 = 4;
+/// Unless one latch in so many is a copy, that work buys nothing: on a processor it merges under one in a hundred.
+pub const LATCHES_FOR_A_COPY: usize = 32;
 
 /// Random runs end after so many steps that split no class: fewer where they are not the main work.
 pub const QUIET_STEPS: usize = 64;

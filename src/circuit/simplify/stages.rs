@@ -101,7 +101,8 @@ impl Stages<'_> {
         // Hard candidates anywhere in a design must not cost it the plain copies elsewhere.
         let is_confirmed = holds(&mut candidates, self.budget) || {
             structure::split(self.circuit(), &mut candidates, self.meter);
-            holds(&mut candidates, self.budget / COPIES_DIVISOR)
+            candidates.members().len() * LATCHES_FOR_A_COPY >= self.circuit().latches.len()
+                && holds(&mut candidates, self.budget / COPIES_DIVISOR)
         };
         if is_confirmed {
             self.merge(candidates.leaders());
