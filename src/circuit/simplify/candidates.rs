@@ -24,6 +24,20 @@ impl Candidates {
         Self { leaders, members, moves: 0 }
     }
 
+    /// These classes with only `nodes`, which ascend.
+    pub fn among(&self, aig: &Aig, nodes: Vec<usize>) -> Self {
+        let mut kept = Self { leaders: identity(aig), members: Vec::new(), moves: 0 };
+        let mut firsts = FxHashMap::from_iter([(0, Signal::FALSE)]);
+        for node in nodes {
+            let (own, leader) = (Signal::of_node(node), self.leaders[node]);
+            let first =
+                *firsts.entry(leader.node()).or_insert(own ^ leader.is_negated()) ^ leader.is_negated();
+            kept.leaders[node] = first;
+            kept.members.extend((first != own).then_some((node as u32, first)));
+        }
+        kept
+    }
+
     pub fn leaders(&self) -> &[Signal] {
         &self.leaders
     }
@@ -74,5 +88,22 @@ impl Candidates {
         self.leaders[node] = Signal::of_node(node);
         self.members.retain(|member| member.0 as usize != node);
         self.moves += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_class_that_loses_its_leader_keeps_its_phases() {
+        let mut aig = Aig::default();
+        let [_, b, c, d, _] = [(); 5].map(|()| aig.leaf());
+        let values = [0, 0b0110, !0b0110, 0b0110, !0, 0b1010];
+        let mut candidates = Candidates::new(&aig, 1..6, &values);
+        candidates.refine(&values, !0);
+        let kept = candidates.among(&aig, vec![2, 3, 4, 5]);
+        assert_eq!(kept.members().collect::<Vec<_>>(), [(c.node(), !b), (d.node(), Signal::TRUE)]);
+        assert_eq!([kept.leader(c.node()), kept.leader(b.node())], [Some(!b), None]);
     }
 }

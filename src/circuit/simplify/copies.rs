@@ -12,6 +12,7 @@ use super::{Reduction, boundary, exercised, identity};
 use crate::base::tuning::simplify::*;
 use crate::circuit::{Aig, Blasted, Circuit, Signal, Techniques, Unrolling};
 use crate::sat::Answer;
+use std::ops::Range;
 
 /// What speaks for a circuit being two copies of a design.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,20 +29,38 @@ enum Evidence {
 impl Stages<'_> {
     /// The result is kept if it is a proof, or takes much from a miter or from logic that is there twice. Otherwise
     /// the engines, which look for relations between words, would lose more with the gates than they gain.
-    pub fn merge_copies(&mut self, source: &mut Blasted) {
+    ///
+    /// If it has simulated all the nodes and changed none, it gives their classes.
+    pub fn merge_copies(&mut self, source: &mut Blasted) -> Option<Candidates> {
         self.add_hints(&source.circuit, &source.hints);
         self.merge_constants();
-        if let Some(evidence) = source.is_miter.then_some(Evidence::Miter).or_else(|| self.evidence()) {
-            let (before, size) = (self.reduction.clone(), self.circuit().aig.size() as u64);
-            let budget = MITER_BUDGET + size * (MITER_NODE_BUDGET + MITER_PAIR_BUDGET * size);
-            let most = if source.is_miter { MOST_MITER_BUDGET } else { SEEMING_FACTOR * self.budget };
-            self.climb(&mut source.circuit.aig, budget.min(most), evidence);
-            let has_shrunk = 100 * (self.circuit().aig.size() as u64) < WORTHWHILE_PERCENT * size;
-            if !(self.is_proved() || evidence != Evidence::Latches && has_shrunk) {
-                *self.reduction = before;
-            }
-        }
+        let simulated = self.try_merging(source).filter(|_| source.hints.is_empty());
         self.drop_hints();
+        simulated
+    }
+
+    fn try_merging(&mut self, source: &mut Blasted) -> Option<Candidates> {
+        // Merging does not use the constraints, so it seldom proves a circuit that has some.
+        (!self.is_proved() && (source.is_miter || self.circuit().constraints.is_empty())).then_some(())?;
+        let evidence = if source.is_miter {
+            Evidence::Miter
+        } else {
+            self.evidence(&self.simulate_all(BRIEFLY_QUIET_STEPS))?
+        };
+        let (before, size) = (self.reduction.clone(), self.circuit().aig.size() as u64);
+        let budget = MITER_BUDGET + size * (MITER_NODE_BUDGET + MITER_PAIR_BUDGET * size);
+        let most = if source.is_miter { MOST_MITER_BUDGET } else { SEEMING_FACTOR * self.budget };
+        let (start, simulated) = (self.meter.work(), self.simulate_all(QUIET_STEPS));
+        // The stages of a pipeline look alike until longer runs have filled it.
+        if evidence != Evidence::Latches || self.evidence(&simulated).is_some() {
+            self.climb(&mut source.circuit.aig, &simulated, start..start + budget.min(most), evidence);
+        }
+        let has_shrunk = 100 * (self.circuit().aig.size() as u64) < WORTHWHILE_PERCENT * size;
+        if self.is_proved() || evidence != Evidence::Latches && has_shrunk {
+            return None;
+        }
+        *self.reduction = before;
+        Some(simulated).filter(|_| !source.is_miter && self.circuit().latches.len() < MEMORY_LATCHES)
     }
 
     fn add_hints(&mut self, source: &Circuit, hints: &[Signal]) {
@@ -70,11 +89,8 @@ impl Stages<'_> {
         )
     }
 
-    /// Merging does not use the constraints, so it seldom proves a circuit that has some.
-    fn evidence(&self) -> Option<Evidence> {
-        let Circuit { aig, latches, constraints, .. } = self.circuit();
-        (constraints.is_empty() && !self.is_proved()).then_some(())?;
-        let (candidates, table) = (self.simulate_all(BRIEFLY_QUIET_STEPS), self.circuit().latch_table());
+    fn evidence(&self, candidates: &Candidates) -> Option<Evidence> {
+        let (Circuit { aig, latches, .. }, table) = (self.circuit(), self.circuit().latch_table());
         candidates.seem_false(&self.circuit().bads).then_some(())?;
         let mut paired = vec![false; aig.size()];
         for (node, leader) in candidates.members().map(|(node, leader)| (node, leader.node())) {
@@ -96,13 +112,16 @@ impl Stages<'_> {
 
     /// Tries ever stronger induction. Where none proves the properties at once, it merges what it can, unless all
     /// the evidence is the latches of a large circuit.
-    fn climb(&mut self, source: &mut Aig, budget: u64, evidence: Evidence) -> Option<()> {
-        (!self.is_proved()).then_some(())?;
-        let start = self.meter.work();
-        let mut deadline = start + budget;
+    fn climb(
+        &mut self,
+        source: &mut Aig,
+        simulated: &Candidates,
+        work: Range<u64>,
+        evidence: Evidence,
+    ) -> Option<()> {
+        let (start, budget, mut deadline) = (work.start, work.end - work.start, work.end);
         let (is_miter, is_small) = (evidence == Evidence::Miter, self.circuit().aig.size() <= SMALL_CIRCUIT);
-        let (simulated, Circuit { aig, latches, bads, .. }) =
-            (self.simulate_all(QUIET_STEPS), self.circuit());
+        let Circuit { aig, latches, bads, .. } = self.circuit();
         let (properties, hints) = bads.split_at(self.properties);
         let goals: Vec<Signal> =
             properties.iter().copied().filter(|&bad| simulated.seem_false(&[bad])).collect();

@@ -38,13 +38,14 @@ impl Reduction {
         let properties = self.circuit.bads.len();
         let budget = STAGE_BUDGET + NODE_BUDGET * self.circuit.aig.size() as u64;
         let mut stages = Stages { reduction: self, properties, effort, budget, meter };
-        if effort.merges {
+        let simulated = if effort.merges {
             stages.merge_copies(source)
         } else {
-            stages.merge_constants()
-        }
+            stages.merge_constants();
+            None
+        };
         if !stages.is_proved() {
-            stages.merge_latches();
+            stages.merge_latches(simulated);
         }
         if effort.sweeps && !stages.is_proved() {
             stages.sweep();
@@ -89,11 +90,14 @@ impl Stages<'_> {
     }
 
     /// Gates stay: what they say of the reachable states would be lost to the engines with them.
-    fn merge_latches(&mut self) {
+    fn merge_latches(&mut self, simulated: Option<Candidates>) {
         let mut latches: Vec<usize> =
             self.circuit().latches.iter().map(|latch| latch.signal.node()).collect();
         latches.sort_unstable();
-        let mut candidates = self.simulate(latches.into_iter(), BRIEFLY_QUIET_STEPS);
+        let mut candidates = match simulated {
+            Some(simulated) => simulated.among(&self.circuit().aig, latches),
+            None => self.simulate(latches.into_iter(), BRIEFLY_QUIET_STEPS),
+        };
         let holds = |candidates: &mut Candidates, budget: u64| {
             candidates.members().len() == 0
                 || self.confirm(candidates, Claim::at(1), self.meter.work() + budget).is_some()
