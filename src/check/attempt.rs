@@ -6,7 +6,7 @@ use crate::base::Result;
 use crate::base::meter::Stop;
 use crate::base::tuning::circuit::memory::REGISTER_FILE_BITS;
 use crate::base::tuning::evidence::multipliers::BUDGET;
-use crate::circuit::{MemoryAbstraction, abstract_multipliers};
+use crate::circuit::{MemoryAbstraction, abstract_multipliers, hold_reads};
 use crate::engine::{Engine, Technique};
 use crate::evidence::outcome::{Outcome, Progress};
 use crate::model::{Model, State};
@@ -32,7 +32,8 @@ impl Attempt {
                 && settings.uses(Technique::MemoryAbstraction)
                 && !model.states.iter().any(is_loaded))
             .then_some(())?;
-            let abstraction = MemoryAbstraction::with_threshold(model, REGISTER_FILE_BITS)?;
+            let held = hold_reads(model, REGISTER_FILE_BITS)?;
+            let abstraction = MemoryAbstraction::with_threshold(&held, REGISTER_FILE_BITS)?;
             return Some(Self {
                 model: abstraction.model().clone(),
                 subject: "register files",

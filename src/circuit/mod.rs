@@ -26,7 +26,7 @@ pub use blast::{Blasted, blast, leaves_fit};
 pub use copier::{Copier, reach};
 pub use fields::add_fields;
 pub use invariant::{Expression, Invariant, Piece};
-pub use memory::{Concretized, MemoryAbstraction};
+pub use memory::{Concretized, MemoryAbstraction, hold_reads};
 pub use multipliers::abstract_multipliers;
 pub use prover::{Finding, Prover};
 pub use shape::{Shape, hash_of};

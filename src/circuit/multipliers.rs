@@ -15,34 +15,13 @@ type Application = [NodeId; 3];
 /// their order, and the new ones follow.
 pub fn abstract_multipliers(real: &Model, properties: &[usize]) -> Option<Model> {
     let chosen = choose(real, properties)?;
-    let mut model = Model { nodes: Vec::new(), lines: Vec::new(), ..real.clone() };
-    let mut images: Vec<NodeId> = Vec::new();
     let mut earlier: FxHashMap<(Binary, Sort), Vec<Application>> = FxHashMap::default();
-    for node in real.ids() {
-        let (op, sort) = (real.op(node).with_operands(|operand| images[operand.index()]), real.sort(node));
-        images.push(match op {
-            Op::Binary(kind, a, b) if chosen[node.index()] => {
-                apply(&mut model, kind, [a, b], earlier.entry((kind, sort)).or_default())
-            }
-            op => model.add(op, sort),
-        });
-    }
-    let states = model.states[..real.states.len()].iter_mut();
-    let roots = states
-        .flat_map(|state| [Some(&mut state.node), state.init.as_mut(), state.next.as_mut()])
-        .flatten()
-        .chain(model.inputs[..real.inputs.len()].iter_mut().map(|input| &mut input.node))
-        .chain(model.wires.iter_mut().map(|wire| &mut wire.node))
-        .chain(model.ports.iter_mut().map(|port| &mut port.node))
-        .chain(model.properties.iter_mut().map(|property| &mut property.node))
-        .chain(
-            [&mut model.undefined, &mut model.hints, &mut model.constraints, &mut model.fairness]
-                .into_iter()
-                .flatten(),
-        )
-        .chain(model.justice.values_mut().flatten());
-    roots.for_each(|root| *root = images[root.index()]);
-    Some(model)
+    Some(real.rewritten(|model, node, op| match (op, real.sort(node)) {
+        (Op::Binary(kind, a, b), sort) if chosen[node.index()] => {
+            apply(model, kind, [a, b], earlier.entry((kind, sort)).or_default())
+        }
+        (op, sort) => model.add(op, sort),
+    }))
 }
 
 /// By node: whether it is abstracted. Those that assumptions read stay, so that it shows if they end every run.

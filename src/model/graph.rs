@@ -130,6 +130,33 @@ impl Model {
         self.add(Op::Ite(condition, then, otherwise), self.sort(then))
     }
 
+    /// A copy in which `build` makes each node, from its operator on the copies of its operands. Inputs, states and
+    /// properties keep their order, and new ones follow.
+    pub fn rewritten(&self, mut build: impl FnMut(&mut Self, NodeId, Op) -> NodeId) -> Self {
+        let mut model = Self { nodes: Vec::new(), lines: Vec::new(), ..self.clone() };
+        let mut images: Vec<NodeId> = Vec::new();
+        for node in self.ids() {
+            let op = self.op(node).with_operands(|operand| images[operand.index()]);
+            images.push(build(&mut model, node, op));
+        }
+        let states = model.states[..self.states.len()].iter_mut();
+        let roots = states
+            .flat_map(|state| [Some(&mut state.node), state.init.as_mut(), state.next.as_mut()])
+            .flatten()
+            .chain(model.inputs[..self.inputs.len()].iter_mut().map(|input| &mut input.node))
+            .chain(model.wires.iter_mut().map(|wire| &mut wire.node))
+            .chain(model.ports.iter_mut().map(|port| &mut port.node))
+            .chain(model.properties.iter_mut().map(|property| &mut property.node))
+            .chain(
+                [&mut model.undefined, &mut model.hints, &mut model.constraints, &mut model.fairness]
+                    .into_iter()
+                    .flatten(),
+            )
+            .chain(model.justice.values_mut().flatten());
+        roots.for_each(|root| *root = images[root.index()]);
+        model
+    }
+
     /// For each node, whether `roots` depend on it within one step.
     pub fn cone(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
         let mut inside = vec![false; self.nodes.len()];

@@ -46,6 +46,15 @@ fn a_bounded_check_takes_a_register_file_only_if_it_must() {
 }
 
 #[test]
+fn a_stalled_read_of_a_register_file_keeps_its_value() {
+    let scratch = Scratch::new();
+    let bounded = |args: &str| check(&scratch, "stalled", &format!("--mode bmc --depth 6 {args}"));
+    let run = bounded("").exits(PASS);
+    assert!(says(&run, "register files: trying") && !says(&run, BLASTED));
+    bounded("--param BUG=1").exits(FAIL);
+}
+
+#[test]
 fn clauses_about_a_distance_hold_wherever_the_pointers_stand() {
     let scratch = Scratch::new();
     scratch

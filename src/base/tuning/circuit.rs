@@ -60,6 +60,8 @@ pub mod memory {
     /// A bounded search first tries without a memory of more bits than this. Most checks of a processor hold whatever
     /// its registers contain, and these are half of its logic. The hunt's memories are tiny.
     pub const REGISTER_FILE_BITS: u64 = if cfg!(test) { 2 } else { 480 };
+    /// A register file has few read ports. With more, keeping what each has read costs as much as the memory.
+    pub const MOST_HELD_READS: usize = 8;
     /// The same as the first, in a design whose checker watches one address, and so says which cell matters.
     pub const WATCHED_MEMORY_BITS: u64 = 1024;
 }

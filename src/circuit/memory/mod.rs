@@ -7,6 +7,7 @@
 //!
 //! At first only the addresses that a checker watches are tracked. A false trace adds the reads that it depends on.
 
+mod held;
 mod infer;
 mod rebuild;
 mod record;
@@ -21,6 +22,8 @@ use crate::model::{Model, Trace};
 use rebuild::Abstract;
 use record::Record;
 use tracking::Tracking;
+
+pub use held::hold_reads;
 
 pub struct MemoryAbstraction {
     tracking: Tracking,

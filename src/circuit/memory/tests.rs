@@ -1,6 +1,6 @@
 //! The abstraction loses no failure, and refinement ends the false ones.
 
-use super::{Concretized, MemoryAbstraction};
+use super::{Concretized, MemoryAbstraction, hold_reads};
 use crate::base::Meter;
 use crate::circuit::blast;
 use crate::circuit::cnf::{Mapping, Unroller};
@@ -90,6 +90,38 @@ fn random_memories_are_settled_as_explicit_search_settles_them() {
         given_up * 10 < settled && refined > 100,
         "{settled} settled, {given_up} given up, {refined} refined"
     );
+}
+
+#[test]
+fn held_reads_change_no_run() {
+    let mut changed = 0;
+    for seed in 0..400 {
+        let model = random::model_with_memory(seed);
+        let held = hold_reads(&model, 0).unwrap();
+        changed += usize::from(held.states.len() > model.states.len());
+        for (property, failure) in first_failures(&model).into_iter().enumerate() {
+            let found = shortest_failure(&held, property).map(|trace| trace.steps.len() - 1);
+            assert_eq!(found, failure.filter(|&step| step < DEPTH), "seed {seed}, property {property}");
+        }
+    }
+    assert!(changed > 100, "{changed}");
+}
+
+/// Whether a word can differ from the one that was read a step before, at the same address.
+#[test]
+fn a_held_read_changes_only_if_its_word_may_have() {
+    let head = "1 sort bitvec 1\n2 sort bitvec 4\n3 sort array 2 2\n4 state 3\n5 input 2\n6 input 2\n7 input 1\n\
+        8 zero 1\n9 read 2 4 5\n10 state 2\n11 next 2 10 9\n12 state 2\n13 next 2 12 5\n14 state 1\n15 init 1 14 8\n\
+        16 next 1 14 7\n17 eq 1 5 12\n18 neq 1 9 10\n19 and 1 17 18\n20 and 1 14 19\n21 bad 20\n\
+        22 write 3 4 5 6\n23 write 3 4 -5 6\n24 ite 3 7 4 22\n25 ite 3 7 22 4\n26 input 3\n";
+    let can_differ = |next: &str| {
+        let held = hold_reads(&btor2::parse(&format!("{head}{next}"), "held").unwrap(), 0).unwrap();
+        shortest_failure(MemoryAbstraction::with_threshold(&held, 0).unwrap().model(), 0).is_some()
+    };
+    for (next, differs) in [(4, false), (22, true), (23, false), (24, false), (25, true), (26, true)] {
+        assert_eq!(can_differ(&format!("27 next 3 4 {next}\n")), differs, "{next}");
+    }
+    assert!(can_differ(""));
 }
 
 #[test]
