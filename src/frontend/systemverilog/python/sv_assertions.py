@@ -82,7 +82,7 @@ class Assertions:
             except RecursionError:
                 raise Refusal(f"{described(node)} is nested too deeply", node) from None
         else:
-            terms = [self.properties.value(f"{self.printer.text(node.expr)} != 0")]
+            terms = [self.properties.value(f"|({self.printer.text(node.expr)} )")]
         vector = f"{{{self.wire(node)}, {self.properties.term('statement', *terms)}}}"
         return f"(* lor_marker = {self.number(node)} *) cover {'property ' * sampled}(^{vector});"
 
