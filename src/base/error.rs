@@ -29,6 +29,11 @@ impl Error {
         self.bug
     }
 
+    /// Says what this stands in the way of.
+    pub(crate) fn because_of(self, consequence: &str) -> Self {
+        Self { cause: format!("{consequence}: {}", self.cause), ..self }
+    }
+
     /// Names the file, unless one is named already.
     pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.file.get_or_insert_with(|| file.to_string());

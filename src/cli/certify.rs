@@ -8,9 +8,7 @@ use crate::base::{Error, Meter, Result, text};
 use crate::evidence::certify::{Judgement, certify};
 use crate::evidence::report::Interruption;
 use crate::frontend;
-use crate::frontend::yosys::stored;
 use crate::library::select_properties;
-use crate::model::Model;
 use std::time::Duration;
 
 const EXAMPLES: &str = "\
@@ -19,9 +17,6 @@ Examples:
   lor certify fifo.sv bug.wit --top fifo
 
 Exit codes: 0 valid, 2 invalid, 4 interrupted, 8 TIMEOUT, 16 ERROR.";
-
-const STORED: &str = "the evidence is for the model of lor 0.1.0, which may lack runs that the design has. \
-                      Run `lor check` again to have evidence for today's model";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, override_usage = "lor certify [OPTIONS] <MODEL>... <EVIDENCE>")]
@@ -50,21 +45,8 @@ pub fn run(args: Args) -> Result<Exit> {
         let bytes = text::read_bytes(&evidence)?;
         let loaded = frontend::load(&source, stop)?;
         loaded.warnings.iter().for_each(console::warn);
-        let judge = |model: &Model| {
-            let properties = select_properties(model, &args.property)?;
-            certify(model, &properties, bytes.clone(), &text::name(&evidence), &Meter::new(stop.clone()))
-        };
-        let judgement = judge(&loaded.model);
-        if matches!(judgement, Ok(Judgement::Valid(_))) || loaded.model.file.is_some() {
-            return judgement;
-        }
-        match stored::load(&source, stop).and_then(|model| judge(&model)) {
-            Ok(Judgement::Valid(claim)) => {
-                console::warn(STORED);
-                Ok(Judgement::Valid(format!("{claim}, in the model that lor 0.1.0 makes of the design")))
-            }
-            _ => judgement,
-        }
+        let properties = select_properties(&loaded.model, &args.property)?;
+        certify(&loaded.model, &properties, bytes, &text::name(&evidence), &Meter::new(stop.clone()))
     })?;
     let unfinished = || "the evidence was not checked to the end".to_owned();
     let (word, color, reason, exit) = match (judgement, watch.interruption()) {

@@ -1,12 +1,14 @@
-//! `lor convert`: writes a design as BTOR2, as AIGER, or as the CNF of its transition relation.
+//! `lor convert`: writes a design as RTLIL, as BTOR2, as AIGER, or as the CNF of its transition relation.
 
 use super::source::SourceArgs;
 use super::watch::Watch;
 use super::{Exit, console};
+use crate::base::meter::Stop;
 use crate::base::{Error, Meter, Result, output};
 use crate::circuit::write::{Encoding, Liveness, Symbols, aiger_with, dimacs};
 use crate::circuit::{Signal, blast};
-use crate::frontend;
+use crate::frontend::yosys::export;
+use crate::frontend::{self, Source, netlist, rtlil, verilog};
 use crate::library::select_properties;
 use crate::model::{Model, NodeId, write_btor2};
 use clap::ValueEnum;
@@ -16,6 +18,7 @@ use std::path::{Path, PathBuf};
 const EXAMPLES: &str = "\
 Examples:
   lor convert fifo.sv --top fifo -o fifo.btor2
+  lor convert fifo.sv -o fifo.il              for Yosys's read_rtlil
   lor convert fifo.btor2 -o fifo.aig          the model that a certificate is for
   lor convert fifo.aig -o - --format cnf";
 
@@ -49,6 +52,9 @@ pub enum Format {
     Aag,
     /// The transition relation as DIMACS, with a map of its variables
     Cnf,
+    /// The netlist with its hierarchy and its monitors, for Yosys
+    #[value(alias = "rtlil")]
+    Il,
 }
 
 impl Format {
@@ -60,7 +66,7 @@ impl Format {
 
 pub fn run(args: Args) -> Result<Exit> {
     let format = args.format.or_else(|| Format::of(&args.output)).ok_or_else(|| {
-        Error::new("the name must end in .btor2, .aig, .aag or .cnf, unless --format is given")
+        Error::new("the name must end in .btor2, .aig, .aag, .cnf or .il, unless --format is given")
             .in_file(args.output.display())
     })?;
     let to_file = args.output != Path::new("-");
@@ -68,16 +74,38 @@ pub fn run(args: Args) -> Result<Exit> {
         output::check(&[&args.output], &args.source.inputs().collect::<Vec<_>>())?;
     }
     let written = Watch::new(None, None).run(move |stop| {
-        let loaded = frontend::load(&args.source.source(args.cover), stop)?;
+        let write = |bytes: Vec<u8>| {
+            if to_file { output::write(&args.output, &bytes) } else { console::print(bytes) }
+        };
+        let source = args.source.source(args.cover);
+        if matches!(format, Format::Il) {
+            return write(netlist(source, !args.property.is_empty(), stop)?.into_bytes());
+        }
+        let loaded = frontend::load(&source, stop)?;
         loaded.warnings.iter().for_each(console::warn);
         let selected = select_properties(&loaded.model, &args.property)?;
         if selected.is_empty() {
             console::warn("the design has no property");
         }
-        let bytes = render(loaded.model, &selected, format, &Meter::new(stop.clone()))?;
-        if to_file { output::write(&args.output, &bytes) } else { console::print(bytes) }
+        write(render(loaded.model, &selected, format, &Meter::new(stop.clone()))?)
     })?;
     written.map(|()| Exit::PASS).ok_or_else(|| Error::new("stopped by a signal"))
+}
+
+/// The model is made too, so that a property which rests on a refusal is an ERROR here, and no free value later.
+fn netlist(mut source: Source, selects: bool, stop: &Stop) -> Result<String> {
+    if selects || !source.resets.is_empty() {
+        return Err(Error::new(
+            "a netlist has the whole design as it is: --property and --reset are for a model",
+        ));
+    }
+    source.for_yosys = true;
+    source.defines.insert(0, ("FORMAL".to_owned(), None));
+    let verilog::Read { mut design, warnings, .. } = verilog::read(&source, stop)?;
+    warnings.iter().for_each(console::warn);
+    netlist::lower(&design, &netlist::Options::of(&source))?;
+    export::prepare(&mut design);
+    Ok(rtlil::write(&design))
 }
 
 pub fn render(mut model: Model, selected: &[usize], format: Format, meter: &Meter) -> Result<Vec<u8>> {
@@ -89,6 +117,7 @@ pub fn render(mut model: Model, selected: &[usize], format: Format, meter: &Mete
         Format::Aig => Some(Encoding::Binary),
         Format::Aag => Some(Encoding::Ascii),
         Format::Cnf => None,
+        Format::Il => return Err(Error::new("a model cannot be written as a netlist")),
     };
     // The whole model is blasted, so that the circuit is the one that a certificate extends.
     let recurring: Vec<NodeId> = model.justice.values().flatten().chain(&model.fairness).copied().collect();

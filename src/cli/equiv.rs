@@ -104,7 +104,7 @@ impl Subject for Designs {
         if !matches!(mode, Mode::Prove | Mode::Bmc) {
             return Err(Error::new("two designs are compared in --mode prove or --mode bmc"));
         }
-        let mut source = Source { parallel_cases: true, ..self.reference.source(false) };
+        let mut source = Source { parallel_cases: true, is_compared: true, ..self.reference.source(false) };
         let options = equiv::Options {
             latency: self.latency,
             resets: std::mem::take(&mut source.resets),

@@ -5,7 +5,6 @@ use super::watch::Watch;
 use crate::base::{Error, Result, output, text};
 use crate::frontend::netlist::{self, Dialect, Options};
 use crate::frontend::rtlil;
-use crate::frontend::systemverilog::export;
 use crate::frontend::yosys::sby_map;
 use crate::model::write_btor2;
 use std::path::PathBuf;
@@ -18,6 +17,9 @@ pub struct Args {
     model: PathBuf,
     /// The map to write, in the form of `write_btor -ywmap`
     map: PathBuf,
+    /// What has read the sources
+    #[arg(long)]
+    reader: String,
     /// Take the cover statements as the properties
     #[arg(long)]
     cover: bool,
@@ -32,8 +34,8 @@ pub fn run(args: Args) -> Result<Exit> {
         let design = rtlil::parse(&text::read(&args.design)?, &text::name(&args.design))?;
         let (cover, multiclock) = (args.cover, args.multiclock);
         let options = Options { dialect: Dialect::Smtbmc, cover, multiclock, ..Options::default() };
-        let mut lowered = netlist::lower(&design, &options, &str::to_owned)?;
-        export::restore_instances(&design, &mut lowered.model);
+        let mut lowered = netlist::lower(&design, &options)?;
+        lowered.model.reader = Some(args.reader);
         if ![0, lowered.model.properties.len()].contains(&lowered.model.justice.len()) {
             return Err(Error::new(
                 "the design has both safety and liveness assertions: leave out `skip_prep`",

@@ -1,27 +1,22 @@
-//! `lor sby-read`, which the sby engine runs: from a task's SystemVerilog to RTLIL with monitors.
+//! `lor sby-read`, which the sby engine runs: from the sources that a task's script reads to RTLIL with monitors.
 
 use super::source::SourceArgs;
 use super::watch::Watch;
 use super::{Exit, console};
 use crate::base::{Error, Result, output};
-use crate::frontend::systemverilog::export;
+use crate::frontend::yosys::export;
+use crate::frontend::{Source, rtlil, verilog};
 use std::path::PathBuf;
-
-/// The task's own script is to read the design.
-const NOT_NEEDED: Exit = Exit(3);
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The netlist to write
     #[arg(long)]
     output: PathBuf,
-    /// When to write it, if not always
+    /// The list to write of the files that were read, as JSON
     #[arg(long)]
-    only_if: Option<Condition>,
-    /// A word of the script's other commands, which may name no module but the top one
-    #[arg(long)]
-    selected: Vec<String>,
-    /// A warning to give if the netlist is written
+    opened: PathBuf,
+    /// A warning to give
     #[arg(long)]
     warn: Vec<String>,
     /// The task has `mode cover`
@@ -31,50 +26,20 @@ pub struct Args {
     source: SourceArgs,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Condition {
-    /// The design has a `bind` once its macros are expanded
-    Bind,
-    /// lor can read the design, which `read_slang` can too
-    Available,
-    /// lor can read the design, in which `read_verilog` has missed a hierarchical name
-    Better,
-}
-
 pub fn run(args: Args) -> Result<Exit> {
-    output::check(&[&args.output], &args.source.inputs().collect::<Vec<_>>())?;
-    let exit = Watch::new(None, None).run(move |stop| {
-        let source = args.source.source(args.cover);
-        if args.only_if == Some(Condition::Bind) {
-            match export::has_bind(&source, stop) {
-                Ok(true) => {}
-                Ok(false) => return Ok(NOT_NEEDED),
-                Err(error) => {
-                    console::warn(format!(
-                        "open Yosys ignores any `bind`, and lor cannot look for one: {error}"
-                    ));
-                    return Ok(NOT_NEEDED);
-                }
-            }
+    output::check(&[&args.output, &args.opened], &args.source.inputs().collect::<Vec<_>>())?;
+    let written = Watch::new(None, None).run(move |stop| {
+        let source = Source { for_yosys: true, ..args.source.source(args.cover) };
+        if source.files.is_empty() {
+            return Err(Error::new("the script reads no file"));
         }
-        let fallback = match args.only_if {
-            Some(Condition::Available) => {
-                Some("read_slang, which ignores `default disable iff`, `anyconst` and some binds")
-            }
-            Some(Condition::Better) => {
-                Some("read_verilog, to which a hierarchical name is a wire with no driver")
-            }
-            _ => None,
-        };
-        let (netlist, warnings) = match (export::netlist(&source, &args.selected, stop), fallback) {
-            (Err(error), Some(reader)) => {
-                console::warn(format!("the design is left to {reader}: {error}"));
-                return Ok(NOT_NEEDED);
-            }
-            (read, _) => read?,
-        };
+        let verilog::Read { mut design, warnings, mut opened } = verilog::read(&source, stop)?;
         warnings.iter().chain(&args.warn).for_each(console::warn);
-        output::write(&args.output, netlist.as_bytes()).map(|()| Exit::PASS)
+        opened.extend(args.source.inputs().map(Into::into));
+        let opened: Vec<_> = opened.iter().map(|path| path.to_string_lossy()).collect();
+        output::write(&args.opened, &serde_json::to_vec(&opened).map_err(Error::bug)?)?;
+        export::prepare(&mut design);
+        output::write(&args.output, rtlil::write(&design).as_bytes())
     })?;
-    exit.ok_or_else(|| Error::new("stopped by a signal"))
+    written.map(|()| Exit::PASS).ok_or_else(|| Error::new("stopped by a signal"))
 }

@@ -68,6 +68,8 @@ impl SourceArgs {
             reset_again: self.reset_again,
             blackboxes: self.blackbox.clone(),
             parallel_cases: false,
+            is_compared: false,
+            for_yosys: false,
             names: self.names.clone(),
             hierarchy: self.hierarchy.clone(),
         }

@@ -1,51 +1,9 @@
 //! Tells what language the user's files are in, and hands them to its reader.
 
-use super::{aiger, btor2, systemverilog, yosys};
+use super::{Loaded, Source, aiger, btor2, verilog, yosys};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
-use crate::model::Model;
-use std::path::{Path, PathBuf};
-
-/// What to read. All but `files`, `names` and `hierarchy` is for Verilog only.
-#[derive(Clone, Debug, Default)]
-pub struct Source {
-    /// One BTOR2 or AIGER file, or any number of Verilog files. `-` is standard input.
-    pub files: Vec<PathBuf>,
-    pub top: Option<String>,
-    /// Names and values of parameters of the top module.
-    pub params: Vec<(String, String)>,
-    /// Names of macros, and their values.
-    pub defines: Vec<(String, Option<String>)>,
-    pub include_dirs: Vec<PathBuf>,
-    /// Files and folders that are searched for modules which `files` use and do not define.
-    pub libraries: Vec<PathBuf>,
-    pub library_dirs: Vec<PathBuf>,
-    /// How the names of the files in those folders may end, besides `.sv` and `.v`.
-    pub library_suffixes: Vec<String>,
-    /// Whether the properties are the design's covers, and not its assertions.
-    pub cover: bool,
-    /// Whether each clock ticks at its own pace, and not all at every step.
-    pub multiclock: bool,
-    /// Each is `input` or `!input`: active in the first `reset_steps` steps, or the first if that is 0.
-    pub resets: Vec<String>,
-    pub reset_steps: usize,
-    /// Whether a reset is free afterwards, and not inactive.
-    pub reset_again: bool,
-    /// Modules whose outputs are free.
-    pub blackboxes: Vec<String>,
-    /// Whether the result is undefined where two arms of a `unique` or parallel case match, as it is to
-    /// synthesis. Otherwise the first arm wins, as in simulation.
-    pub parallel_cases: bool,
-    /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
-    pub names: Option<PathBuf>,
-    pub hierarchy: Option<PathBuf>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Loaded {
-    pub model: Model,
-    pub warnings: Vec<String>,
-}
+use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Language {
@@ -61,7 +19,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     }
     for path in &source.files {
         let name = text::name(path);
-        let mut model = match language(path)? {
+        let mut model = match language(path, source.files.len() > 1)? {
             Language::Verilog => continue,
             _ if source.files.len() > 1 => {
                 return Err(
@@ -76,7 +34,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
         yosys::annotate(&mut model, source)?;
         return Ok(Loaded { model, warnings: unused_options(source, &name) });
     }
-    systemverilog::load(source, stop)
+    verilog::load(source, stop)
 }
 
 fn unused_options(source: &Source, file: &str) -> Vec<String> {
@@ -94,13 +52,15 @@ fn unused_options(source: &Source, file: &str) -> Vec<String> {
 }
 
 /// The extension decides, in either case and before any `.gz`. With no known one, the content does.
-fn language(path: &Path) -> Result<Language> {
+fn language(path: &Path, is_one_of_many: bool) -> Result<Language> {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     match name.trim_end_matches(".gz").rsplit_once('.').map(|(_, extension)| extension) {
         Some("btor" | "btor2") => Ok(Language::Btor2),
         Some("aig" | "aag") => Ok(Language::Aiger),
         Some("il" | "rtlil") => Ok(Language::Rtlil),
-        Some("v" | "sv" | "vh" | "svh" | "lib" | "liberty") => Ok(Language::Verilog),
+        Some("v" | "sv" | "vh" | "svh" | "sva" | "lib" | "liberty") => Ok(Language::Verilog),
+        // Any other model is given alone.
+        _ if is_one_of_many => Ok(Language::Verilog),
         _ => language_of_content(text::read_bytes(path)?).map_err(|error| error.in_file(text::name(path))),
     }
 }

@@ -1,14 +1,19 @@
-//! Reads Verilog, BTOR2 and AIGER into a [`crate::model::Model`].
+//! Reads Verilog, Liberty, RTLIL, BTOR2 and AIGER into a [`crate::model::Model`].
 
 pub mod aiger;
 pub mod btor2;
+pub mod liberty;
 mod limits;
 mod load;
+mod lower;
 pub mod netlist;
 mod place;
 pub mod rtlil;
-pub mod systemverilog;
+mod slang;
+mod source;
+mod sva;
+pub mod verilog;
 pub mod yosys;
 
-pub use load::{Loaded, Source, load};
-pub use yosys::lexer::is_identifier;
+pub use load::load;
+pub use source::{Loaded, Source, is_identifier};

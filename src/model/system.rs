@@ -224,6 +224,8 @@ pub struct Model {
     pub format: Format,
     /// For messages: the BTOR2 or AIGER file that it was read from.
     pub file: Option<String>,
+    /// What made its netlist of the sources, where that is known: `lor` or `yosys`.
+    pub reader: Option<String>,
     /// The top module's name, if known.
     pub top: Option<String>,
     pub nodes: Vec<Node>,

@@ -29,5 +29,3 @@ pub mod sat;
 pub mod schedule;
 
 pub mod simplify;
-
-pub mod systemverilog;

@@ -14,7 +14,6 @@ use crate::base::{Error, Result, output, text};
 use crate::evidence::outcome::Outcome;
 use crate::evidence::report::{Mode, Report, Verdict};
 use crate::frontend::Loaded;
-use crate::frontend::yosys::overrides;
 use crate::model::Model;
 use crate::{analysis, frontend};
 use std::path::Path;
@@ -73,7 +72,7 @@ impl Subject for SourceArgs {
     }
 
     fn parameters(&self) -> Result<String> {
-        overrides::parameters(&self.source(false).params)
+        Ok(self.source(false).overrides())
     }
 
     fn explain(&self, model: &Model, outcome: &Outcome, report: &mut Report) -> Result<String> {

@@ -152,6 +152,9 @@ pub struct Report {
     pub mode: Mode,
     /// The number of steps, where one was set or implied.
     pub depth: Option<usize>,
+    /// What read the sources: `lor`, or under sby `yosys`. A model or a netlist has none.
+    #[serde(default)]
+    pub reader: Option<String>,
     /// What ended the run early, if anything did.
     pub interrupted: Option<Interruption>,
     /// The message that goes with [`Verdict::Error`].
@@ -186,6 +189,7 @@ impl Report {
             verdict: if timed_out { Verdict::Timeout } else { Verdict::Unknown },
             mode,
             depth,
+            reader: None,
             interrupted,
             error: None,
             seconds: 0.0,

@@ -10,6 +10,7 @@ use std::cell::LazyCell;
 impl Report {
     /// Fills an undecided report with what a run found.
     pub(crate) fn record(&mut self, model: &Model, outcome: &Outcome) {
+        self.reader.clone_from(&model.reader);
         self.properties =
             outcome.properties.iter().map(|(index, status)| self.property(model, *index, status)).collect();
         self.properties.sort_by_key(|property| property.index);

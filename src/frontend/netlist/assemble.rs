@@ -6,11 +6,12 @@ use super::evaluate::Evaluator;
 use super::site::{Site, witness_path};
 use super::steps::Steps;
 use super::translate::{Found, is_users};
-use super::{Dialect, Lowered, Options, names};
+use super::{Dialect, Lowered, Options, faults, names};
 use crate::base::{Error, Result};
 use crate::frontend::limits::{MAX_NODES, MAX_WIDTH};
 use crate::frontend::place::Place;
 use crate::model::{Binary, Clock, NodeId, Op, Port, Property, Wire};
+use rustc_hash::FxHashSet;
 
 /// Leaves the rest as a count.
 const MAX_UNDRIVEN_LISTED: usize = 10;
@@ -27,18 +28,19 @@ struct Assembler<'a> {
 
 pub fn assemble<'a>(
     mut evaluator: Evaluator<'a>,
-    found: &'a Found<'a>,
+    mut found: Found<'a>,
     options: &Options,
 ) -> Result<Lowered> {
-    let wires = named_wires(&mut evaluator);
-    let out = Lowered::default();
+    let mut wires = named_wires(&mut evaluator);
+    faults::settle(&evaluator, &mut found, &mut wires, options)?;
+    let mut seen = FxHashSet::default();
+    found.warnings.retain(|warning| seen.insert(warning.clone()));
+    let (out, found) =
+        (Lowered { warnings: std::mem::take(&mut found.warnings), ..Lowered::default() }, &found);
     let mut this = Assembler { evaluator, found, settled: Vec::new(), copies: Vec::new(), out };
     let kept: Vec<NodeId> = wires.iter().filter(|wire| wire.1).map(|wire| wire.0.node).collect();
 
     let needed = this.cone(&kept);
-    if let Some((_, error)) = this.evaluator.faults.iter().find(|(node, _)| needed[node.index()]) {
-        return Err(error.clone());
-    }
     let leaves = this.leaves(&needed);
     let edges = leaves.iter().flat_map(|&leaf| &this.evaluator.draft.leaves[leaf].edges).chain(&found.edges);
     let steps = Steps::check(&this.evaluator, &edges.copied().collect::<Vec<_>>(), &leaves)?;
@@ -184,7 +186,7 @@ impl Assembler<'_> {
     /// Every assertion, or every cover, is a property: also one that is constant.
     fn add_checks(&mut self, options: &Options) {
         let path = |site: &Site| witness_path(site.flat, site.scope, &site.cell.name, &site.cell.attributes);
-        self.out.assumptions = self.found.assumptions.iter().map(path).collect();
+        self.out.assumptions = self.found.assumptions.iter().map(|(site, _)| path(site)).collect();
         let of = |flavor| self.found.checks.iter().filter(move |check| check.flavor == flavor);
         for (check, name, mut details) in
             names::of_checks(of(if options.cover { Flavor::Cover } else { Flavor::Assert }))

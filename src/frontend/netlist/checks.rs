@@ -4,6 +4,7 @@ use super::Dialect;
 use super::draft::{Role, Term, TermId};
 use super::flatten::Net;
 use super::site::Site;
+use super::switches;
 use super::translate::Translator;
 use crate::base::Result;
 use crate::frontend::rtlil::{Cell, Logic, public};
@@ -62,18 +63,56 @@ pub fn written_label(cell: &Cell) -> Option<&str> {
 
 /// Its label, or else its keyword and line.
 pub fn label(site: Site) -> String {
-    let keyword = if flavor(site.cell) == Some(Flavor::Cover) { "cover" } else { "assert" };
+    let keyword = match flavor(site.cell) {
+        Some(Flavor::Cover) => "cover",
+        Some(Flavor::Assume | Flavor::Fair) => "assume",
+        _ => "assert",
+    };
     // sby's script may have flattened the design, and left the instance's path in front of a name of its own.
     let instance =
         public(&site.cell.name).and_then(|name| name.split_once("_witness_.")).map_or("", |parts| parts.0);
     written_label(site.cell).map_or_else(|| format!("{instance}{keyword}_{}", site.line()), str::to_owned)
 }
 
+/// The same, behind the generate blocks that it is in.
+pub fn scoped_label(site: Site) -> String {
+    site.cell.attributes.text("lor_scope").unwrap_or_default().to_owned() + &label(site)
+}
+
 pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
     let flavor =
         flavor(site.cell).ok_or_else(|| site.malformed("is of no kind of property that lor knows"))?;
+    if to.options.is_compared && !matches!(flavor, Flavor::Assume | Flavor::Fair) {
+        return Ok(());
+    }
     let (trigger, condition, enable) = sampling(to, site)?;
-    let (condition, mut enable) = (to.draft.word(&[condition]), to.draft.word(&[enable]));
+    let (mut condition, mut enable) = (to.draft.word(&[condition]), to.draft.word(&[enable]));
+    let name = site.scope.path(&scoped_label(site));
+    match switches::effect(&to.switches, site, &name) {
+        None => {}
+        Some((switch, true)) => {
+            to.found.warnings.push(switch.blame(format!("{} leaves out `{name}`", switch.name)).to_string());
+            // sby has listed it, and wants a verdict.
+            if to.options.dialect == Dialect::Verilog {
+                return Ok(());
+            }
+            (condition, enable) =
+                (to.draft.constant(1, u8::from(flavor == Flavor::Fair)), to.draft.constant(1, 0u8));
+        }
+        Some((switch, false)) if matches!(flavor, Flavor::Assume | Flavor::Fair) => {
+            condition = to.draft.fault(
+                1,
+                switch.blame(format!("lor cannot model when {} lets an assumption count", switch.name)),
+            );
+        }
+        Some((switch, false)) => {
+            let warning = format!(
+                "properties are checked at all times, also while {} would have them off",
+                switch.name
+            );
+            to.found.warnings.push(switch.blame(warning).to_string());
+        }
+    }
     if trigger == Trigger::Initially {
         let first = to.first_step();
         enable = to.draft.and(enable, first);
@@ -88,8 +127,9 @@ pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
     if flavor == Flavor::Assume {
         // With one clock it binds the step whose values it reads, as after `chformal -assume -early`.
         let broken = timing.sampled(event, "broken");
-        to.found.constraints.push(to.draft.not(broken));
-        to.found.assumptions.push(site);
+        let holds = to.draft.not(broken);
+        to.found.constraints.push(holds);
+        to.found.assumptions.push((site, holds));
         return Ok(());
     }
     let event = timing.after_reset(event);
@@ -159,7 +199,7 @@ impl<'a> Timing<'a, '_> {
         let is_monitors = self.site.cell.attributes.is_set("lor_justice");
         let recurring = if is_monitors { condition } else { self.recurring(flavor, condition, enable) };
         if flavor == Flavor::Fair {
-            self.to.found.assumptions.push(self.site);
+            self.to.found.assumptions.push((self.site, recurring));
             return self.to.found.fairness.push(recurring);
         }
         let never = self.to.draft.constant(1, 0u8);

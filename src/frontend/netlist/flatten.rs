@@ -6,8 +6,9 @@ use super::{Dialect, Options};
 use crate::base::{Error, Result};
 use crate::frontend::limits::MAX_TOTAL_BITS;
 use crate::frontend::place::Place;
-use crate::frontend::rtlil::{Bit, Cell, Design, Flow, Logic, Module, Table, Wire, plain, public};
-use crate::frontend::yosys::source_name;
+use crate::frontend::rtlil::{
+    Bit, Cell, Design, Flow, Logic, Module, Table, Wire, plain, public, source_name,
+};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -52,7 +53,6 @@ pub struct Flat<'a> {
     pub assignments: Vec<(u32, Net)>,
     /// By net: another one that it is joined with, or itself.
     joined: Vec<u32>,
-    locate: &'a dyn Fn(&str) -> String,
 }
 
 impl<'a> Scope<'a> {
@@ -90,12 +90,12 @@ impl<'a> Scope<'a> {
 }
 
 impl<'a> Flat<'a> {
-    pub fn new(design: &'a Design, options: &Options, locate: &'a dyn Fn(&str) -> String) -> Result<Self> {
+    pub fn new(design: &'a Design, options: &Options) -> Result<Self> {
         let modules: FxHashMap<&str, (&Module, Rc<Layout>)> = (design.modules.iter())
             .map(|module| Ok((module.name.as_str(), (module, Rc::new(Layout::of(module)?)))))
             .collect::<Result<_>>()?;
         let (scopes, cells, unknown, assignments, joined) = Default::default();
-        let mut flat = Self { scopes, cells, unknown, assignments, joined, locate };
+        let mut flat = Self { scopes, cells, unknown, assignments, joined };
         let mut pending = vec![(&modules[top_module(design, options)?.name.as_str()], None, 0)];
         while let Some(((module, layout), origin, depth)) = pending.pop() {
             if flat.scopes.len() > MAX_INSTANCES || depth > MAX_DEPTH {
@@ -147,9 +147,9 @@ impl<'a> Flat<'a> {
         public(&wire.name).map(|name| scope.path(name))
     }
 
-    /// The source range of whatever has these attributes, in the user's files.
+    /// The source range of whatever has these attributes.
     pub fn source(&self, attributes: &Table) -> Option<String> {
-        attributes.text("src").filter(|source| !source.is_empty()).map(self.locate)
+        attributes.text("src").filter(|source| !source.is_empty()).map(str::to_owned)
     }
 
     pub fn place(&self, attributes: &Table) -> Option<Place> {

@@ -3,6 +3,8 @@
 use super::draft::{Draft, TermId};
 use super::site::Site;
 use crate::base::Result;
+use crate::frontend::limits::MAX_WIDTH;
+use crate::frontend::rtlil::{Logic, Value};
 use crate::model::Binary;
 
 /// Each gate in postfix form, over its ports. `?` takes the select last.
@@ -77,6 +79,28 @@ pub fn translate(draft: &mut Draft, site: Site, width: u32) -> Result<Option<Vec
                 a.get(low..low + bits).ok_or_else(|| site.malformed("selects bits that are not there"))?,
             )
         }
+        "$fa" => {
+            let [a, b, c] = ["A", "B", "C"].map(|name| port(draft, site, name, bits));
+            let (a, b, c) = (a?, b?, c?);
+            let half = draft.binary(Binary::Xor, a, b);
+            return Ok(Some(vec![
+                ("Y", draft.binary(Binary::Xor, half, c)),
+                ("X", draft.masked(half, c, a)),
+            ]));
+        }
+        "$lcu" => {
+            let (mut carry, mut carries) = (port(draft, site, "CI", 1)?, Vec::new());
+            for (passes, generates) in
+                site.nets_of_width("P", bits)?.into_iter().zip(site.nets_of_width("G", bits)?)
+            {
+                let (passes, generates) = (draft.word(&[passes]), draft.word(&[generates]));
+                let passed = draft.and(passes, carry);
+                carry = draft.or(generates, passed);
+                carries.push(carry);
+            }
+            return Ok(Some(vec![("CO", draft.concat(&carries))]));
+        }
+        "$macc_v2" => sum_of_products(draft, site, width)?,
         "$alu" => return adder(draft, site, width).map(Some),
         _ => match GATES.iter().find(|(name, _)| *name == kind) {
             Some((_, formula)) => gate(draft, site, formula)?,
@@ -135,4 +159,31 @@ fn adder(draft: &mut Draft, site: Site, width: u32) -> Result<Vec<(&'static str,
     let carries = draft.binary(Binary::Xor, sum, half);
     let outputs = [("Y", sum, 0), ("X", half, 0), ("CO", carries, 1)];
     Ok(outputs.map(|(port, word, low)| (port, draft.slice(word, low, width))).into())
+}
+
+/// The products of the words in `A` and `B`, and the words in `C`, each added or taken away.
+fn sum_of_products(draft: &mut Draft, site: Site, width: u32) -> Result<TermId> {
+    let mut words = |port: &str, count: usize| -> Result<Vec<TermId>> {
+        let (nets, signs, mut low) = (site.nets(port)?, site.bits(&format!("{port}_SIGNED"), count), 0);
+        let lengths = site.bits(&format!("{port}_WIDTHS"), 16 * count);
+        let word = |(length, sign): (&[Logic], Logic)| {
+            let length = Value::Bits(length.to_vec()).number() as usize;
+            let word = draft
+                .word(nets.get(low..low + length).ok_or_else(|| site.malformed("lacks bits of an operand"))?);
+            low += length;
+            Ok(draft.resize(word, width, sign == Logic::One))
+        };
+        lengths.chunks(16).zip(signs).map(word).collect()
+    };
+    let [products, addends] =
+        [site.count("NPRODUCTS")?, site.count("NADDENDS")?].map(|count| count.min(MAX_WIDTH) as usize);
+    let (a, b, c) = (words("A", products)?, words("B", products)?, words("C", addends)?);
+    let terms: Vec<TermId> =
+        a.into_iter().zip(b).map(|(a, b)| draft.binary(Binary::Mul, a, b)).chain(c).collect();
+    let negated = [site.bits("PRODUCT_NEGATED", products), site.bits("ADDEND_NEGATED", addends)].concat();
+    let zero = draft.constant(width, 0u8);
+    let add = |sum, (term, negated)| {
+        draft.binary(if negated == Logic::One { Binary::Sub } else { Binary::Add }, sum, term)
+    };
+    Ok(terms.into_iter().zip(negated).fold(zero, add))
 }

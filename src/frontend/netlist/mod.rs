@@ -1,4 +1,4 @@
-//! The one way from Yosys's netlist to a model, for every command and for sby.
+//! The one way from a netlist to a model, for every command and for sby.
 //!
 //! | Step | Files |
 //! |---|---|
@@ -10,10 +10,12 @@
 
 mod assemble;
 mod branches;
+mod carriers;
 mod checks;
 mod clocks;
 mod draft;
 mod evaluate;
+mod faults;
 mod flatten;
 mod fold;
 mod gates;
@@ -26,6 +28,7 @@ mod registers;
 mod reset;
 mod site;
 mod steps;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -34,7 +37,11 @@ mod wiring;
 use super::{Loaded, Source, rtlil};
 use crate::base::Result;
 use crate::model::Model;
+pub use carriers::{name_after_wires, part_name, width};
 pub use draft::Witnessed;
+use flatten::Net;
+use rustc_hash::FxHashSet;
+pub use switches::Switch;
 use translate::Translator;
 
 /// Whose meaning the design has, where they differ.
@@ -60,6 +67,7 @@ pub struct Options {
     pub reset_again: bool,
     pub blackboxes: Vec<String>,
     pub parallel_cases: bool,
+    pub is_compared: bool,
 }
 
 #[derive(Default)]
@@ -88,6 +96,7 @@ impl Options {
             reset_again: source.reset_again,
             blackboxes: source.blackboxes.clone(),
             parallel_cases: source.parallel_cases,
+            is_compared: source.is_compared,
         }
     }
 
@@ -102,10 +111,31 @@ impl From<Lowered> for Loaded {
     }
 }
 
-/// `locate` turns a source range of `design` into one of the user's files.
-pub fn lower(design: &rtlil::Design, options: &Options, locate: &dyn Fn(&str) -> String) -> Result<Lowered> {
-    let flat = flatten::Flat::new(design, options, locate)?;
+/// The numbers that `lor_stepping` gives the modules in which a monitor's clock is not simply an input of the top
+/// module, and so may skip steps.
+pub fn skipping_monitors(design: &rtlil::Design, options: &Options) -> Result<FxHashSet<usize>> {
+    let is_marked = |wire: &rtlil::Wire| wire.attributes.get("lor_stepping").is_some();
+    if !design.modules.iter().flat_map(|module| &module.wires).any(is_marked) {
+        return Ok(FxHashSet::default());
+    }
+    let flat = flatten::Flat::new(design, options)?;
+    let (wiring, top) = (wiring::Wiring::new(&flat), &flat.scopes[0]);
+    let inputs = top.ports().into_iter().filter(|port| port.2 == rtlil::Flow::Input);
+    let inputs: FxHashSet<u32> = inputs.flat_map(|port| top.wire_nets(port.0)).collect();
+    let is_input =
+        |net| matches!(wiring.origin(Net::Wire(net)), Net::Wire(origin) if inputs.contains(&origin));
+    let mut skipping = FxHashSet::default();
+    for scope in &flat.scopes {
+        let marked = scope.module.wires.iter().enumerate().filter(|(_, wire)| is_marked(wire));
+        let skips = marked.filter(|&(index, _)| !scope.wire_nets(index).all(is_input));
+        skipping.extend(skips.filter_map(|(_, wire)| Some(wire.attributes.number("lor_stepping")? as usize)));
+    }
+    Ok(skipping)
+}
+
+pub fn lower(design: &rtlil::Design, options: &Options) -> Result<Lowered> {
+    let flat = flatten::Flat::new(design, options)?;
     let Translator { mut draft, wiring, found, .. } = Translator::run(&flat, options)?;
     let sources = wiring.finish(&mut draft)?;
-    assemble::assemble(evaluate::Evaluator::run(&flat, &draft, &sources), &found, options)
+    assemble::assemble(evaluate::Evaluator::run(&flat, &draft, &sources), found, options)
 }

@@ -1,13 +1,13 @@
 //! The names that users read: of instances, registers, inputs and properties.
 
 use super::Options;
+use super::carriers::name_after_wires;
 use super::checks::{self, Check};
 use super::draft::{Leaf, Role};
 use super::flatten::{Flat, Scope};
 use super::translate::is_users;
 use crate::base::{Error, Result};
-use crate::frontend::rtlil::{Flow, Value, plain, public};
-use crate::frontend::yosys::{name_after_wires, source_name};
+use crate::frontend::rtlil::{Flow, Value, plain, public, source_name};
 use crate::model::{Details, Direction, Enumeration, Instance, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -205,6 +205,9 @@ impl<'a> Register<'a> {
         if let Some(name) = wire(outputs).and_then(|wire| wire.attributes.text("lor_name")) {
             return format!("{name}#monitor");
         }
+        if let Some(name) = wire(outputs).and_then(|wire| wire.attributes.text("lor_state_of")) {
+            return format!("{name}#state");
+        }
         let input = self.site.cell.port("D").filter(|bits| bits.is_sorted_by(follows));
         match input.and_then(|bits| wire(bits)).filter(|wire| is_users(wire)) {
             Some(wire) => format!("{}#past", plain(&wire.name)),

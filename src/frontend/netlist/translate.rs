@@ -1,14 +1,15 @@
 //! Turns every port and cell of the flat design into terms. No cell is passed over in silence.
 
+use super::carriers::part_name;
 use super::checks::Check;
 use super::draft::{Draft, Edge, Role, Term, TermId, Witnessed};
 use super::flatten::{Flat, Net, Scope};
 use super::site::{Site, witness_path};
+use super::switches::Switch;
 use super::wiring::Wiring;
 use super::{Dialect, Options, checks, gates, memories, operators, registers};
 use crate::base::Result;
 use crate::frontend::rtlil::{Bit, Flow, Logic, Table, Wire, plain, public};
-use crate::frontend::yosys::part_name;
 use crate::model::{Direction, Extent, Sort};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -28,6 +29,7 @@ pub struct Translator<'a> {
     pub in_reset: Option<TermId>,
     /// The registers in which Yosys 0.23 holds a clocked property: by output, the input and the clock.
     pub samplers: FxHashMap<u32, (Net, Net, bool)>,
+    pub switches: Vec<Switch>,
     first_step: Option<TermId>,
     past_clocks: FxHashMap<(u32, bool), TermId>,
 }
@@ -38,13 +40,14 @@ pub struct Found<'a> {
     pub ports: Vec<(String, Direction, TermId)>,
     pub checks: Vec<Check<'a>>,
     pub constraints: Vec<TermId>,
-    /// The cells that some of them are from.
-    pub assumptions: Vec<Site<'a>>,
+    /// The cells that some of them, or of `fairness`, are from.
+    pub assumptions: Vec<(Site<'a>, TermId)>,
     /// Each is 1 again and again on an endless run that counts.
     pub fairness: Vec<TermId>,
     /// The edges that matter even if no register that has them does.
     pub edges: Vec<usize>,
     pub extents: Vec<Extent>,
+    pub warnings: Vec<String>,
 }
 
 impl Found<'_> {
@@ -58,9 +61,20 @@ impl<'a> Translator<'a> {
     pub fn run(flat: &'a Flat<'a>, options: &'a Options) -> Result<Self> {
         let draft = Draft { undefined_is_zero: options.dialect == Dialect::Smtbmc, ..Draft::default() };
         let (found, inits, in_reset, samplers, first_step, past_clocks) = Default::default();
-        let wiring = Wiring::new(flat);
-        let mut this =
-            Self { flat, options, draft, wiring, found, inits, in_reset, samplers, first_step, past_clocks };
+        let (wiring, switches) = (Wiring::new(flat), Switch::all(flat.scopes[0].module)?);
+        let mut this = Self {
+            flat,
+            options,
+            draft,
+            wiring,
+            found,
+            inits,
+            in_reset,
+            samplers,
+            switches,
+            first_step,
+            past_clocks,
+        };
         this.read_initial_values()?;
         let resets = this.start_reset()?;
         this.drive_inputs(&resets);
@@ -140,7 +154,8 @@ impl<'a> Translator<'a> {
     }
 
     fn cell(&mut self, site: Site<'a>) -> Result<()> {
-        let (kind, width) = (site.cell.kind.as_str(), site.cell.port("Y").map(|y| y.len() as u32));
+        let (kind, width) =
+            (site.cell.kind.as_str(), site.cell.port("Y").or(site.cell.port("CO")).map(|y| y.len() as u32));
         if INERT.contains(&kind) || width == Some(0) || registers::translate(self, site)? {
             return Ok(());
         }
@@ -151,6 +166,10 @@ impl<'a> Translator<'a> {
                 self.in_reset.unwrap_or_else(|| self.draft.constant(1, 0u8))
             }
             "$initstate" => self.first_step(),
+            "$anyseq" if site.cell.attributes.get("lor_refused").is_some() => {
+                let cause = site.cell.attributes.text("lor_refused").unwrap_or_default();
+                self.draft.fault(width, site.error(cause.to_owned()))
+            }
             "$anyseq" | "$anyconst" => self.free_value(site)?,
             "$allconst" | "$allseq" => {
                 let cause = format!("lor does not support {kind}, which asks about all values at once");
@@ -168,8 +187,11 @@ impl<'a> Translator<'a> {
     }
 
     fn free_value(&mut self, site: Site) -> Result<TermId> {
-        let role = if site.cell.kind == "$anyconst" { Role::State } else { Role::Free };
-        let fallback = format!("{}#{}", &site.cell.kind[1..], site.line());
+        let (role, fallback) = match site.cell.kind.as_str() {
+            _ if site.cell.attributes.is_set("lor_undefined") => (Role::Undefined, "#x".to_owned()),
+            "$anyconst" => (Role::State, format!("anyconst#{}", site.line())),
+            _ => (Role::Free, format!("anyseq#{}", site.line())),
+        };
         let mut parts = Vec::new();
         for chunk in site.signal("Y")?.chunk_by(follows) {
             let term = self.leaf_for(site.scope, chunk, role, &fallback);

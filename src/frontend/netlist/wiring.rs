@@ -1,10 +1,10 @@
 //! Finds the one driver of each net. With none it is free, and with several it is a fault.
 
+use super::carriers::part_name;
 use super::draft::{Draft, Role, TermId};
 use super::flatten::{Flat, Net};
 use crate::base::{Error, Result};
 use crate::frontend::rtlil::{Logic, Table, public};
-use crate::frontend::yosys::part_name;
 use crate::model::Sort;
 use std::collections::BTreeMap;
 

@@ -10,7 +10,6 @@ mod twines;
 mod write;
 
 pub use parse::parse;
-pub use twines::spell_out;
 pub use write::write;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -106,6 +105,11 @@ pub fn public(name: &str) -> Option<&str> {
 /// `name` as users read it.
 pub fn plain(name: &str) -> &str {
     public(name).unwrap_or(name)
+}
+
+/// `fifo` for `$paramod\fifo\W=8` and for `$paramod$1f3a\fifo`.
+pub fn source_name(module: &str) -> &str {
+    module.strip_prefix("$paramod").and_then(|rest| rest.split('\\').nth(1)).unwrap_or(module)
 }
 
 impl Logic {

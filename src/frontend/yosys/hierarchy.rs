@@ -1,10 +1,11 @@
 //! Reads the modules and instances from the output of `write_jny`, which is also sby's `design.json`.
 
 use crate::base::{Error, Result};
+use crate::frontend::rtlil::source_name;
 use crate::model::{Direction, Instance};
 use serde::Deserialize;
 use serde_json::Value;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 /// Far beyond any real design. It ends the walk through a file whose modules contain themselves.
 const MAX_INSTANCES: usize = 1 << 20;
@@ -51,23 +52,8 @@ impl Hierarchy {
         })
     }
 
-    pub fn module_names(&self) -> Vec<&str> {
-        self.modules.iter().map(|module| source_name(&module.name)).collect()
-    }
-
     pub fn top(&self) -> Option<&str> {
         self.top_module().map(|module| source_name(&module.name))
-    }
-
-    /// The modules that have contents, and that no other instantiates.
-    pub fn roots(&self) -> Vec<&str> {
-        let others = |module: &Module| -> Vec<String> {
-            module.cell_sorts.iter().map(|sort| sort.r#type.clone()).filter(|it| *it != module.name).collect()
-        };
-        let used: HashSet<_> = self.modules.iter().flat_map(others).collect();
-        let is_root =
-            |module: &&Module| !used.contains(&module.name) && !module.attributes.contains_key("blackbox");
-        self.modules.iter().filter(is_root).map(|module| module.name.as_str()).collect()
     }
 
     /// Every instance below the top module, sorted by path.
@@ -104,9 +90,4 @@ impl Port {
     fn described(&self) -> (String, Direction) {
         (self.name.clone(), if self.direction.contains('i') { Direction::In } else { Direction::Out })
     }
-}
-
-/// `fifo` for `$paramod\fifo\W=8` and for `$paramod$1f3a\fifo`.
-pub fn source_name(module: &str) -> &str {
-    module.strip_prefix("$paramod").and_then(|rest| rest.split('\\').nth(1)).unwrap_or(module)
 }

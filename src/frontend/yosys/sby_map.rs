@@ -13,6 +13,7 @@ type Ports = Vec<(String, bool)>;
 
 #[derive(Serialize, Deserialize)]
 struct Description {
+    reader: Option<String>,
     top: Option<String>,
     ports: Ports,
     /// Paths, modules and ports.
@@ -78,6 +79,7 @@ impl Description {
             (it.path.clone(), it.module.clone(), it.ports.iter().map(|it| port(&it.0, it.1)).collect())
         };
         Self {
+            reader: model.reader.clone(),
             top: model.top.clone(),
             ports: model.ports.iter().map(|it| port(&it.name, it.direction)).collect(),
             instances: model.instances.iter().map(instance).collect(),
@@ -110,6 +112,7 @@ impl Description {
         for property in &mut model.properties {
             property.details = details.remove(&property.name).unwrap_or_default();
         }
+        model.reader = self.reader;
         (model.top, model.clocks, model.extents, model.enumerations) =
             (self.top, self.clocks, self.extents, self.enumerations);
     }

@@ -1,7 +1,7 @@
 //! Names states from the map of `write_btor -ywmap`, which is sby's `design_btor.ywb`.
 
-use super::registers::{part_name, width};
 use crate::base::{Error, Result};
+use crate::frontend::netlist::{part_name, width};
 use crate::model::Model;
 use serde::Deserialize;
 use std::collections::HashMap;

@@ -10,6 +10,9 @@ from pathlib import Path
 
 from .hook import Task
 
+# The first is the default.
+READERS = ("lor", "yosys")
+
 SET_BY_THE_TASK = {
     "--mode": "set `mode` under [options]",
     "--multiclock": "set `multiclock` under [options]",
@@ -41,6 +44,11 @@ def split_flags(words: list[str]) -> list[str]:
         os.path.join("../src", word) if before == "--config" else word
         for before, word in zip(["", *flags], flags)
     ]
+
+
+def without_reader(flags: list[str]) -> list[str]:
+    """`--reader` is for the engine, and not for `lor check`."""
+    return [word for before, word in zip(["", *flags], flags) if "--reader" not in (before, word)]
 
 
 def wants_our_vcd(task: Task) -> bool:

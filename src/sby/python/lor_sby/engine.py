@@ -28,7 +28,7 @@ class Engine:
         self.task = task
         self.index = index
         self.lor = lor
-        self.flags = command.split_flags(words)
+        self.flags = command.without_reader(command.split_flags(words))
         self.name = f"engine_{index}"
         self.folder = Path(task.workdir, self.name)
         self.log: Callable[[str], None] = task.log_prefix(self.name)

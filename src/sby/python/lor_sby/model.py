@@ -26,11 +26,12 @@ def stem(task: Task) -> str:
 def processes(task: Task, lor: str) -> list[Any]:
     """Those that make the model. All of a task's lor engines share them."""
     if NAME not in task.models:
-        reading.stand_by(task, lor)
+        reader = reading.stand_in(task, lor)
         folder, prepared = Path(task.workdir, "model"), task.model("prep")
         script = folder / "design_prep.ys"
         script.write_bytes(script.read_bytes().replace(READ, KEEP))
         words = [lor, "sby-model", "design_prep.il", f"{stem(task)}.btor", f"{stem(task)}.ywb"]
+        words += ["--reader", reader]
         words += ["--cover"] * (task.opt_mode == "cover") + ["--multiclock"] * task.opt_multiclock
         process = SbyProc(
             task, "btor", prepared, f"cd {shlex.quote(str(folder))} && exec {shlex.join(words)}"

@@ -1,101 +1,74 @@
-"""Lets lor read a task's SystemVerilog where Yosys cannot, or would lose a part of it.
+"""Has lor read a task's sources in place of Yosys.
 
-`lor sby-read` writes a netlist with monitors. A copy of the task's script then reads that in place of the
-sources, and from there on the task is an ordinary one, for every engine.
+`lor sby-read` writes a netlist with its hierarchy and its monitors. A copy of the task's script then reads that
+where the script read the sources, and from there on the task is an ordinary one, for every engine.
 """
 
 from __future__ import annotations
 
 import glob
-import re
 import shlex
-import shutil
 from pathlib import Path
 
-from .hook import Task
-from .script import NETLIST, Script
-
-# The exit code of `lor sby-read --only-if` that leaves the design to the task's own script.
-NOT_NEEDED = 3
-
-SUFFIXES = (".v", ".sv", ".vh", ".svh", ".sva", ".inc")
-COMMENT_OR_STRING = re.compile(rb'//[^\n]*|/\*.*?\*/|"(?:[^"\\\n]|\\.)*"', re.DOTALL)
-# The last is the dot of a hierarchical name.
-WORDS = re.compile(
-    rb"\b(?:bind|property|sequence|package|import|interface|struct|enum|let|inside|anyconst|anyseq)\b"
-    rb"|(?<=[\w\]])\.(?=[A-Za-z_])"
-)
-# What each reader takes without a word, and gets wrong.
-MISREAD = {b"bind"}
-MISREAD_BY_SLANG = {b"bind", b"property", b"anyconst", b"anyseq"}
-# `read_verilog` takes a path into another instance for a new wire, which nothing drives.
-INVENTED_WIRE = r"Identifier `[^ ]*\.[^ ]*' is implicitly"
+from .command import READERS, Refusal, split_flags
+from .hook import Task, lor_flags
+from .script import NETLIST, OPENED, Script
 
 
-def words_in(folders: list[Path]) -> set[bytes]:
-    files = [*folders[0].rglob("*"), *(file for folder in folders[1:] for file in folder.glob("*"))]
-    texts = (file.read_bytes() for file in files if file.suffix in SUFFIXES and file.is_file())
-    return {
-        word
-        for text in texts
-        if WORDS.search(text)
-        for word in WORDS.findall(COMMENT_OR_STRING.sub(b" ", text))
-    }
+def chosen_reader(task: Task) -> str:
+    """All the engines of a task check one netlist, so its lor lines must agree."""
+    lines = [split_flags(flags) for _, line in task.engine_list() if (flags := lor_flags(line)) is not None]
+    named = [[word for flag, word in zip(words, words[1:]) if flag == "--reader"] for words in lines]
+    readers = {words[-1] if words else READERS[0] for words in named}
+    if not readers <= set(READERS):
+        raise Refusal(f"--reader takes {' or '.join(READERS)}.")
+    if len(readers) > 1:
+        raise Refusal("the lor lines of one task must name the same --reader.")
+    return readers.pop()
 
 
-def stand_by(task: Task, lor: str) -> None:
-    """Changes the command of sby's `base` process, which has not started yet."""
+def stand_in(task: Task, lor: str) -> str:
+    """Changes the command of sby's `base` process, which has not started yet. Gives the name of the reader."""
     base, sources = task.model("base")[-1], Path(task.workdir, "src")
     written = Path(task.workdir, "model", "design.ys")
     script = Script(written.read_text(errors="surrogateescape"))
-    words = words_in([sources, *(sources / folder for folder in script.include_dirs)])
-    if not script.readers or not (words or "verific" in script.readers):
-        return
-    is_slang = "read_slang" in script.readers
+    if chosen_reader(task) == "yosys":
+        task.summary.append("reader: yosys, as --reader asks")
+        return "yosys"
+    if script.other_source is not None or not script.readers:
+        cause = "reads no Verilog" if script.other_source is None else f"has `{script.other_source}`"
+        task.summary.append(f"reader: yosys, since the script {cause}")
+        return "yosys"
     if script.obstacle is not None:
-        if b"bind" in words and not is_slang:
-            task.summary.append(f"warning: open Yosys ignores any `bind`, and {script.obstacle}")
-        base.cmdline = f"({base.cmdline}) || {{ echo {shlex.quote(f'note: {script.obstacle}')}; false; }}"
-        return
+        raise Refusal(f"{script.obstacle}. With `lor --reader yosys` it checks Yosys's own netlist.")
+    task.summary.append("reader: lor")
     written.with_name("design_lor.ys").write_text(script.replaced(), errors="surrogateescape")
     for file, text in script.macro_files.items():
         (sources / file).write_text(text, errors="surrogateescape")
-    read = f"cd {shlex.quote(str(sources))} && {shlex.join(reading(task, script, sources, lor))}"
-    ours = "({}design_lor.ys{})".format(*base.cmdline.rsplit("design.ys", 1))
-    # What Yosys says of a design that it cannot read is of no interest if lor can.
-    log = shlex.quote(str(written.with_name("design_first.log")))
-    theirs = f"""({base.cmdline}) >{log} 2>&1; status=$?
-if [ $status = 0 ] && ! grep -q {shlex.quote(INVENTED_WIRE)} {log}; then cat {log}
-elif ({read} $([ $status = 0 ] && echo --only-if better)); then {ours}
-else cat {log}; exit $status
-fi"""
-    if words & (MISREAD_BY_SLANG if is_slang else MISREAD):
-        need = "available" if is_slang else "bind"
-        theirs = f"({read} --only-if {need}); case $? in 0) {ours};; {NOT_NEEDED}) {theirs};; *) false;; esac"
-    steps = written.with_name("design.sh")
-    steps.write_text(theirs + "\n", errors="surrogateescape")
-    base.cmdline = f"sh {shlex.quote(str(steps))}"
-    base.output_callback = lambda line: note_warning(task, line)
+    read = f"cd {shlex.quote(str(sources))} && exec {shlex.join(reading(task, script, sources, lor))}"
+    base.cmdline = "({}) && {}design_lor.ys{}".format(read, *base.cmdline.rsplit("design.ys", 1))
+    base.cmdline = f"({base.cmdline})"
+    base.output_callback = lambda line: note(task, line)
+    return "lor"
 
 
 def reading(task: Task, script: Script, sources: Path, lor: str) -> list[str]:
-    yosys = shutil.which(task.exe_paths["yosys"])
-    words = ["env", f"YOSYS={Path(yosys).absolute()}"] if yosys else []
-    words += [lor, "sby-read", f"--output={NETLIST}"]
+    words = [lor, "sby-read", f"--output={NETLIST}", f"--opened={OPENED}"]
     for word in script.arguments:
         # Yosys expands patterns among the names of files.
-        matches = [] if word.startswith("-") else glob.glob(str(Path(glob.escape(str(sources)), word)))
-        words += sorted(str(Path(it).absolute()) for it in matches) if matches and "*" in word else [word]
+        is_pattern = not word.startswith("-") and glob.has_magic(word)
+        words += (sorted(glob.glob(word, root_dir=sources)) if is_pattern else []) or [word]
     words += [f"-I{folder}" for folder in script.include_dirs if (sources / folder).is_dir()]
-    words += [f"--selected={word}" for word in script.selected()]
     words += [f"--warn={warning}" for warning in script.warnings]
-    top = script.top or next(iter(script.parameter_owners), None)
-    words += [f"--top={top}"] * (top is not None) + ["-DVERIFIC"] * ("verific" in script.readers)
-    words += ["-DYOSYS"] * ("read_slang" not in script.readers)
+    words += [f"--top={script.top}"] * (script.top is not None)
+    words += ["-DVERIFIC"] * ("verific" in script.readers) + ["-DYOSYS"] * (
+        "read_slang" not in script.readers
+    )
     return words + ["--multiclock"] * task.opt_multiclock + ["--cover"] * (task.opt_mode == "cover")
 
 
-def note_warning(task: Task, line: str) -> str:
-    if line.startswith("warning: ") and line not in task.summary.lines:
+def note(task: Task, line: str) -> str:
+    """The summary gets what the reader has to say."""
+    if line.startswith(("warning: ", "ERROR: ")) and line not in task.summary.lines:
         task.summary.append(line)
     return line

@@ -11,13 +11,16 @@ from .command import Refusal
 # Relative to the task's `src`, where the script runs.
 MODEL = Path("../model")
 NETLIST = MODEL / "design_lor.il"
+OPENED = MODEL / "design_lor.json"
 
 LANGUAGES = re.compile(r"-(formal|sv(20\d\d)?|vlog95|vlog2k)")
 # These bring in a design, or commands, that lor does not see.
-OTHER_SOURCES = re.compile(r"read_\w+|ghdl|design|script|tcl")
+OTHER_SOURCES = re.compile(r"read_\w+|ghdl|design|script|tcl|import")
+VHDL = re.compile(r"-vhdl\d*")
 # Flags that change nothing in what a design means to lor, without a value and with one.
 IDLE_FLAGS = re.compile(
-    r"-(sv|defer|noblackbox|nooverwrite|overwrite|mem2reg|nomem2reg|flatten|extnets|v|vv|k|n|nn|W\S+|j\d+)"
+    r"-(sv|sv2\d+|defer|noblackbox|nooverwrite|overwrite|mem2reg|nomem2reg|nomeminit|noopt|noautowire|nodpi"
+    r"|debug|nosynthesis|pwires|specify|flatten|extnets|v|vv|k|n|nn|W\S+|j\d+)"
     r"|--((allow|relax)-\S+|single-unit|(best-effort|keep)-hierarchy|no-synthesis-define|ignore-timing)"
 )
 IDLE_OPTIONS = ("--std", "--compat", "--timescale", "--unroll-limit", "--threads", "-j", "-work", "-L")
@@ -53,7 +56,9 @@ class Script:
         self.readers: set[str] = set()
         self.warnings: list[str] = []
         self.top: str | None = None
-        self.parameter_owners: list[str] = []
+        self.formal_by_default = False
+        # The command that makes the design in another way, if there is one.
+        self.other_source: str | None = None
         # Why lor cannot do the reading, if it cannot.
         self.obstacle: str | None = None
         for words in commands(text):
@@ -61,29 +66,29 @@ class Script:
                 self.command(words[0], words[1:])
             except (Refusal, StopIteration):
                 self.obstacle = self.obstacle or f"lor cannot stand in for `{' '.join(words)}`"
-        for owner in set(self.parameter_owners) - {self.top or next(iter(self.parameter_owners), None)}:
-            self.obstacle = f"`chparam` is supported only for the top module, and not for `{owner}`"
 
     def replaced(self) -> str:
         return "".join(" ".join(words) + "\n" for words in [["read_rtlil", str(NETLIST)], *self.rest])
 
-    def selected(self) -> list[str]:
-        """The words of the other commands that may name a module."""
-        words = (word.split("/")[0] for words in self.rest for word in words[1:])
-        return sorted({re.sub(r"^(=?[Nt]:|=)?\\?", "", word) for word in words if word[:1] not in "-%"})
-
     def command(self, name: str, words: list[str]) -> None:
-        if name in ("read", "verific"):
+        if name in ("read", "verific") and words and VHDL.fullmatch(words[0]):
+            self.other_source = f"{name} {words[0]}"
+        elif name in ("read", "verific"):
             self.read(name, words[0] if words else "", words[1:])
         elif name in ("read_verilog", "read_slang"):
             self.files(name, words)
         elif name == "verilog_defines":
             self.macros([(word[:2], word[2:]) for word in words])
         elif name == "verilog_defaults" and words[:1] == ["-add"]:
+            self.formal_by_default |= "-formal" in words
             self.macros(self.options(words[1:], []))
         elif name == "chparam":
-            self.parameter_owners += self.parameters(words, "-set")
-        elif OTHER_SOURCES.fullmatch(name) or name == "verilog_defaults":
+            self.change_defaults(words)
+        elif name == "read_liberty" and "-lib" not in words:
+            self.arguments += [unquoted(word) for word in words if not word.startswith("-")]
+        elif OTHER_SOURCES.fullmatch(name):
+            self.other_source = name
+        elif name == "verilog_defaults":
             raise Refusal
         elif name != "plugin" or not any("slang" in word for word in words):
             if name in ("hierarchy", "prep", "synth") and "-top" in words[:-1]:
@@ -117,6 +122,18 @@ class Script:
             raise Refusal
         self.top = self.top or next(iter(tops), None)
 
+    def change_defaults(self, words: list[str]) -> None:
+        """`chparam`. One that names no module is for the top one."""
+        first = len(self.arguments)
+        modules = [
+            word.removeprefix("$abstract").removeprefix("\\") for word in self.parameters(words, "-set")
+        ]
+        if any(re.search(r"^[-%]|[*?/:]", module) for module in modules):
+            raise Refusal
+        settings = [word.removeprefix("--param=") for word in self.arguments[first:]]
+        if modules:
+            self.arguments[first:] = [f"--param={module}::{it}" for module in modules for it in settings]
+
     def parameters(self, words: list[str], flag: str) -> list[str]:
         """Takes each `flag NAME VALUE`, and gives the other words."""
         others, remaining = [], iter(words)
@@ -132,6 +149,9 @@ class Script:
         self.readers.add(reader)
         files: list[str] = []
         macros = self.options(words, files)
+        is_formal = "-formal" in words or self.formal_by_default
+        if not is_formal and not {"-nosynthesis", "--no-synthesis-define"} & set(words):
+            macros.append(("-D", "SYNTHESIS"))
         self.macros(macros)
         self.arguments += files
         self.macros([("-U", macro.split("=")[0]) for flag, macro in macros if flag == "-D"])

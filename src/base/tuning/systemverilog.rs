@@ -1,1 +1,0 @@
-//! Tuning values of the reading of SystemVerilog.

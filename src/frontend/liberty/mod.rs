@@ -1,0 +1,49 @@
+//! Reads the cells of a Liberty file, each as a Verilog module that slang gets only if the design has it.
+
+mod cell;
+mod function;
+mod syntax;
+
+use crate::base::{Error, Result, text};
+use std::path::Path;
+
+#[derive(Default)]
+pub struct Library {
+    /// Each cell's name, a name for its text, and that text.
+    pub cells: Vec<[String; 3]>,
+    /// The names of the pins that only supply some cell.
+    pub supplies: Vec<String>,
+}
+
+pub fn is_liberty(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    [".lib", ".liberty"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+}
+
+impl Library {
+    pub fn add(&mut self, text: &str, file: &str) -> Result<()> {
+        let parsed = syntax::parse(text).map_err(|error| error.in_file(file))?;
+        if parsed.all(&["library"]).next().is_none() {
+            return Err(Error::new("this is not a Liberty file: it has no `library`")
+                .in_file(file)
+                .at_line(1));
+        }
+        for library in parsed.all(&["library"]) {
+            for group in library.all(&["cell"]) {
+                let &[name] = &group.arguments[..] else {
+                    return Err(Error::new("a cell has no name, or several")
+                        .in_file(file)
+                        .at_line(group.line));
+                };
+                let place = format!("{file}:{} ({})", group.line, text::excerpt(name));
+                self.cells.push([name.to_owned(), place, cell::module(name, group, library)]);
+                self.supplies.extend(
+                    group.all(&["pg_pin"]).flat_map(|pin| &pin.arguments).map(|&name| name.to_owned()),
+                );
+            }
+        }
+        self.supplies.sort();
+        self.supplies.dedup();
+        Ok(())
+    }
+}

@@ -1,0 +1,111 @@
+//! What slang is asked to read, and where lor is more lenient or more strict than it is.
+
+use super::host::Request;
+use super::tree::Diagnostic;
+use crate::base::{Error, Result, text};
+use crate::frontend::limits::{MAX_GENERATE_STEPS, MAX_INCLUDE_DEPTH, MAX_NESTING};
+use crate::frontend::{Source, is_identifier};
+
+/// Errors that leave a whole tree, and that Yosys and simulators let pass. A word after the code is the
+/// one that the diagnostic must point at or follow.
+const TOLERATED: [&str; 13] = [
+    // Yosys's `rand const`, and its `restrict` of an expression.
+    "NotAllowedInModule rand",
+    "ExpectedToken restrict",
+    "MisplacedTrailingSeparator",
+    "ImplicitNamedPortTypeMismatch",
+    "IndexOOB",
+    "RangeOOB",
+    "RangeWidthOOB",
+    "StaticInitializerMustBeExplicit",
+    "ImplicitConvert",
+    "BadFinishNum",
+    "MissingTimeScale",
+    // The lowering refuses the call, if it matters.
+    "UnknownSystemName",
+    "UnknownEscapeCode",
+];
+
+/// Warnings after which the tree is only one of several readings of the text.
+const REFUSED: [&str; 3] = ["DuplicateDefinition", "Redefinition", "RedefinitionDifferentType"];
+
+/// Warnings that the user gets too.
+const SHOWN: [&str; 1] = ["WarningTask"];
+
+/// Errors whose own words do not say what to do.
+const EXPLAINED: [(&str, &str); 2] = [
+    ("ExceededMaxIncludeDepth", "includes are nested too deeply: a file may include itself"),
+    ("RecursiveMacro", "{}, which has no end"),
+];
+
+pub fn explain(diagnostic: &Diagnostic) -> String {
+    let explained = EXPLAINED.iter().find(|(code, _)| *code == diagnostic.code);
+    explained.map_or("{}", |(_, words)| words).replace("{}", &diagnostic.message)
+}
+
+pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
+    if let Some(missing) = source.library_dirs.iter().find(|folder| !folder.is_dir()) {
+        return Err(Error::new("there is no such library folder").in_file(missing.display()));
+    }
+    let suffixes = source.library_suffixes.iter().cloned().chain([".sv".into(), ".v".into()]).collect();
+    let mut request = Request { folders: source.library_dirs.clone(), suffixes, ..Request::default() };
+    request.cells = cells.iter().map(|[name, place, _]| (name.clone(), place.clone())).collect();
+    let Request { settings, texts, .. } = &mut request;
+    for (key, paths) in [("file", &source.files), ("library", &source.libraries)] {
+        for path in paths {
+            // A file that is named twice is read once, as simulators do.
+            let name = text::name(path);
+            if texts.iter().all(|(other, _)| *other != name) {
+                settings.push((key, name.clone()));
+                texts.push((name, text::read(path)?));
+            }
+        }
+    }
+    texts.extend(cells.iter().map(|[_, place, text]| (place.clone(), text.clone())));
+    settings.push(("include", String::new()));
+    settings.extend(source.include_dirs.iter().map(|folder| ("include", folder.display().to_string())));
+    settings.extend(source.top.iter().map(|top| ("top", top.clone())));
+    settings.extend(source.blackboxes.iter().map(|module| ("blackbox", module.clone())));
+    let formal = (!source.for_yosys).then(|| ("FORMAL".to_owned(), None));
+    let mut defines: Vec<_> = source.defines.iter().rev().chain(&formal).collect();
+    // Of two definitions of one macro, the later counts.
+    defines.sort_by_key(|(name, _)| name);
+    defines.dedup_by_key(|(name, _)| name);
+    for (name, value) in defines {
+        let value = value.as_deref().unwrap_or("1");
+        if !is_identifier(name) {
+            return Err(Error::new(format!("-D: `{name}` is not a Verilog identifier")));
+        }
+        if value.contains(['\n', '\r']) || value.ends_with('\\') {
+            return Err(Error::new(format!("-D {name}: the value must be one line")));
+        }
+        settings.push(("define", format!("{name}={value}")));
+    }
+    for (name, value) in &source.params {
+        let (module, name) = name.rsplit_once("::").unwrap_or(("", name));
+        settings.extend([
+            ("parameter of", module.into()),
+            ("parameter", name.into()),
+            ("value", value.clone()),
+        ]);
+    }
+    let limits = [
+        ("include depth", MAX_INCLUDE_DEPTH),
+        ("nesting", MAX_NESTING),
+        ("generate steps", MAX_GENERATE_STEPS),
+    ];
+    settings.extend(limits.map(|(key, limit)| (key, limit.to_string())));
+    for (key, codes) in [("tolerate", &TOLERATED[..]), ("refuse", &REFUSED), ("warn", &SHOWN)] {
+        settings.extend(codes.iter().map(|&code| (key, code.to_owned())));
+    }
+    Ok(request)
+}
+
+/// Lets a `.v` file that is not SystemVerilog have names such as `do` and `bit`, which Verilog does not
+/// reserve. Says whether that is new.
+pub fn read_as_verilog(request: &mut Request, file: &str) -> bool {
+    let setting = ("verilog", file.to_owned());
+    let is_new = file.to_lowercase().ends_with(".v") && !request.settings.contains(&setting);
+    request.settings.extend(is_new.then_some(setting));
+    is_new
+}

@@ -1,0 +1,412 @@
+// The entry point: parses and elaborates what the request names, and answers with the tree or the diagnostics.
+#include "writer.h"
+
+#include "slang/ast/SystemSubroutine.h"
+#include "slang/diagnostics/DiagnosticEngine.h"
+#include "slang/parsing/Parser.h"
+#include "slang/parsing/Preprocessor.h"
+#include "slang/syntax/AllSyntax.h"
+#include "slang/syntax/SyntaxTree.h"
+#include "slang/syntax/SyntaxVisitor.h"
+
+namespace lor {
+
+using namespace slang::syntax;
+
+// As `Text` and `Host` in host.rs.
+struct Text {
+    const char* start;
+    size_t length;
+};
+
+struct Host {
+    void* state;
+    // The values of a key of the request, one after another. A null start ends them.
+    Text (*setting)(void* state, Text key, size_t index);
+    // The decoded text of a file. A null start means that it cannot be read, and the host knows why.
+    Text (*read)(void* state, Text path);
+    // The path of a file that may define this name, or a null start.
+    Text (*library)(void* state, Text name);
+    void (*answer)(void* state, Text json);
+};
+
+namespace {
+
+struct Unreadable {};
+struct Refusal {
+    std::string_view code;
+    std::vector<std::string> names;
+};
+
+Text text(std::string_view it) {
+    return {it.data(), it.size()};
+}
+
+// Yosys's free values take the width of their context, as a signed bit does, unless they are given one.
+class FreeValue : public SystemSubroutine {
+public:
+    explicit FreeValue(std::string name) : SystemSubroutine(std::move(name), SubroutineKind::Function) {}
+
+    const Type& checkArguments(const ASTContext& context, const Args& arguments, SourceRange range,
+                               const Expression*) const final {
+        auto& compilation = context.getCompilation();
+        if (!checkArgCount(context, false, arguments, range, 0, 1))
+            return compilation.getErrorType();
+        if (arguments.empty())
+            return compilation.getType(1, IntegralFlags::Signed | IntegralFlags::FourState);
+        auto width = context.evalInteger(*arguments[0]);
+        if (!context.requireGtZero(width, range) || !context.requireValidBitWidth(bitwidth_t(*width), range))
+            return compilation.getErrorType();
+        return compilation.getType(bitwidth_t(*width), IntegralFlags::FourState);
+    }
+
+    ConstantValue eval(EvalContext& context, const Args&, SourceRange range,
+                       const CallExpression::SystemCallInfo&) const final {
+        notConst(context, range);
+        return nullptr;
+    }
+};
+
+class Driver {
+public:
+    explicit Driver(const Host& host) : host(host) {}
+    std::string run();
+
+private:
+    std::vector<std::string> settings(std::string_view key) const;
+    SourceBuffer open(const std::string& path);
+    void parse();
+    bool decodeIncludes();
+    void chooseTop();
+    void setParameters();
+    void elaborate();
+    bool report(Design& design, Plain& out, const Diagnostics& diagnostics);
+
+    const Host& host;
+    std::unique_ptr<SourceManager> sources;
+    // By path. slang would read an included file itself, as it is on the disk.
+    std::map<std::string, std::string> decoded;
+    std::vector<std::shared_ptr<SyntaxTree>> trees, values;
+    std::map<std::string_view, ModuleDeclarationSyntax*> modules;
+    std::set<std::string_view> holdersOfBinds;
+    std::vector<const HierarchyInstantiationSyntax*> binds;
+    std::string top;
+    CompilationOptions options;
+    std::unique_ptr<Compilation> compilation;
+};
+
+std::vector<std::string> Driver::settings(std::string_view key) const {
+    std::vector<std::string> all;
+    for (Text it; (it = host.setting(host.state, text(key), all.size())).start;)
+        all.emplace_back(it.start, it.length);
+    return all;
+}
+
+SourceBuffer Driver::open(const std::string& path) {
+    if (!sources->isCached(path)) {
+        Text read = host.read(host.state, text(path));
+        if (!read.start)
+            throw Unreadable();
+        return sources->assignText(path, std::string_view(read.start, read.length));
+    }
+    if (auto buffer = sources->readSource(path))
+        return *buffer;
+    throw Unreadable();
+}
+
+// All files are one compilation unit. A library's file is read once something in it is needed.
+void Driver::parse() {
+    trees.clear();
+    sources = std::make_unique<SourceManager>();
+    sources->setDisableProximatePaths(true);
+    for (auto& [path, content] : decoded)
+        sources->assignText(path, content);
+
+    parsing::PreprocessorOptions preprocessor;
+    preprocessor.predefines = settings("define");
+    preprocessor.predefineSource = "-D";
+    preprocessor.maxIncludeDepth = uint32_t(std::stoul(settings("include depth")[0]));
+    for (auto& folder : settings("include"))
+        preprocessor.additionalIncludePaths.emplace_back(folder);
+    parsing::LexerOptions lexer;
+    lexer.allowMacroTrailingSpace = true;
+    parsing::ParserOptions parser;
+    parser.maxRecursionDepth = uint32_t(std::stoul(settings("nesting")[0]));
+    preprocessor.languageVersion = lexer.languageVersion = parser.languageVersion = LanguageVersion::v1800_2023;
+    for (auto& path : settings("verilog"))
+        preprocessor.keywordMapping.emplace_back(path, parsing::KeywordVersion::v1364_2005);
+    Bag bag(preprocessor, lexer, parser);
+
+    std::vector<SourceBuffer> buffers;
+    for (auto& path : settings("file"))
+        buffers.push_back(open(path));
+    trees.push_back(SyntaxTree::fromBuffers(buffers, *sources, bag));
+
+    std::set<std::string, std::less<>> known, opened;
+    auto add = [&](const std::string& path) {
+        if (!opened.insert(path).second)
+            return;
+        trees.push_back(SyntaxTree::fromBuffer(open(path), *sources, bag, trees[0]->getDefinedMacros()));
+        trees.back()->isLibraryUnit = true;
+        trees.back()->getMetadata().visitDeclaredSymbols([&](auto name) { known.emplace(name); });
+    };
+    trees[0]->getMetadata().visitDeclaredSymbols([&](auto name) { known.emplace(name); });
+    for (auto& path : settings("library"))
+        add(path);
+    auto seek = [&](std::string_view name) {
+        if (Text path = known.emplace(name).second ? host.library(host.state, text(name)) : Text{}; path.start)
+            add(std::string(path.start, path.length));
+    };
+    for (auto& name : settings("top"))
+        seek(name);
+    for (size_t done = 0; done < trees.size(); done++)
+        trees[done]->getMetadata().visitReferencedSymbols(seek);
+}
+
+// Says whether some included file reads otherwise once it is decoded, so that all must be parsed again.
+bool Driver::decodeIncludes() {
+    bool differs = false;
+    std::set<std::string> seen;
+    for (auto buffer : sources->getAllBuffers()) {
+        if (sources->getBufferKind(buffer) != SourceManager::BufferKind::IncludeFile)
+            continue;
+        auto path = sources->getFullPath(buffer).string();
+        if (decoded.contains(path) || !seen.insert(path).second)
+            continue;
+        Text read = host.read(host.state, text(path));
+        if (!read.start)
+            throw Unreadable();
+        auto raw = sources->getSourceText(buffer);
+        if (std::string_view content(read.start, read.length); content != raw.substr(0, raw.size() - 1)) {
+            decoded.emplace(path, content);
+            differs = true;
+        }
+    }
+    return differs;
+}
+
+void Driver::chooseTop() {
+    std::set<std::string_view> instantiated;
+    std::vector<std::string> own, roots, marked;
+    for (auto& tree : trees) {
+        for (auto instance : tree->getMetadata().globalInstances) {
+            auto outer = instance->parent;
+            if (outer && outer->kind == SyntaxKind::BindDirective)
+                binds.push_back(instance);
+            while (outer && outer->kind != SyntaxKind::ModuleDeclaration)
+                outer = outer->parent;
+            auto name = instance->type.valueText();
+            if (!outer || outer->as<ModuleDeclarationSyntax>().header->name.valueText() != name)
+                instantiated.insert(name);
+        }
+    }
+    for (auto& tree : trees) {
+        for (auto member : tree->root().as<CompilationUnitSyntax>().members) {
+            if (member->kind != SyntaxKind::ModuleDeclaration)
+                continue;
+            auto& module = member->as<ModuleDeclarationSyntax>();
+            auto name = module.header->name.valueText();
+            if (!modules.emplace(name, &module).second || tree->isLibraryUnit)
+                continue;
+            auto has = [&](std::string_view attribute) {
+                return std::ranges::any_of(module.attributes, [&](auto list) {
+                    return std::ranges::any_of(list->specs, [&](auto it) { return it->name.valueText() == attribute; });
+                });
+            };
+            auto isBind = [](auto it) { return it->kind == SyntaxKind::BindDirective; };
+            auto isIdle = [&](auto it) {
+                return isBind(it) || it->kind == SyntaxKind::PackageImportDeclaration || it->kind == SyntaxKind::EmptyMember ||
+                       it->kind == SyntaxKind::ParameterDeclarationStatement;
+            };
+            own.emplace_back(name);
+            if (has("top"))
+                marked.emplace_back(name);
+            if (instantiated.contains(name) || has("blackbox"))
+                continue;
+            if (std::ranges::any_of(module.members, isBind) && std::ranges::all_of(module.members, isIdle))
+                holdersOfBinds.insert(name);
+            else
+                roots.emplace_back(name);
+        }
+    }
+    auto given = settings("top");
+    auto& candidates = !given.empty() ? given : marked.size() == 1 ? marked : roots;
+    if (candidates.size() != 1)
+        throw Refusal{"NoSingleTop", candidates};
+    top = candidates[0];
+    if (!modules.contains(top))
+        throw Refusal{"NoSuchTop", own};
+}
+
+// A value for the top module overrides its default. A type, or a value for another module, replaces the default.
+void Driver::setParameters() {
+    auto owners = settings("parameter of"), names = settings("parameter"), texts = settings("value");
+    for (size_t at = 0; at < names.size(); at++) {
+        auto owner = owners[at].empty() ? top : owners[at];
+        auto module = modules.find(owner);
+        if (module == modules.end())
+            throw Refusal{"NoSuchParameter", {owner, names[at]}};
+        auto parsed = [&](std::string_view keyword) -> ParameterDeclarationBaseSyntax& {
+            values.push_back(SyntaxTree::fromText(std::string(keyword) + " p = " + texts[at] + ";", *sources, "--param"));
+            auto statement = values.back()->root().as_if<ParameterDeclarationStatementSyntax>();
+            if (!statement || !values.back()->diagnostics().empty())
+                throw Refusal{"BadValue", {names[at], texts[at]}};
+            return *statement->parameter;
+        };
+        bool isFound = false;
+        auto set = [&](ParameterDeclarationBaseSyntax& declaration) {
+            if (declaration.keyword.kind == parsing::TokenKind::LocalParamKeyword)
+                return;
+            if (auto types = declaration.as_if<TypeParameterDeclarationSyntax>()) {
+                for (auto it : types->declarators) {
+                    if (it->name.valueText() == names[at] && (isFound = true))
+                        it->assignment = parsed("parameter type").as<TypeParameterDeclarationSyntax>().declarators[0]->assignment;
+                }
+                return;
+            }
+            for (auto it : declaration.as<ParameterDeclarationSyntax>().declarators) {
+                if (it->name.valueText() != names[at])
+                    continue;
+                isFound = true;
+                auto& given = parsed("parameter").as<ParameterDeclarationSyntax>().declarators;
+                if (given.size() != 1)
+                    throw Refusal{"BadValue", {names[at], texts[at]}};
+                if (owner == top)
+                    options.paramOverrides.insert(options.paramOverrides.begin(), names[at] + "=" + texts[at]);
+                else
+                    it->initializer = given[0]->initializer;
+            }
+        };
+        if (auto list = module->second->header->parameters) {
+            for (auto declaration : list->declarations)
+                set(*declaration);
+        }
+        for (auto member : module->second->members) {
+            if (auto statement = member->as_if<ParameterDeclarationStatementSyntax>())
+                set(*statement->parameter);
+        }
+        if (!isFound)
+            throw Refusal{"NoSuchParameter", {owner, names[at]}};
+    }
+}
+
+void Driver::elaborate() {
+    using Flags = CompilationFlags;
+    options.flags = Flags::AllowTopLevelIfacePorts | Flags::AllowHierarchicalConst | Flags::RelaxEnumConversions |
+                    Flags::RelaxStringConversions | Flags::AllowUseBeforeDeclare | Flags::AllowUnnamedGenerate |
+                    Flags::AllowRecursiveImplicitCall | Flags::AllowBareValParamAssignment |
+                    Flags::AllowSelfDeterminedStreamConcat | Flags::AllowMergingAnsiPorts |
+                    Flags::AllowArrayConcatAssignPattern | Flags::AllowLibModuleRedefinition |
+                    Flags::IgnoreUninstantiatedModules | Flags::IgnoreUnknownModules |
+                    Flags::DisallowRefsToUnknownInstances;
+    options.languageVersion = LanguageVersion::v1800_2023;
+    options.defaultTimeScale = TimeScale::fromString("1ns/1ps");
+    options.maxGenerateSteps = uint32_t(std::stoul(settings("generate steps")[0]));
+    // slang would stop elaborating after so many errors, also where they are tolerated.
+    options.errorLimit = 0;
+    options.topModules.insert(top);
+    options.topModules.insert(holdersOfBinds.begin(), holdersOfBinds.end());
+    compilation = std::make_unique<Compilation>(Bag(options));
+    for (auto name : {"$anyconst", "$anyseq", "$allconst", "$allseq"})
+        compilation->addSystemSubroutine(std::make_shared<FreeValue>(name));
+    compilation->addSystemSubroutine(std::make_shared<NonConstantFunction>("$initstate", compilation->getLogicType()));
+    // To Yosys, `$global_clock` needs no clocking block.
+    auto& root = compilation->getRootNoFinalize();
+    compilation->noteGlobalClocking(root, root, SourceRange::NoLocation);
+    for (auto& tree : trees)
+        compilation->addSyntaxTree(tree);
+}
+
+// Writes the diagnostics that matter, and says whether one of them stands in the way.
+bool Driver::report(Design& design, Plain& out, const Diagnostics& diagnostics) {
+    auto tolerated = settings("tolerate"), raised = settings("refuse"), shown = settings("warn");
+    DiagnosticEngine engine(*sources);
+    bool fails = false;
+    for (auto& diagnostic : diagnostics) {
+        std::string code(toString(diagnostic.code));
+        auto isIn = [&](const std::vector<std::string>& list, const std::string& entry) {
+            return std::ranges::find(list, entry) != list.end();
+        };
+        bool isError = diagnostic.isError() || isIn(raised, code);
+        if (!isError && !isIn(shown, code))
+            continue;
+        // An entry may name the word that the diagnostic points at, or the one before.
+        auto at = sources->getFullyOriginalLoc(diagnostic.location);
+        auto source = at.valid() && at != SourceLocation::NoLocation ? sources->getSourceText(at.buffer()) : "";
+        auto fits = [&](const std::string& entry) {
+            auto word = std::string_view(entry).substr(std::min(entry.size(), code.size() + 1));
+            return entry == code || (entry.starts_with(code + " ") && at.offset() <= source.size() &&
+                                     (source.substr(at.offset()).starts_with(word) ||
+                                      source.substr(0, at.offset()).ends_with(word)));
+        };
+        if (std::ranges::any_of(tolerated, fits))
+            continue;
+        fails |= isError;
+        out.row(code, isError, engine.formatMessage(diagnostic), design.span(diagnostic.location));
+    }
+    return fails;
+}
+
+std::string Driver::run() {
+    do
+        parse();
+    while (decodeIncludes());
+
+    Design design(*sources);
+    Plain diagnostics, answer;
+    auto fail = [&] {
+        answer.variant("Failed", answer.raw(design.files.entries.out), answer.raw(design.spans.out),
+                       answer.raw(diagnostics.out));
+        return answer.out;
+    };
+    for (auto& tree : trees) {
+        if (report(design, diagnostics, tree->diagnostics()))
+            return fail();
+    }
+    chooseTop();
+    setParameters();
+    elaborate();
+    if (report(design, diagnostics, compilation->getSemanticDiagnostics()))
+        return fail();
+
+    design.compilation = compilation.get();
+    for (auto& name : settings("blackbox"))
+        design.blackboxes.insert(name);
+    for (auto instance : compilation->getRoot().topInstances) {
+        if (instance->name == top)
+            design.module(*instance, {});
+    }
+    Plain bound;
+    for (auto bind : binds)
+        bound.row(bind->type.valueText(), design.span(bind->sourceRange()));
+    answer.variant("Elaborated", answer.raw(design.files.entries.out), answer.raw(design.spans.out),
+                   answer.raw(diagnostics.out), answer.raw(design.types.entries.out),
+                   answer.raw(design.constants.entries.out), answer.raw(design.modules.out), answer.raw(bound.out));
+    return answer.out;
+}
+
+} // namespace
+
+// It runs in a process of its own, so it frees nothing.
+extern "C" void lor_slang_elaborate(const Host* host) {
+    Plain answer;
+    try {
+        answer.out = (new Driver(*host))->run();
+    }
+    catch (const Unreadable&) {
+        return;
+    }
+    catch (const Refusal& refusal) {
+        answer.variant(refusal.code, answer.all(refusal.names));
+    }
+    catch (const std::bad_alloc&) {
+        answer.put("OutOfMemory");
+    }
+    catch (const std::exception& error) {
+        answer.wrapped("Crashed", error.what());
+    }
+    answer.out.pop_back();
+    host->answer(host->state, text(answer.out));
+}
+
+} // namespace lor
