@@ -46,8 +46,8 @@ def stand_in(task: Task, lor: str) -> str:
     for file, text in script.macro_files.items():
         (sources / file).write_text(text, errors="surrogateescape")
     read = f"cd {shlex.quote(str(sources))} && exec {shlex.join(reading(task, script, sources, lor))}"
-    base.cmdline = "({}) && {}design_lor.ys{}".format(read, *base.cmdline.rsplit("design.ys", 1))
-    base.cmdline = f"({base.cmdline})"
+    # Yosys is the last command, so it replaces the shell and gets any signal that the shell would.
+    base.cmdline = "({}) || exit; {}design_lor.ys{}".format(read, *base.cmdline.rsplit("design.ys", 1))
     base.output_callback = lambda line: note(task, line)
     return "lor"
 
