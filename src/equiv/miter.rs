@@ -116,6 +116,9 @@ impl Miter {
         let inner =
             design.instances.iter().map(|inner| Instance { path: path(&inner.path), ..inner.clone() });
         self.model.instances.extend(inner);
+        let declared =
+            |it: &crate::model::Declaration| crate::model::Declaration { path: path(&it.path), ..it.clone() };
+        self.model.declarations.extend(design.declarations.iter().map(declared));
     }
 }
 

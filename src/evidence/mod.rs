@@ -7,6 +7,7 @@ pub mod outcome;
 pub mod proof_check;
 pub mod report;
 pub mod signals;
+mod spelling;
 pub mod testbench;
 pub mod verifier;
 pub mod verilog;

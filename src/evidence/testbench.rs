@@ -4,10 +4,10 @@
 //! just after it, as a register's outputs would.
 
 use super::signals::Signals;
+use super::spelling::{Spelling, Step, identifier};
 use super::witness::digits;
 use crate::base::{Error, Result};
-use crate::frontend::is_identifier;
-use crate::model::{Direction, Model, NodeId, Op, Port, Simulator, Sort, Trace, Value, is_added};
+use crate::model::{Direction, Model, NodeId, Op, Port, Simulator, Sort, Trace, Value};
 use num_bigint::BigUint;
 use std::fmt::Write;
 
@@ -29,13 +29,15 @@ struct Bench<'a> {
     prefix: String,
     ports: Vec<Port>,
     simulator: Simulator<'a>,
+    spelling: Spelling<'a>,
     text: String,
 }
 
 pub fn testbench(model: &Model, trace: &Trace, unit: &Unit) -> Result<String> {
     let (module, ports) = interface(model, unit.instance)?;
     let prefix = unit.instance.map_or(String::new(), |path| format!("{path}."));
-    let mut bench = Bench { model, prefix, ports, simulator: Simulator::new(model)?, text: String::new() };
+    let (simulator, spelling) = (Simulator::new(model)?, Spelling::of(model));
+    let mut bench = Bench { model, prefix, ports, simulator, spelling, text: String::new() };
     bench.declare(module, unit.parameters);
     for (step, choices) in trace.steps.iter().enumerate() {
         bench.simulator.step(choices)?;
@@ -66,26 +68,6 @@ fn interface<'a>(model: &'a Model, path: Option<&str>) -> Result<(&'a str, Vec<P
         })
     };
     Ok((&instance.module, instance.ports.iter().filter_map(port).collect()))
-}
-
-/// `name` as one identifier, escaped unless it is plain.
-fn identifier(name: &str) -> String {
-    if is_identifier(name) {
-        name.to_owned()
-    } else {
-        format!("\\{} ", name.replace(|c: char| !c.is_ascii_graphic(), "_"))
-    }
-}
-
-/// A dotted path as a hierarchical name. Its parts may end in indices.
-fn reference(path: &str) -> String {
-    let part = |part: &str| match part.split_once('[') {
-        Some((name, rest)) if rest.ends_with(']') && rest.chars().all(|c| "0123456789-:[]".contains(c)) => {
-            format!("{}[{rest}", identifier(name))
-        }
-        _ => identifier(part),
-    };
-    path.split('.').map(part).fold("UUT".into(), |path, part| format!("{path}.{part}"))
 }
 
 fn literal(value: &BigUint, width: u32) -> String {
@@ -171,7 +153,16 @@ impl Bench<'_> {
 
     /// The hierarchical name of a signal that is in the source, and inside the unit.
     fn inside(&self, name: &Option<String>) -> Option<String> {
-        name.as_ref().filter(|name| !is_added(name))?.strip_prefix(&self.prefix).map(reference)
+        let path =
+            name.as_ref().filter(|name| !self.spelling.is_added(name) && name.starts_with(&self.prefix))?;
+        let outside = self.prefix.strip_suffix('.').map_or(0, |unit| self.spelling.steps(unit).len());
+        let step = |Step { name, indices, .. }: &Step| format!(".{}{indices}", identifier(name));
+        Some("UUT".to_owned() + &self.spelling.steps(path).iter().skip(outside).map(step).collect::<String>())
+    }
+
+    /// Whether `path` ends in an index that is no part of an escaped name.
+    fn is_selection(&self, path: &str) -> bool {
+        self.spelling.steps(path).last().is_some_and(|step| !step.indices.is_empty())
     }
 
     /// `$anyseq` and undriven wires.
@@ -193,7 +184,7 @@ impl Bench<'_> {
                 self.set_memory(&state.name, state.node);
             } else if let Some(own) = state.name.as_deref().filter(|_| all || state.init.is_none()) {
                 // A state may be a part of a register, and an open latch does not show its state.
-                let whole = own.rsplit_once('[').map(|parts| parts.0).filter(|_| own.ends_with(']'));
+                let whole = own.rsplit_once('[').map(|parts| parts.0).filter(|_| self.is_selection(own));
                 let (name, node) = [whole, Some(own)]
                     .into_iter()
                     .find_map(|name| Some((name?, signals.node(name?)?)))

@@ -1,8 +1,9 @@
 //! Writes a trace as a VCD waveform, with a scope for each instance and a signal for each memory cell.
 
+use super::spelling::{Spelling, Step};
 use super::witness::digits;
 use crate::base::{Error, Result};
-use crate::model::{Binary, Extent, Model, NodeId, Op, Simulator, Sort, Trace, Value, is_added};
+use crate::model::{Binary, Extent, Model, NodeId, Op, Simulator, Sort, Trace, Value};
 use num_bigint::BigUint;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -17,8 +18,19 @@ const WHOLE_MEMORY_ADDRESS_BITS: u32 = 8;
 /// One line of the waveform.
 struct Probe {
     kind: VarType,
-    width: u32,
+    /// The declared indices of its highest and its lowest bit.
+    range: (i64, i64),
     source: Source,
+}
+
+impl Probe {
+    fn bit(kind: VarType, source: Source) -> Self {
+        Self { kind, range: (0, 0), source }
+    }
+
+    fn width(&self) -> u32 {
+        self.range.0.abs_diff(self.range.1) as u32 + 1
+    }
 }
 
 enum Source {
@@ -42,18 +54,31 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
     let codes = declare(&mut writer, &probes).map_err(Error::bug)?;
     let mut shown: Vec<Option<BigUint>> = vec![None; codes.len()];
     let mut simulator = Simulator::new(model)?;
+    let clocks: Vec<_> = probes.values().map(|probe| clock_bits(model, probe)).collect();
     for (step, choices) in trace.steps.iter().enumerate() {
         simulator.step(choices)?;
-        writer.timestamp(step as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
+        let time = step as u64 * NANOSECONDS_PER_STEP;
+        writer.timestamp(time).map_err(Error::bug)?;
+        let mut halfway = Vec::new();
         let repeats = BigUint::from(trace.loop_step.is_some_and(|first| step >= first));
         let step = BigUint::from(step);
-        for ((probe, &code), shown) in probes.values().zip(&codes).zip(&mut shown) {
+        for (((probe, &code), shown), clocks) in probes.values().zip(&codes).zip(&mut shown).zip(&clocks) {
             let value = match &probe.source {
                 Source::Step => &step,
                 Source::Loop => &repeats,
                 Source::Word(node) | Source::Named(node, _) => simulator.bits(*node),
                 Source::Cell(memory, address) => simulator.read(*memory, address),
             };
+            if !clocks.is_empty() {
+                let [active, idle] = [true, false].map(|is_active| {
+                    let mut value = value.clone();
+                    clocks.iter().for_each(|&(bit, rising)| value.set_bit(bit.into(), rising == is_active));
+                    value
+                });
+                change(&mut writer, code, probe.width(), &active).map_err(Error::bug)?;
+                halfway.push((code, probe.width(), idle));
+                continue;
+            }
             if shown.as_ref() == Some(value) {
                 continue;
             }
@@ -64,13 +89,31 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
                     let named = model.enumerations[enumeration].values.iter().find(|it| it.0 == bits);
                     writer.change_string(code, &token(named.map_or(&bits, |it| &it.1)))
                 }
-                _ => change(&mut writer, code, probe.width, value),
+                _ => change(&mut writer, code, probe.width(), value),
             };
             written.map_err(Error::bug)?;
+        }
+        if !halfway.is_empty() {
+            writer.timestamp(time + NANOSECONDS_PER_STEP / 2).map_err(Error::bug)?;
+        }
+        for (code, width, idle) in halfway {
+            change(&mut writer, code, width, &idle).map_err(Error::bug)?;
         }
     }
     writer.timestamp(trace.steps.len() as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
     Ok(bytes)
+}
+
+/// The bits of `probe` whose edges are the steps, each with whether it rises.
+fn clock_bits(model: &Model, probe: &Probe) -> Vec<(u32, bool)> {
+    let Source::Word(node) = probe.source else { return Vec::new() };
+    let (node, low) = if let Op::Slice { of, low } = *model.op(node) { (of, low) } else { (node, 0) };
+    let Op::Input(input) = *model.op(node) else { return Vec::new() };
+    let clocks =
+        model.clocks.iter().filter(|it| Some(&it.input) == model.inputs[input as usize].name.as_ref());
+    clocks
+        .filter_map(|it| Some((it.bit.checked_sub(low).filter(|&bit| bit < probe.width())?, it.rising)))
+        .collect()
 }
 
 fn change(writer: &mut Writer<impl io::Write>, code: IdCode, width: u32, value: &BigUint) -> io::Result<()> {
@@ -92,24 +135,26 @@ fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> 
     let mut probes = Probes::new();
     let enumerations: BTreeMap<_, _> = model.enumerations.iter().map(|it| &it.signal).zip(0..).collect();
     let extents: BTreeMap<_, _> = model.extents.iter().map(|extent| (&extent.memory, extent)).collect();
+    let spelling = Spelling::of(model);
     // A register behind an asynchronous reset shares its name with the wire that the design sees.
     for (path, node, kind) in inputs.chain(wires).chain(states) {
         let shown = path.trim_end_matches("#wrapped");
-        if is_added(shown) && model.top.is_some() {
+        if spelling.is_added(shown) && model.top.is_some() {
             continue;
         }
         let mut scope: Vec<String> =
-            std::iter::once(top.clone()).chain(shown.split('.').map(token)).collect();
+            std::iter::once(top.clone()).chain(spelling.steps(shown).iter().map(spelt)).collect();
         let name = scope.pop().unwrap_or_default();
-        let mut add = |name, kind, width, source| {
-            insert(&mut probes, scope.clone(), name, Probe { kind, width, source })
-        };
+        let mut add = |name, probe| insert(&mut probes, scope.clone(), name, probe);
         match model.sort(node) {
             Sort::Bits(width) => {
                 if let Some(&enumeration) = enumerations.get(&path) {
-                    add(format!("{name}_name"), VarType::String, 1, Source::Named(node, enumeration));
+                    add(
+                        format!("{name}_name"),
+                        Probe::bit(VarType::String, Source::Named(node, enumeration)),
+                    );
                 }
-                add(name, kind, width, Source::Word(node));
+                add(name, Probe { kind, range: spelling.range(shown, width), source: Source::Word(node) });
             }
             Sort::Array { index, element } => {
                 let indices = if index <= WHOLE_MEMORY_ADDRESS_BITS {
@@ -117,27 +162,29 @@ fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> 
                 } else {
                     touched.get(&node).cloned().unwrap_or_default()
                 };
+                let range = spelling.range(shown, element);
                 for at in indices {
                     let address =
                         extents.get(&path).map_or(Some(at.to_string()), |it| address(it, index, &at));
                     address.into_iter().for_each(|it| {
-                        add(format!("{name}[{it}]"), kind, element, Source::Cell(node, at.clone()))
+                        add(
+                            format!("{name}[{it}]"),
+                            Probe { kind, range, source: Source::Cell(node, at.clone()) },
+                        )
                     });
                 }
             }
         }
     }
-    let mut add = |name, kind, width, source| {
-        insert(&mut probes, vec!["lor".into()], name, Probe { kind, width, source })
-    };
-    add("step".into(), VarType::Integer, 32, Source::Step);
+    let mut add = |name, probe| insert(&mut probes, vec!["lor".into()], name, probe);
+    add("step".into(), Probe { kind: VarType::Integer, range: (31, 0), source: Source::Step });
     if trace.loop_step.is_some() {
-        add("loop".into(), VarType::Wire, 1, Source::Loop);
+        add("loop".into(), Probe::bit(VarType::Wire, Source::Loop));
     }
     for property in
         properties.iter().filter(|_| trace.loop_step.is_none()).map(|&index| &model.properties[index])
     {
-        add(token(&property.name), VarType::Wire, 1, Source::Word(property.node));
+        add(token(&property.name), Probe::bit(VarType::Wire, Source::Word(property.node)));
     }
     Ok(probes)
 }
@@ -164,6 +211,11 @@ fn insert(probes: &mut Probes, scope: Vec<String>, name: String, probe: Probe) {
         }
     }
     probes.insert(key, probe);
+}
+
+/// An escaped name keeps its backslash, as in a simulator's waveform.
+fn spelt(Step { name, is_escaped, indices }: &Step) -> String {
+    token(&format!("{}{name}{indices}", if *is_escaped { "\\" } else { "" }))
 }
 
 /// A name as one word that cannot be taken for a VCD keyword.
@@ -214,9 +266,9 @@ fn declare(writer: &mut Writer<impl io::Write>, probes: &Probes) -> io::Result<V
         scope[shared..].iter().try_for_each(|instance| writer.add_module(instance))?;
         open = scope;
         // The range keeps a viewer from reading the address of `memory[3]` as a bit's index.
-        let range = (probe.width > 1 || name.ends_with(']'))
-            .then(|| vcd::ReferenceIndex::Range(probe.width as i32 - 1, 0));
-        codes.push(writer.add_var(probe.kind, probe.width, name, range)?);
+        let range = (probe.range != (0, 0) || name.ends_with(']'))
+            .then_some(vcd::ReferenceIndex::Range(probe.range.0 as i32, probe.range.1 as i32));
+        codes.push(writer.add_var(probe.kind, probe.width(), name, range)?);
     }
     open.iter().try_for_each(|_| writer.upscope())?;
     writer.enddefinitions()?;

@@ -205,6 +205,19 @@ pub struct Enumeration {
     pub values: Vec<(String, String)>,
 }
 
+/// What a dotted path does not tell of how the source declares a signal, a memory or an instance.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Declaration {
+    pub path: String,
+    /// The lowest index of a word's bits, and whether the indices ascend, as in `[0:7]`.
+    pub offset: i64,
+    pub upto: bool,
+    /// Of a wire. A memory and an instance have none.
+    pub width: Option<u32>,
+    /// The identifiers in `path` that are escaped, so that a dot or a bracket in them is a mere letter.
+    pub escaped: Vec<String>,
+}
+
 /// Whether `name` is of a signal that the front end added, such as `rx.level#past`. No source has it.
 pub fn is_added(name: &str) -> bool {
     name.contains('#')
@@ -246,6 +259,8 @@ pub struct Model {
     pub clocks: Vec<Clock>,
     pub extents: Vec<Extent>,
     pub enumerations: Vec<Enumeration>,
+    /// Only those with an escaped name, or with a range other than `[N:0]`.
+    pub declarations: Vec<Declaration>,
     pub properties: Vec<Property>,
     /// These hold at every step up to and including the failing one.
     pub constraints: Vec<NodeId>,

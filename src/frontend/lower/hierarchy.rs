@@ -5,7 +5,7 @@ use super::context::Context;
 use super::link::link;
 use super::survey::{Intrusion, Survey};
 use super::unit::{Unit, UnitId};
-use super::variables::{attributes, has_attribute};
+use super::variables::{attributes, described, has_attribute, unpacked};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result};
 use crate::frontend::Source;
@@ -216,6 +216,11 @@ impl Unit<'_> {
             }
             let mut written = attributes(&variable.attributes, design);
             written.set("src", Value::Text(design.range(variable.span)));
+            let word = described(String::new(), unpacked(variable.of, design).1, design);
+            if word.offset != 0 || word.upto {
+                written.set("word_offset", (word.offset as i32).into());
+                written.set("word_upto", i32::from(word.upto).into());
+            }
             read.insert(id, memory.name.clone());
             memories.push(memory.finish(written, &mut self.cells));
         }

@@ -13,6 +13,7 @@ mod branches;
 mod carriers;
 mod checks;
 mod clocks;
+mod declarations;
 mod draft;
 mod evaluate;
 mod faults;

@@ -3,7 +3,9 @@
 
 use crate::base::{Error, Result};
 use crate::frontend::netlist::{Lowered, Witnessed};
-use crate::model::{Clock, Details, Direction, Enumeration, Extent, Instance, Model, NodeId, Op, Port};
+use crate::model::{
+    Clock, Declaration, Details, Direction, Enumeration, Extent, Instance, Model, NodeId, Op, Port,
+};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -21,6 +23,8 @@ struct Description {
     clocks: Vec<Clock>,
     extents: Vec<Extent>,
     enumerations: Vec<Enumeration>,
+    #[serde(default)]
+    declarations: Vec<Declaration>,
     /// By the name of the property.
     details: Vec<(String, Details)>,
 }
@@ -86,6 +90,7 @@ impl Description {
             clocks: model.clocks.clone(),
             extents: model.extents.clone(),
             enumerations: model.enumerations.clone(),
+            declarations: model.declarations.clone(),
             details: model.properties.iter().map(|it| (it.name.clone(), it.details.clone())).collect(),
         }
     }
@@ -113,6 +118,7 @@ impl Description {
             property.details = details.remove(&property.name).unwrap_or_default();
         }
         model.reader = self.reader;
+        model.declarations = self.declarations;
         (model.top, model.clocks, model.extents, model.enumerations) =
             (self.top, self.clocks, self.extents, self.enumerations);
     }

@@ -1,6 +1,9 @@
 // Modules, their members, and the variables and subroutines that those name.
 #include "writer.h"
 
+#include <algorithm>
+#include <cctype>
+
 #include "slang/syntax/AllSyntax.h"
 
 namespace lor {
@@ -16,6 +19,17 @@ const InstanceSymbol* owner(const Symbol& symbol) {
             return owner(*body->parentInstance);
     }
     return nullptr;
+}
+
+// The names on the way from an instance's body to `symbol` that only an escaped identifier spells, each with a blank.
+std::string escapedNames(const Symbol& symbol) {
+    if (symbol.kind == SymbolKind::InstanceBody || symbol.kind == SymbolKind::Definition ||
+        symbol.kind == SymbolKind::Root)
+        return "";
+    auto scope = symbol.getParentScope();
+    auto names = scope ? escapedNames(scope->asSymbol()) : "";
+    auto isPlain = [](unsigned char letter) { return std::isalnum(letter) || letter == '_' || letter == '$'; };
+    return std::ranges::all_of(symbol.name, isPlain) ? names : names + std::string(symbol.name) + " ";
 }
 
 const Symbol* subroutineOf(const Symbol& symbol) {
@@ -279,7 +293,7 @@ void Writer::primitive(const PrimitiveInstanceSymbol& instance) {
 
 void Writer::attributes(const Symbol& symbol) {
     auto attributes = design.compilation->getAttributes(symbol);
-    each(attributes, [&](const AttributeSymbol* attribute) {
+    auto write = [&](const AttributeSymbol* attribute) {
         auto& value = attribute->getValue();
         auto syntax = attribute->getSyntax() ? attribute->getSyntax()->as_if<syntax::AttributeSpecSyntax>() : nullptr;
         bool isText = syntax && syntax->value && syntax->value->expr->kind == syntax::SyntaxKind::StringLiteralExpression;
@@ -287,7 +301,12 @@ void Writer::attributes(const Symbol& symbol) {
             row(attribute->name, [&] { wrapped("Text", value.convertToStr().str()); });
         else if (auto bits = design.constant(value))
             row(attribute->name, [&] { wrapped("Bits", *bits); });
-    })();
+    };
+    row([&] {
+        std::ranges::for_each(attributes, write);
+        if (auto names = escapedNames(symbol); !names.empty())
+            row(std::string("escaped_names"), [&] { wrapped("Text", names); });
+    });
 }
 
 // The generate blocks, named blocks and checkers between the body of an instance and `inner`, each with a dot.

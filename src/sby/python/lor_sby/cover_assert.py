@@ -9,6 +9,7 @@ from __future__ import annotations
 from pathlib import Path
 
 WIRE = "lor_failed_assertion_"
+NANOSECONDS_PER_STEP = 10
 
 
 def first_failures(waveform: Path) -> dict[int, int]:
@@ -22,7 +23,7 @@ def first_failures(waveform: Path) -> dict[int, int]:
             if name.startswith(WIRE):
                 rises[f"1{code}"] = int(name[len(WIRE) :])
         elif line.startswith("#"):
-            step += 1
+            step = int(line[1:]) // NANOSECONDS_PER_STEP
         elif line in rises:
             failures.setdefault(rises[line], step)
     return failures
