@@ -58,7 +58,16 @@ impl Session<'_> {
         }
         let is_open = |(_, status): &(usize, Status)| matches!(status, Status::Open { .. });
         if self.outcome.proof.is_some() && !self.outcome.properties.iter().any(is_open) {
-            let mut merged = merged::registers(&blasted.circuit, &reduction.equalities, &plan.boundaries);
+            let merged = merged::registers(&blasted.circuit, &reduction.equalities, &plan.boundaries);
+            let (mut merged, pairs): (Vec<_>, Vec<_>) = merged.into_iter().unzip();
+            let is_proved = |(_, status): &&(usize, Status)| matches!(status, Status::Proved { .. });
+            let proved: Vec<usize> =
+                self.outcome.properties.iter().filter(is_proved).map(|it| it.0).collect();
+            // A comparison has a pair for each register, and they are one proof.
+            let pairs = if blasted.is_miter { &[] } else { &pairs[..] };
+            for (finding, readers) in merged.iter().zip(merged::readers(&blasted.circuit, pairs, &proved)) {
+                self.outcome.users.entry(finding.text.clone()).or_default().extend(readers);
+            }
             merged.retain(|finding| !self.outcome.relations.contains(finding));
             self.outcome.relations.splice(0..0, merged);
         }

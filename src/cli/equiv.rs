@@ -172,6 +172,11 @@ fn add_equations(equations: Vec<String>, report: &mut Report) {
             || text.split_once(" == ").is_some_and(|(a, b)| known.contains(&format!("{b} == {a}")))
     };
     report.relations.retain(|relation| !is_known(&relation.text) && !relation.text.contains('#'));
-    let relation = |text| Relation { boundary: "reference <-> against".into(), text, crosses: true };
+    let relation = |text| Relation {
+        boundary: "reference <-> against".into(),
+        text,
+        crosses: true,
+        properties: Vec::new(),
+    };
     report.relations.extend(equations.into_iter().map(relation));
 }

@@ -47,6 +47,8 @@ pub struct Contract {
     pub module: Option<String>,
     /// In the module's own names, such as `if (valid) sum == a + b`.
     pub text: String,
+    /// Those whose proofs assume it.
+    pub properties: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -56,6 +58,8 @@ pub struct Outcome {
     pub proof: Option<Proof>,
     /// After a proof, the relations that it needs. Otherwise, those known to hold so far.
     pub relations: Vec<Finding>,
+    /// By the text of a relation: the properties whose proofs have it.
+    pub users: std::collections::BTreeMap<String, std::collections::BTreeSet<usize>>,
     /// With no proof: the boundary that holds it back.
     pub holding_back: Option<String>,
     /// With no proof: the `lor.yaml` entry or the assertion to try next, in a few lines.

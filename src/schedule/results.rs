@@ -10,6 +10,7 @@ use crate::engine::Finding;
 use crate::evidence::outcome::{Contract, Progress, Status};
 use crate::lemmas::rename;
 use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 impl Scheduler<'_> {
     /// Gives `goal` its `state`, and a property its `status`.
@@ -126,6 +127,33 @@ impl Scheduler<'_> {
         }
     }
 
+    /// Enters the properties whose proofs have each relation, and gives those whose proofs assume each goal.
+    fn note_users(&mut self) -> BTreeMap<usize, BTreeSet<usize>> {
+        let ledger = &self.verifier.ledger;
+        let mut by_step: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for &property in self.positions.keys() {
+            ledger
+                .proved_by(property)
+                .into_iter()
+                .for_each(|step| by_step.entry(step).or_default().push(property));
+        }
+        let mut assumers: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
+        for properties in by_step.values() {
+            for proof in
+                ledger.support(properties.iter().copied()).into_iter().map(|step| &self.proofs.done[step])
+            {
+                for (_, finding) in &proof.lemmas.findings {
+                    self.outcome.users.entry(finding.text.clone()).or_default().extend(properties);
+                }
+                let goals = proof.task.assumed.iter().map(|assumed| assumed.statement);
+                for goal in goals.filter(|&goal| self.goals[goal].contract.is_some()) {
+                    assumers.entry(goal).or_default().extend(properties);
+                }
+            }
+        }
+        assumers
+    }
+
     pub(super) fn finish(mut self) {
         self.save();
         self.outcome.work = self.pool.all_work();
@@ -158,11 +186,12 @@ impl Scheduler<'_> {
             (self.outcome.holding_back, self.outcome.advice) = (None, None);
         }
         let proofs = support.iter().map(|&step| &self.proofs.done[step]);
-        let needed =
-            proofs.clone().flat_map(|proof| &proof.lemmas.findings).map(|(_, finding)| finding.clone());
+        let needed = proofs.flat_map(|proof| &proof.lemmas.findings).map(|(_, finding)| finding.clone());
         let mut seen = FxHashSet::default();
         self.outcome.relations =
             needed.chain(relations).filter(|finding: &Finding| seen.insert(finding.text.clone())).collect();
+        let assumers = self.note_users();
+        let proofs = support.iter().map(|&step| &self.proofs.done[step]);
         let mut labels = Invariant::default();
         for goal in distinct(proofs.flat_map(|proof| &proof.task.assumed).map(|assumed| assumed.statement)) {
             let Some(contract) = &self.goals[goal].contract else { continue };
@@ -175,6 +204,7 @@ impl Scheduler<'_> {
                 instance,
                 module: unit.and_then(|unit| unit.module.clone()),
                 text,
+                properties: assumers.get(&goal).into_iter().flatten().copied().collect(),
             });
         }
         self.outcome.proof = self.verifier.into_proof(labels);

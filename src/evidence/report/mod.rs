@@ -90,6 +90,8 @@ pub struct PropertyReport {
     pub engine: Option<String>,
     /// The step, from 0, at which its trace makes it fail or reaches it.
     pub step: Option<usize>,
+    /// The step whose values do so. A clocked property reads those of the step before `step`.
+    pub sampled_step: Option<usize>,
     /// If its trace is a lasso: the step that follows the last one, again and again.
     pub loop_step: Option<usize>,
     /// If it is bounded or undecided: the number of steps in which it neither fails nor is reached.
@@ -117,6 +119,9 @@ pub struct Relation {
     pub text: String,
     /// Whether it links the two sides. If not, it is a fact about one of them.
     pub crosses: bool,
+    /// The [`PropertyReport::index`] of each property whose proof has it.
+    #[serde(default)]
+    pub properties: Vec<usize>,
 }
 
 /// What an instance guarantees to its neighbours. It is proved.
@@ -125,6 +130,8 @@ pub(crate) struct Contract {
     pub instance: String,
     pub module: Option<String>,
     pub text: String,
+    #[serde(default)]
+    pub properties: Vec<usize>,
 }
 
 /// How one boundary formula came about.

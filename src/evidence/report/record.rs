@@ -26,13 +26,14 @@ impl Report {
         } else if self.count(PropertyStatus::Unknown) == 0 {
             self.verdict = Verdict::Pass;
         }
-        self.relations = outcome.relations.iter().map(Relation::of).collect();
+        self.relations = outcome.relations.iter().map(|finding| Relation::of(finding, outcome)).collect();
         self.holding_back.clone_from(&outcome.holding_back);
         self.advice.clone_from(&outcome.advice);
         let contract = |it: &outcome::Contract| Contract {
             instance: it.instance.clone(),
             module: it.module.clone(),
             text: it.text.clone(),
+            properties: it.properties.clone(),
         };
         self.contracts = outcome.contracts.iter().map(contract).collect();
         self.frames = outcome.frames.iter().zip(1..).map(|(stats, index)| Frame::of(index, stats)).collect();
@@ -67,6 +68,7 @@ impl Report {
             }
         };
         let property = &model.properties[index];
+        let delay = usize::from(property.details.delayed && loop_step.is_none());
         let (name, source, engine) = (property.name.clone(), property.source.clone(), engine.map(Into::into));
         PropertyReport {
             index,
@@ -75,6 +77,7 @@ impl Report {
             status,
             engine,
             step,
+            sampled_step: step.map(|step| step.saturating_sub(delay)),
             loop_step,
             safe_steps,
             witness: None,
@@ -95,8 +98,14 @@ fn vacuity_warning(step: usize) -> String {
 }
 
 impl Relation {
-    fn of(finding: &Finding) -> Self {
-        Self { boundary: finding.boundary.clone(), text: finding.text.clone(), crosses: finding.crosses }
+    fn of(finding: &Finding, outcome: &Outcome) -> Self {
+        let properties = outcome.users.get(&finding.text).into_iter().flatten().copied().collect();
+        Self {
+            boundary: finding.boundary.clone(),
+            text: finding.text.clone(),
+            crosses: finding.crosses,
+            properties,
+        }
     }
 }
 
