@@ -50,31 +50,49 @@ pub fn output(command: &mut Command, give_up: GiveUp) -> Result<String> {
     }
 }
 
-pub fn limits(give_up: GiveUp) -> Result<Limits> {
-    Limits::parse(&output(command("scontrol")?.args(["show", "config"]), give_up)?)
+/// `scontrol` takes one cluster only, so of several the first answers.
+fn scontrol(clusters: Option<&str>, arguments: &[&str], give_up: GiveUp) -> Result<String> {
+    let mut scontrol = command("scontrol")?;
+    let first = clusters.and_then(|list| list.split(',').next()).filter(|&name| name != "all");
+    output(scontrol.env_remove("SLURM_CLUSTERS").args(on(first)).args(arguments), give_up)
+}
+
+/// The option that directs a command to `clusters`.
+pub fn on(clusters: Option<&str>) -> Option<String> {
+    clusters.map(|clusters| format!("--clusters={clusters}"))
+}
+
+pub fn limits(clusters: Option<&str>, give_up: GiveUp) -> Result<Limits> {
+    Limits::parse(&scontrol(clusters, &["show", "config"], give_up)?)
+}
+
+/// A line for each partition.
+pub fn partitions(clusters: Option<&str>, give_up: GiveUp) -> Result<String> {
+    scontrol(clusters, &["--all", "--oneliner", "show", "partition"], give_up)
 }
 
 /// Every job of this name that Slurm remembers, which needs no accounting database.
-pub fn queue(name: &str, give_up: GiveUp) -> Result<Queue> {
+pub fn queue(name: &str, clusters: Option<&str>, give_up: GiveUp) -> Result<Queue> {
     let mut squeue = command("squeue")?;
     squeue
         .args(["--noheader", "--all", "--array", "--states=all", QUEUE_FORMAT])
         .arg(format!("--name={name}"));
-    squeue.arg(format!("--user={}", user()));
+    squeue.arg(format!("--user={}", user())).args(on(clusters));
     Ok(parse_queue(&output(&mut squeue, give_up)?))
 }
 
 /// Cancels the jobs of this name, and waits until they have ended and can write nothing more.
-pub fn cancel(name: &str) -> Result<()> {
+pub fn cancel(name: &str, clusters: Option<&str>) -> Result<()> {
     let start = Instant::now();
     let mut is_late = || start.elapsed() > CANCEL_PATIENCE;
     let advise = |cause| Error::new(format!("cannot cancel the jobs: {cause}. Try `scancel --name={name}`"));
     let mut scancel = command("scancel")?;
-    scancel.args([format!("--name={name}"), format!("--user={}", user())]);
+    scancel.args([format!("--name={name}"), format!("--user={}", user())]).args(on(clusters));
     while !is_late() {
         // It fails on a job that ends just then, so only the queue tells whether it has worked.
         let cancelled = output(&mut scancel, &mut is_late);
-        let queue = queue(name, &mut is_late).map_err(|error| advise(cancelled.err().unwrap_or(error)))?;
+        let queue =
+            queue(name, clusters, &mut is_late).map_err(|error| advise(cancelled.err().unwrap_or(error)))?;
         if queue.values().all(|entry| entry.has_ended()) {
             return Ok(());
         }

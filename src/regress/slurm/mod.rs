@@ -4,7 +4,10 @@
 //! constant, so no name of the user's is ever read by a shell.
 
 mod commands;
+mod options;
+mod partitions;
 mod queue;
+mod reasons;
 
 use super::executor::{Ended, Event, Executor, Launcher, Loss, Observer, last_words};
 use super::job::{Job, digest};
@@ -12,7 +15,9 @@ use super::settings::{Settings, SlurmSettings};
 use super::workspace::{self, Workspace};
 use crate::base::tuning::regress::*;
 use crate::base::{Error, Result, output};
-use queue::{Queue, is_hopeless, is_queue_full};
+use partitions::Request;
+use queue::{Queue, is_queue_full, parse_submission};
+use reasons::{Outlook, outlook};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 use std::fs;
@@ -22,14 +27,16 @@ use std::time::{Instant, SystemTime};
 
 const SCRIPT: &str = include_str!("job.sh");
 
-/// The file of the state that has the jobs' name, for as long as any may be in the queue.
+/// The file of the state that has the jobs' name, for as long as any may be in the queue. A second line has
+/// their cluster, if one was chosen.
 const NAME_FILE: &str = "slurm-name";
 
 /// A run that was killed outright has left its jobs in the queue, where they would write to our folders.
 pub fn cancel_earlier_jobs(workspace: &Workspace) -> Result<()> {
     let file = workspace.state(NAME_FILE);
-    let Ok(name) = fs::read_to_string(&file) else { return Ok(()) };
-    commands::cancel(&name).map_err(|cause| {
+    let Ok(text) = fs::read_to_string(&file) else { return Ok(()) };
+    let mut lines = text.lines();
+    commands::cancel(lines.next().unwrap_or_default(), lines.next()).map_err(|cause| {
         let advice = "Remove this file once they are gone";
         Error::new(format!("an earlier run has left Slurm jobs: {cause}. {advice}")).in_file(file.display())
     })?;
@@ -41,6 +48,8 @@ pub struct Slurm<'a> {
     workspace: &'a Workspace,
     settings: &'a SlurmSettings,
     name: String,
+    /// Those that the user names, and then the one that has taken the first array. Ids are unique only in one.
+    clusters: Option<String>,
     folder: PathBuf,
     threads: usize,
     has_arrays: bool,
@@ -55,7 +64,8 @@ pub struct Slurm<'a> {
     next_submission: Instant,
     /// Since when `sbatch` and `squeue` have failed.
     failing: [Option<Instant>; 2],
-    warned: FxHashSet<String>,
+    /// The reasons for pending jobs that have been looked into.
+    reasons: FxHashSet<String>,
 }
 
 struct Submitted {
@@ -83,7 +93,8 @@ impl<'a> Slurm<'a> {
         ["sbatch", "squeue", "scancel"]
             .into_iter()
             .try_for_each(|program| commands::command(program).map(drop))?;
-        let limits = commands::limits(&mut || observer.is_interrupted())?;
+        let clusters = options::CLUSTERS.value(&settings.arguments);
+        let limits = commands::limits(clusters.as_deref(), &mut || observer.is_interrupted())?;
         let name = format!("lor-{:012x}", digest((&workspace.root, SystemTime::now())) >> 16);
         let folder = workspace.emptied("slurm")?.join(&name);
         workspace::create(&folder)?;
@@ -94,6 +105,7 @@ impl<'a> Slurm<'a> {
             workspace,
             settings,
             name,
+            clusters,
             folder,
             threads: all.threads.map_or(1, NonZeroUsize::get),
             has_arrays: limits.array > 0,
@@ -106,19 +118,19 @@ impl<'a> Slurm<'a> {
             next_poll: now,
             next_submission: now,
             failing: [None; 2],
-            warned: FxHashSet::default(),
+            reasons: FxHashSet::default(),
         })
     }
 
     /// Submits the `count` requests in `folder`, and returns the id that Slurm gives them.
-    fn sbatch(&self, folder: &Path, count: usize, observer: &mut dyn Observer) -> Result<String> {
+    fn sbatch(&mut self, folder: &Path, count: usize, observer: &mut dyn Observer) -> Result<String> {
         let mut sbatch = commands::command("sbatch")?;
         sbatch.envs(self.launcher.environment.clone()).current_dir(folder);
         // Of a repeated option the last counts, so the user's cannot undo those that follow.
         sbatch.arg(format!("--cpus-per-task={}", self.threads)).args(&self.settings.arguments);
         // Slurm would requeue a pre-empted job any number of times, and say nothing of it.
         sbatch.args(["--parsable", "--no-requeue", "--export=ALL", "--nodes=1", "--ntasks=1"]);
-        sbatch.arg(format!("--job-name={}", self.name));
+        sbatch.arg(format!("--job-name={}", self.name)).args(commands::on(self.clusters.as_deref()));
         sbatch.args(self.has_arrays.then(|| format!("--array=0-{}", count - 1)));
         // The script opens the log itself. Slurm adds its own remarks, unless it would read the folder's
         // path as a pattern.
@@ -127,9 +139,10 @@ impl<'a> Slurm<'a> {
         sbatch.args(["--open-mode=append", "--output", if is_pattern { "/dev/null" } else { log }]);
         sbatch.arg(self.folder.join("job.sh")).arg(folder).arg(&self.launcher.program);
         let answer = commands::output(&mut sbatch, &mut || observer.is_interrupted())?;
-        let id = answer.lines().last().filter(|id| id.parse::<u64>().is_ok());
-        id.map(String::from)
-            .ok_or_else(|| Error::new(format!("sbatch gave no job id of this cluster: {answer}")))
+        let (id, cluster) = parse_submission(&answer)
+            .ok_or_else(|| Error::new(format!("sbatch gave no job id: {answer}")))?;
+        self.clusters = cluster.map(String::from).or(self.clusters.take());
+        Ok(id.into())
     }
 
     fn pause(&self) -> Instant {
@@ -163,18 +176,40 @@ impl<'a> Slurm<'a> {
         self.tolerate(Call::Sbatch, error, observer)
     }
 
-    fn note_obstacles(&mut self, queue: &Queue, observer: &mut dyn Observer) -> Result<()> {
-        for reason in queue.values().filter_map(|entry| entry.obstacle()) {
-            if is_hopeless(reason) {
+    /// All jobs ask for the same, so each reason is looked into once.
+    fn note_obstacles(&mut self, queue: &mut Queue, observer: &mut dyn Observer) -> Result<()> {
+        for entry in queue.values_mut() {
+            let Some(reason) = entry.pending_for().filter(|it| !self.reasons.contains(*it)) else { continue };
+            let reason = reason.to_owned();
+            if entry.request.partitions.is_empty() {
+                entry.request.partitions =
+                    options::PARTITION.value(&self.settings.arguments).unwrap_or_default();
+            }
+            if self.never_starts(&entry.request, &reason, observer) {
                 return Err(Error::new(format!(
                     "Slurm will not start the jobs ({reason}): check the partition, the account, the time and the memory"
                 )));
             }
-            if self.warned.insert(reason.into()) {
+            if outlook(&reason) != Outlook::Routine {
                 observer.hear(Event::Warning(format!("Slurm keeps jobs pending: {reason}")));
             }
+            self.reasons.insert(reason);
         }
         Ok(())
+    }
+
+    fn never_starts(&self, request: &Request, reason: &str, observer: &mut dyn Observer) -> bool {
+        let has_choice = request.partitions.contains(',')
+            || options::QOS.value(&self.settings.arguments).is_some_and(|qos| qos.contains(','));
+        match outlook(reason) {
+            Outlook::Routine | Outlook::Delayed => false,
+            Outlook::Hopeless => true,
+            Outlook::Refused if !has_choice => true,
+            Outlook::Refused | Outlook::Doubtful => {
+                let table = commands::partitions(self.clusters.as_deref(), &mut || observer.is_interrupted());
+                table.is_ok_and(|table| request.fits_nowhere(&table, reason))
+            }
+        }
     }
 }
 
@@ -190,7 +225,8 @@ impl Executor for Slurm<'_> {
         if count == 0 || Instant::now() < self.next_submission {
             return Ok(());
         }
-        output::write(&self.workspace.state(NAME_FILE), self.name.as_bytes())?;
+        let name = format!("{}\n{}", self.name, self.clusters.as_deref().unwrap_or_default());
+        output::write(&self.workspace.state(NAME_FILE), name.as_bytes())?;
         self.arrays += 1;
         let folder = self.folder.join(self.arrays.to_string());
         workspace::create(&folder)?;
@@ -224,14 +260,14 @@ impl Executor for Slurm<'_> {
         if Instant::now() < self.next_poll {
             return Ok(ended);
         }
-        let queue = commands::queue(&self.name, &mut || observer.is_interrupted());
+        let queue = commands::queue(&self.name, self.clusters.as_deref(), &mut || observer.is_interrupted());
         self.next_poll = self.pause();
-        let queue = match queue {
+        let mut queue = match queue {
             Ok(queue) => queue,
             Err(error) => return self.tolerate(Call::Squeue, error, observer).map(|()| ended),
         };
         self.failing[Call::Squeue as usize] = None;
-        self.note_obstacles(&queue, observer)?;
+        self.note_obstacles(&mut queue, observer)?;
         self.submitted.retain_mut(|submitted| {
             let end = submitted.end(&queue, &jobs[submitted.job]);
             let is_queued = end.is_none();
@@ -243,7 +279,7 @@ impl Executor for Slurm<'_> {
 
     fn cancel(&mut self) -> Result<()> {
         if self.arrays > 0 {
-            commands::cancel(&self.name)?;
+            commands::cancel(&self.name, self.clusters.as_deref())?;
         }
         workspace::remove(&self.workspace.state(NAME_FILE))
     }

@@ -1,6 +1,7 @@
 //! What Slurm's answers mean, after its manuals squeue(1) and slurm.conf(5).
 
 use super::super::executor::{Loss, describe};
+use super::partitions::Request;
 use crate::base::{Error, Result};
 use crate::evidence::report::Verdict;
 use rustc_hash::FxHashMap;
@@ -8,7 +9,8 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
 /// Each field has no set width, and ends in a bar. `JobArrayID` is `12_3`, or `12` outside an array.
-pub const QUEUE_FORMAT: &str = "--Format=JobArrayID:|,State:|,exit_code:|,NodeList:|,Reason:|";
+pub const QUEUE_FORMAT: &str = "--Format=JobArrayID:|,State:|,exit_code:|,NodeList:|,Reason:|,\
+    Partition:|,TimeLimit:|,MinMemory:|,Account:|,QOS:|";
 
 /// The states that a job never leaves. In any other, be it one that a later Slurm adds, it is waited for.
 const FINAL_STATES: [(&str, &str); 10] = [
@@ -21,21 +23,8 @@ const FINAL_STATES: [(&str, &str); 10] = [
     ("OUT_OF_MEMORY", "ran out of memory"),
     ("PREEMPTED", "was pre-empted"),
     ("REVOKED", "was revoked"),
-    ("TIMEOUT", "reached its time limit"),
+    ("TIMEOUT", "reached Slurm's time limit, which --time sets"),
 ];
-
-/// Slurm accepts such a job, and keeps it pending until an administrator changes the cluster.
-const HOPELESS_REASONS: [&str; 6] = [
-    "BadConstraints",
-    "DependencyNeverSatisfied",
-    "InvalidAccount",
-    "InvalidQOS",
-    "PartitionConfig",
-    "PartitionTimeLimit",
-];
-
-/// Pending jobs that merely wait their turn.
-const ROUTINE_REASONS: [&str; 5] = ["None", "Priority", "Resources", "Prolog", "WaitingForScheduling"];
 
 /// The jobs, by their ids.
 pub type Queue = FxHashMap<String, Entry>;
@@ -46,13 +35,18 @@ pub struct Entry {
     exit: i32,
     node: String,
     reason: String,
+    pub request: Request,
 }
 
+/// Any line that is not a job's, such as `CLUSTER: main`, is passed over.
 pub fn parse_queue(text: &str) -> Queue {
     let entry = |line: &str| {
         let mut fields = line.split('|').map(|field| field.trim().to_owned());
         let (id, state, exit) = (fields.next()?, fields.next()?, fields.next()?.parse().unwrap_or(0));
-        Some((id, Entry { state, exit, node: fields.next()?, reason: fields.next()? }))
+        let (node, reason) = (fields.next()?, fields.next()?);
+        let [partitions, time, memory, account, qos] = [(); 5].map(|()| fields.next().unwrap_or_default());
+        let request = Request { partitions, time, memory, account, qos };
+        Some((id, Entry { state, exit, node, reason, request }))
     };
     text.lines().filter_map(entry).collect()
 }
@@ -77,15 +71,17 @@ impl Entry {
         Some(Loss { status, cause: format!("Slurm job {id}{node} {ending} ({}{reason})", self.state) })
     }
 
-    /// Why it is pending, if the user would want to know.
-    pub fn obstacle(&self) -> Option<&str> {
-        Some(self.reason.as_str())
-            .filter(|reason| self.state == "PENDING" && !ROUTINE_REASONS.contains(reason))
+    pub fn pending_for(&self) -> Option<&str> {
+        (self.state == "PENDING").then_some(&self.reason)
     }
 }
 
-pub fn is_hopeless(reason: &str) -> bool {
-    HOPELESS_REASONS.contains(&reason) || (reason.contains("Max") && reason.contains("PerJob"))
+/// The id in what `sbatch --parsable` prints, and the cluster if it names one.
+pub fn parse_submission(answer: &str) -> Option<(&str, Option<&str>)> {
+    let lines = answer.lines().rev().map(str::trim);
+    let mut split =
+        lines.map(|line| line.split_once(';').map_or((line, None), |(id, name)| (id, Some(name))));
+    split.find(|(id, _)| id.parse::<u64>().is_ok())
 }
 
 /// Whether `sbatch` refused because too many jobs are queued, so that fewer may be accepted.
