@@ -2,19 +2,15 @@
 
 use super::{Error, Result};
 use std::env;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf, absolute};
 
 /// The absolute path of `name`, which is a path if it has a slash and is otherwise sought on the PATH and
 /// beside lor.
 pub fn find_program(name: impl AsRef<Path>) -> Option<PathBuf> {
-    let name = name.as_ref();
-    let found = if name.components().count() > 1 {
-        Some(name.to_owned()).filter(|path| is_executable(path))
-    } else {
-        search_path().into_iter().map(|folder| folder.join(name)).find(|path| is_executable(path))
-    };
-    absolute(found?).ok()
+    // A folder with a colon in its name cannot be in a list of them.
+    let folders =
+        env::join_paths(search_path().iter().filter(|folder| env::join_paths([folder]).is_ok())).ok();
+    absolute(which::which_in(name.as_ref(), folders, env::current_dir().unwrap_or_default()).ok()?).ok()
 }
 
 /// pip puts lor's tools beside it. In a virtual environment they come first, as they would if it were
@@ -37,8 +33,4 @@ pub fn named_by(variable: &str) -> Result<Option<PathBuf>> {
     let missing =
         || Error::new(format!("{variable} is set to {}, and there is no such program", name.display()));
     find_program(&name).map(Some).ok_or_else(missing)
-}
-
-fn is_executable(path: &Path) -> bool {
-    path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
 }

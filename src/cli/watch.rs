@@ -6,8 +6,10 @@
 use crate::base::meter::{Stop, until_stopped};
 use crate::base::{Error, Result};
 use crate::evidence::report::Interruption;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, LazyLock, Once};
 use std::time::{Duration, Instant};
 
 /// How often the limits are looked at. A result is seen at once.
@@ -21,7 +23,7 @@ const LATER_GRACE: Duration = Duration::from_millis(240);
 /// Address space only: pages are used as they are touched.
 const STACK_BYTES: usize = 64 << 20;
 
-static SIGNALLED: AtomicBool = AtomicBool::new(false);
+static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 pub struct Watch {
     start: Instant,
@@ -128,18 +130,20 @@ impl Watch {
 }
 
 fn catch_signals() {
-    extern "C" fn remember(_: libc::c_int) {
-        SIGNALLED.store(true, Relaxed);
-    }
-    let handler = remember as extern "C" fn(libc::c_int) as libc::sighandler_t;
-    // SAFETY: the handler only stores to an atomic, which is allowed in a signal handler.
-    unsafe {
-        libc::signal(libc::SIGINT, handler);
-        libc::signal(libc::SIGTERM, handler);
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
         // `nohup` asks for SIGHUP to be ignored.
-        if libc::signal(libc::SIGHUP, handler) == libc::SIG_IGN {
-            libc::signal(libc::SIGHUP, libc::SIG_IGN);
+        for signal in [SIGINT, SIGTERM].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP)) {
+            signal_hook::flag::register(signal, Arc::clone(&SIGNALLED)).expect("these signals can be caught");
         }
+    });
+}
+
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: zero is a valid `sigaction`, and with no new action the call only fills in the current one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

@@ -1,9 +1,11 @@
 //! YAML as a plain tree whose nodes can name their line. The only file that knows `serde_yaml`.
 //!
-//! `serde_yaml` gives a position only with an error. So nodes are numbered as they are read, and the
-//! line of one is found by reading the text again and failing at its number.
+//! `serde_yaml` reads the values, and gives a position only with an error. So nodes are numbered as they are
+//! read, and `saphyr_parser`, which meets them in the same order, gives their lines.
 
 use crate::base::{Error, Result};
+use rustc_hash::FxHashMap;
+use saphyr_parser::{Event, Parser};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use std::fmt;
 
@@ -53,7 +55,7 @@ impl Document {
         if let Some(line) = too_many_brackets(&self.text) {
             return Err(self.error_on(line, "lists and maps are too many, or nested too deep"));
         }
-        let mut roots = self.read(None).map_err(|error| self.syntax_error(&error))?.into_iter();
+        let mut roots = self.read().map_err(|error| self.syntax_error(&error))?.into_iter();
         match (roots.next(), roots.next()) {
             (_, Some(second)) => Err(self.error(second.place, "a config is one YAML document: remove `---`")),
             (first, None) => Ok(first.unwrap_or(Node { place: Place(0), value: Value::Null })),
@@ -64,8 +66,32 @@ impl Document {
         self.error_on(self.line(place), cause)
     }
 
-    pub fn line(&self, place: Place) -> usize {
-        self.read(Some(place)).err().and_then(|error| error.location()).map_or(1, |at| at.line())
+    /// What an alias stands for is on the lines of its anchor.
+    pub fn line(&self, Place(place): Place) -> usize {
+        let (mut lines, mut open, mut anchors) = (Vec::new(), Vec::new(), FxHashMap::default());
+        for (event, span) in Parser::new_from_str(&self.text).map_while(std::result::Result::ok) {
+            match event {
+                Event::Scalar(_, _, anchor, _) => {
+                    anchors.insert(anchor, lines.len()..lines.len() + 1);
+                    lines.push(span.start.line());
+                }
+                Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
+                    open.push((anchor, lines.len()));
+                    lines.push(span.start.line());
+                }
+                Event::SequenceEnd | Event::MappingEnd => {
+                    anchors.extend(open.pop().map(|(anchor, first)| (anchor, first..lines.len())));
+                }
+                Event::Alias(anchor) => {
+                    lines.extend_from_within(anchors.get(&anchor).cloned().unwrap_or(0..0))
+                }
+                _ => {}
+            }
+            if lines.len() > place {
+                return lines[place];
+            }
+        }
+        lines.last().copied().unwrap_or(1)
     }
 
     fn error_on(&self, line: usize, cause: impl Into<String>) -> Error {
@@ -85,8 +111,8 @@ impl Document {
         self.error_on(line, format!("cannot read this YAML: {error}{hint}"))
     }
 
-    fn read(&self, fail_at: Option<Place>) -> serde_yaml::Result<Vec<Node>> {
-        let mut reader = Reader { fail_at, nodes: 0, text: 0, depth: 0 };
+    fn read(&self) -> serde_yaml::Result<Vec<Node>> {
+        let mut reader = Reader { nodes: 0, text: 0, depth: 0 };
         let documents = serde_yaml::Deserializer::from_str(&self.text).take(2);
         documents.map(|document| (&mut reader).deserialize(document)).collect()
     }
@@ -109,7 +135,6 @@ fn too_many_brackets(text: &str) -> Option<usize> {
 }
 
 struct Reader {
-    fail_at: Option<Place>,
     nodes: usize,
     text: usize,
     depth: usize,
@@ -124,9 +149,6 @@ impl Reader {
     ) -> Visited<E> {
         let place = Place(self.nodes);
         self.nodes += 1;
-        if self.fail_at == Some(place) {
-            return Err(E::custom("here"));
-        }
         if self.nodes > MAX_NODES || self.text > MAX_TEXT {
             return Err(E::custom(format!(
                 "with its aliases written out, it is past the limit of {MAX_NODES} values or {MAX_TEXT} bytes"
@@ -201,5 +223,33 @@ impl<'de> Visitor<'de> for &mut Reader {
             }
             Ok(Value::Map(pairs))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_node_knows_its_line() {
+        fn lines(document: &Document, node: &Node) -> String {
+            let inner: Vec<&Node> = match &node.value {
+                Value::List(items) => items.iter().collect(),
+                Value::Map(pairs) => pairs.iter().flat_map(|(key, value)| [key, value]).collect(),
+                _ => Vec::new(),
+            };
+            inner
+                .iter()
+                .fold(document.line(node.place).to_string(), |text, node| text + &lines(document, node))
+        }
+        for (text, expected) in [
+            ("# é\na: 1\nb:\n  - x\n  - [y,\n     z]\n", "222344556"),
+            ("a:\n\n# none\nb: 1\n", "11144"),
+            ("- a\n-\n\n- b\n", "1124"),
+            ("a: &n [x, y]\nb: *n\nc: 1\n", "11111211133"),
+        ] {
+            let document = Document::new(text, "lor.yaml");
+            assert_eq!(lines(&document, &document.root().unwrap()), expected, "{text}");
+        }
     }
 }
