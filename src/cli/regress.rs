@@ -4,7 +4,9 @@ use super::Exit;
 use super::console::{self, Color, printable};
 use super::watch::Watch;
 use crate::base::Result;
-use crate::regress::{self, Change, Event, Observer, Results, Settings, SlurmSettings, Split, TaskResult};
+use crate::regress::{
+    self, Change, Event, Observer, PropertyResult, Results, Settings, SlurmSettings, Split, TaskResult,
+};
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -18,6 +20,9 @@ Examples:
 
 Exit codes: 0 if every task has its expected status. If not, the highest of 1 PASS, 2 FAIL, 4 UNKNOWN,
 8 TIMEOUT and 16 ERROR among the others.";
+
+/// The properties of one task that the summary names.
+const MOST_NAMED: usize = 5;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
@@ -148,29 +153,51 @@ impl Observer for Terminal {
 }
 
 fn line(stream: &impl io::IsTerminal, task: &TaskResult) -> String {
-    let color = if task.as_expected { Color::Green } else { Color::Red };
+    let color = if !needs_a_look(task) { Color::Green } else { Color::Red };
     let status = console::paint(stream, color, &format!("{:7}", task.status));
     let seconds = task.seconds.map(|seconds| format!("{seconds:.1} s")).unwrap_or_default();
     let mut remarks = Vec::new();
     if task.expect != ["PASS"] {
         remarks.push(format!("expected {}", task.expect.join(" or ")));
     }
-    remarks
-        .extend(task.previous_status.filter(|_| task.change.is_some()).map(|status| format!("was {status}")));
+    remarks.extend(
+        task.previous_status
+            .filter(|&was| task.finished && was != task.status)
+            .map(|was| format!("was {was}")),
+    );
+    remarks.extend((task.change == Some(Change::Broke) && task.as_expected).then(|| "broke".into()));
     let remarks = if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join(", ")) };
     format!("{status} {seconds:>9}  {}", printable(&(task.name.clone() + &remarks)))
+}
+
+fn needs_a_look(task: &TaskResult) -> bool {
+    !task.as_expected || task.change == Some(Change::Broke)
+}
+
+/// Why a task needs a look: its cause, and the properties that broke, or else the first that is refuted.
+fn details(task: &TaskResult) -> Vec<String> {
+    let mut details: Vec<String> = task.cause.iter().chain(&task.reason).cloned().collect();
+    if task.is_outdated() {
+        details.push(format!("it passes, so `expect` in {} is out of date", task.file));
+    }
+    let properties = || task.findings.properties.iter().filter(|property| !property.missed);
+    let mut named: Vec<&PropertyResult> = properties().filter(|property| property.is_newly_bad()).collect();
+    named.extend(properties().find(|property| property.is_refuted()).filter(|_| named.is_empty()));
+    for property in named.iter().take(MOST_NAMED) {
+        let source = property.source.as_deref().unwrap_or_default();
+        details.push(format!("{} {} {source}", property.name, property.finding()));
+    }
+    details.extend((named.len() > MOST_NAMED).then(|| format!("and {} more", named.len() - MOST_NAMED)));
+    details
 }
 
 /// The tasks that need a look, the counts, and where the page is.
 fn summary(results: &Results, out: &Path) -> String {
     let count = |is: fn(&TaskResult) -> bool| results.tasks.iter().filter(|task| is(task)).count();
     let mut text = String::new();
-    for task in results.tasks.iter().filter(|task| task.finished && !task.as_expected) {
+    for task in results.tasks.iter().filter(|task| task.finished && needs_a_look(task)) {
         text += &(line(&io::stdout(), task) + "\n");
-        let refuted = task.findings.properties.iter().find(|property| property.is_refuted());
-        let refuted = refuted
-            .map(|it| format!("{} {} {}", it.name, it.status, it.source.as_deref().unwrap_or_default()));
-        for detail in task.cause.iter().chain(&refuted).flat_map(|text| text.lines()) {
+        for detail in details(task).iter().flat_map(|text| text.lines()) {
             text += &format!("{:19}{}\n", "", printable(detail.trim_end()));
         }
     }

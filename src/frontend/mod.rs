@@ -7,7 +7,7 @@ mod limits;
 mod load;
 mod lower;
 pub mod netlist;
-mod place;
+pub mod place;
 pub mod rtlil;
 mod slang;
 mod source;

@@ -1,10 +1,11 @@
 //! Finds the sby files, and gives each a name that is the same from night to night.
 
-use super::workspace::is_workspace;
+use super::workspace::{STATE, TASKS, is_workspace};
 use crate::base::{Error, Result};
 use rustc_hash::FxHashSet;
+use std::fs::{self, File};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 pub struct SbyFile {
     pub path: PathBuf,
@@ -12,8 +13,12 @@ pub struct SbyFile {
     pub name: String,
 }
 
-/// The files that `paths` name, and those under the folders that they name, each once.
-pub fn find(paths: &[PathBuf]) -> Result<Vec<SbyFile>> {
+/// What sby calls the copy of a task in the task's folder.
+const COPY: &str = "config.sby";
+
+/// The files that `paths` name, and those under the folders that they name, each once. With them comes a
+/// warning for each folder or file that has tasks and is left out.
+pub fn find(paths: &[PathBuf]) -> Result<(Vec<SbyFile>, Vec<String>)> {
     let mut search = Search::default();
     let mut root: Option<PathBuf> = None;
     for path in paths {
@@ -29,7 +34,9 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<SbyFile>> {
             return Err(Error::new("expected a folder, or a file that ends in .sby").in_file(path.display()));
         };
         if search.files.len() + search.repeats == before {
-            return Err(Error::new("there is no .sby file under this folder").in_file(path.display()));
+            let left_out = search.left_out.last().map(|it| format!(" to run: {}", warning(it)));
+            let cause = format!("there is no .sby file under this folder{}", left_out.unwrap_or_default());
+            return Err(Error::new(cause).in_file(path.display()));
         }
         let shared = root.as_deref().unwrap_or(folder).ancestors().find(|it| folder.starts_with(it));
         root = shared.map(Path::to_owned);
@@ -39,7 +46,13 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<SbyFile>> {
         let name = path.strip_prefix(&root).unwrap_or(&path).with_extension("").display().to_string();
         SbyFile { path, name }
     };
-    Ok(search.files.into_iter().map(named).collect())
+    search.left_out.retain(|(path, _)| !absolute(path).is_ok_and(|path| search.seen.contains(&path)));
+    let warnings = search.left_out.iter().map(warning).collect();
+    Ok((search.files.into_iter().map(named).collect(), warnings))
+}
+
+fn warning((path, reason): &(PathBuf, &str)) -> String {
+    format!("{} is left out, since {reason}. Name it to run it", path.display())
 }
 
 /// A file that is a link keeps its own name and folder, as it does for sby.
@@ -56,6 +69,8 @@ struct Search {
     /// Files and folders, by their real folders, so that links lead nowhere twice.
     seen: FxHashSet<PathBuf>,
     repeats: usize,
+    /// Each with the reason.
+    left_out: Vec<(PathBuf, &'static str)>,
 }
 
 impl Search {
@@ -79,18 +94,52 @@ impl Search {
         if !self.is_new(path)? {
             return Ok(());
         }
-        let entries = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut entries: Vec<PathBuf> = entries.map_err(|cause| unreadable(path, cause))?;
-        entries.sort();
-        for entry in entries.iter().filter(|entry| !is_hidden(entry)) {
-            match entry.is_dir() {
-                true if !is_output(entry) => self.folder(entry)?,
-                false if is_sby(entry) => self.file(entry)?,
-                _ => {}
+        let entries = entries(path).map_err(|cause| unreadable(path, cause))?;
+        for entry in &entries {
+            if is_hidden(entry) {
+                self.left_out.extend(has_task(entry).then(|| (entry.clone(), "it is hidden")));
+            } else if entry.is_dir() && is_output(entry) {
+                self.output(entry, &entries)?;
+            } else if entry.is_dir() {
+                self.folder(entry)?;
+            } else if is_sby(entry) {
+                self.file(entry)?;
             }
         }
         Ok(())
     }
+
+    /// A folder that sby has run a task in, among its `siblings`. Any sby file beside the copy is the user's.
+    fn output(&mut self, folder: &Path, siblings: &[PathBuf]) -> Result<()> {
+        let name = folder.file_name().unwrap_or_default().as_encoded_bytes();
+        let is_original = |file: &PathBuf| {
+            is_sby(file) && file.file_stem().is_some_and(|stem| name.starts_with(stem.as_encoded_bytes()))
+        };
+        let is_job =
+            folder.parent().is_some_and(|it| it.ends_with(TASKS) && it.parent().is_some_and(is_workspace));
+        if !is_job && !siblings.iter().any(is_original) {
+            self.left_out.push((folder.join(COPY), "it is sby's copy of a task"));
+        }
+        let entries = entries(folder).map_err(|cause| unreadable(folder, cause))?;
+        entries.iter().filter(|it| is_sby(it) && !it.ends_with(COPY)).try_for_each(|file| self.file(file))
+    }
+}
+
+fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut entries: Vec<PathBuf> =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
+    entries.sort();
+    Ok(entries)
+}
+
+/// Whether `path` is an sby file or has one under it, links and the output of runs apart.
+fn has_task(path: &Path) -> bool {
+    if !path.symlink_metadata().is_ok_and(|it| it.is_dir()) {
+        return is_sby(path) && path.is_file();
+    }
+    !path.ends_with(STATE)
+        && !is_output(path)
+        && entries(path).unwrap_or_default().iter().any(|it| has_task(it))
 }
 
 fn is_sby(path: &Path) -> bool {
@@ -101,9 +150,13 @@ fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
-/// sby leaves a copy of each task in the task's folder, and so does `lor regress`.
+/// sby leaves a copy of each task in the task's folder, with a log whose lines start alike.
 fn is_output(folder: &Path) -> bool {
-    is_workspace(folder) || ["config.sby", "logfile.txt"].iter().all(|name| folder.join(name).is_file())
+    let (log, mut start) = (folder.join("logfile.txt"), Vec::new());
+    folder.join(COPY).is_file()
+        && log.is_file()
+        && File::open(log).and_then(|log| log.take(4).read_to_end(&mut start)).is_ok()
+        && b"SBY ".starts_with(&start)
 }
 
 fn unreadable(path: &Path, cause: io::Error) -> Error {

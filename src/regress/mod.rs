@@ -5,6 +5,7 @@
 //! of how it ended. [`run`] gathers the records into [`results`], from which the reports are written.
 
 mod changes;
+mod covers;
 mod executor;
 mod files;
 mod job;
@@ -12,17 +13,19 @@ mod junit;
 mod local;
 mod outcome;
 mod page;
+mod pairing;
 mod part;
 mod results;
 mod run;
 mod settings;
 mod slurm;
+mod sources;
 mod tasks;
 mod workspace;
 
 pub use executor::{Event, Observer};
 pub use page::check_page;
 pub use part::Part;
-pub use results::{Change, Results, TaskResult};
+pub use results::{Change, PropertyResult, Results, TaskResult};
 pub use run::run;
 pub use settings::{Settings, SlurmSettings, Split};

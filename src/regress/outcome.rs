@@ -1,13 +1,16 @@
 //! From the records that jobs leave to the result of their task.
 
+use super::covers;
 use super::executor::Loss;
 use super::job::Job;
 use super::results::{Findings, JobResult, TaskResult};
+use super::sources::Sources;
 use super::tasks::Task;
 use crate::evidence::report::{Interruption, Verdict};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use std::collections::BTreeMap;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -19,6 +22,9 @@ const ENGINE: &str = "engine_0";
 const STATUSES: [Verdict; 5] =
     [Verdict::Error, Verdict::Fail, Verdict::Timeout, Verdict::Unknown, Verdict::Pass];
 
+/// A file's size, its inode, and the nanosecond at which it or its status last changed.
+type Stamp = (u64, u64, i128);
+
 /// What `job.py` writes as sby ends.
 #[derive(Deserialize)]
 pub struct Record {
@@ -26,14 +32,18 @@ pub struct Record {
     status: Verdict,
     /// If not, the folder is that of an earlier run.
     has_folder: bool,
-    error: Option<String>,
+    /// The error, or the limit of a TIMEOUT.
+    cause: Option<String>,
+    /// In mode cover: the depth, and what sby says of a failure that is not a cover's.
+    depth: Option<usize>,
+    complaints: Vec<String>,
     killed: Option<String>,
     seconds: f64,
     host: String,
     /// A digest of the names of all the design's properties.
     properties: Option<u32>,
-    /// The size and time of each file that the task read.
-    inputs: Option<BTreeMap<String, (u64, i128)>>,
+    /// Each file that the task read.
+    inputs: Option<BTreeMap<String, Stamp>>,
 }
 
 /// How the last attempt at a job ended.
@@ -41,6 +51,7 @@ pub struct Outcome {
     status: Verdict,
     is_lost: bool,
     cause: Option<String>,
+    complaints: Vec<String>,
     properties: Option<u32>,
     pub job: JobResult,
     findings: Findings,
@@ -57,10 +68,10 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> io::Result<T> {
     Ok(serde_json::from_slice(&fs::read(path)?)?)
 }
 
-/// The size of a file, and the nanosecond at which it was last written.
-pub fn stamp(path: &Path) -> Option<(u64, i128)> {
+pub fn stamp(path: &Path) -> Option<Stamp> {
     let file = fs::metadata(path).ok()?;
-    Some((file.len(), i128::from(file.mtime()) * 1_000_000_000 + i128::from(file.mtime_nsec())))
+    let (seconds, nanoseconds) = (file.mtime(), file.mtime_nsec()).max((file.ctime(), file.ctime_nsec()));
+    Some((file.len(), file.ino(), i128::from(seconds) * 1_000_000_000 + i128::from(nanoseconds)))
 }
 
 impl Record {
@@ -74,7 +85,7 @@ impl Record {
 
     /// Whether no file that the task read has changed since.
     pub fn is_current(&self) -> bool {
-        let is_same = |(path, then): (&String, &(u64, i128))| stamp(Path::new(path)) == Some(*then);
+        let is_same = |(path, then): (&String, &Stamp)| stamp(Path::new(path)) == Some(*then);
         self.inputs.as_ref().is_some_and(|inputs| inputs.iter().all(is_same))
     }
 
@@ -96,15 +107,25 @@ impl Record {
                 return Err(Loss::new("lor was stopped by a signal"));
             }
             Some(Interruption::Memory) if !has_verdict => Some("lor reached its --memory".into()),
-            _ => self.error,
+            _ => self.cause,
         };
+        if let Some(depth) = self.depth.filter(|_| self.status == Verdict::Fail) {
+            let beyond = read_json::<Findings>(&job.folder().join(ENGINE).join("beyond.report.json"));
+            covers::mark_missed(&mut findings.properties, depth, &beyond.unwrap_or_default().properties);
+        }
+        let mut sources = Sources::new(job.folder().join("src"));
+        for property in findings.properties.iter_mut().filter(|it| super::pairing::is_unlabelled(it)) {
+            (property.text, property.context) =
+                property.source.as_ref().and_then(|it| sources.statement(it)).unzip();
+        }
         let folder = job.relative_folder();
         for vcd in findings.properties.iter_mut().filter_map(|property| property.vcd.as_mut()) {
             *vcd = Path::new(&folder).join(ENGINE).join(&vcd).display().to_string();
         }
         let job =
             JobResult { folder, host: Some(self.host), seconds: Some(self.seconds), ..JobResult::default() };
-        Ok(Outcome { status: self.status, is_lost: false, cause, properties: self.properties, job, findings })
+        let Self { status, complaints, properties, .. } = self;
+        Ok(Outcome { status, is_lost: false, cause, complaints, properties, job, findings })
     }
 }
 
@@ -115,6 +136,7 @@ impl Outcome {
             status,
             is_lost: true,
             cause: Some(cause),
+            complaints: Vec::new(),
             properties: None,
             job,
             findings: Findings::default(),
@@ -126,10 +148,11 @@ impl Outcome {
 pub fn at_first(task: &Task) -> TaskResult {
     let mut result = TaskResult::unfinished(&task.name);
     (result.file, result.task, result.mode) = (task.file.clone(), task.task.clone(), task.mode.clone());
+    result.sources = task.files.values().cloned().collect();
     match &task.error {
         Some(error) => {
             (result.status, result.finished) = (Verdict::Error, true);
-            result.cause = Some(format!("{}: {error}", task.file));
+            result.cause = Some(error.clone());
         }
         None => result.expect.clone_from(&task.expect),
     }
@@ -153,7 +176,9 @@ pub fn conclude(result: &mut TaskResult, outcomes: Vec<Outcome>) {
     let seconds = outcomes.iter().filter_map(|outcome| outcome.job.seconds).reduce(|a, b| a + b);
     result.seconds = seconds.map(|seconds| (seconds * 1e3).round() / 1e3);
     let all = &mut result.findings;
-    for Outcome { job, findings, .. } in outcomes {
+    let mut all_complaints = Vec::new();
+    for Outcome { job, findings, complaints, .. } in outcomes {
+        all_complaints.extend(complaints);
         result.jobs.push(job);
         all.properties.extend(findings.properties);
         all.contracts.extend(findings.contracts);
@@ -163,14 +188,27 @@ pub fn conclude(result: &mut TaskResult, outcomes: Vec<Outcome>) {
         all.holding_back = all.holding_back.take().or(findings.holding_back);
     }
     all.properties.sort_by_key(|property| property.index);
-    keep_distinct(&mut all.contracts);
-    keep_distinct(&mut all.relations);
-    keep_distinct(&mut all.warnings);
+    merge_equal(&mut all.contracts);
+    merge_equal(&mut all.relations);
+    let mut seen = FxHashSet::default();
+    all.warnings.retain(|warning| seen.insert(warning.clone()));
+    result.reason = covers::reason(&all.properties, all_complaints);
 }
 
-fn keep_distinct(items: &mut Vec<impl ToString>) {
-    let mut seen = FxHashSet::default();
-    items.retain(|item| seen.insert(item.to_string()));
+/// Of the relations or contracts that differ only in their `properties`, one is left with all of those.
+fn merge_equal(items: &mut Vec<Value>) {
+    let mut places = FxHashMap::default();
+    let mut merged: Vec<(Value, Vec<Value>)> = Vec::new();
+    for mut item in items.drain(..).filter(Value::is_object) {
+        let properties = item["properties"].take();
+        let place = *places.entry(item.to_string()).or_insert(merged.len());
+        merged.extend((place == merged.len()).then(|| (item, Vec::new())));
+        merged[place].1.extend(properties.as_array().into_iter().flatten().cloned());
+    }
+    for (mut item, properties) in merged {
+        item["properties"] = properties.into();
+        items.push(item);
+    }
 }
 
 #[cfg(test)]
@@ -182,7 +220,15 @@ mod tests {
         let mut result = TaskResult { expect: vec![expect.to_string()], ..TaskResult::unfinished("t") };
         let outcome = |&(status, properties): &(Verdict, Option<u32>)| {
             let (job, findings) = Default::default();
-            Outcome { status, is_lost: properties.is_none(), cause: None, properties, job, findings }
+            Outcome {
+                status,
+                is_lost: properties.is_none(),
+                cause: None,
+                complaints: Vec::new(),
+                properties,
+                job,
+                findings,
+            }
         };
         conclude(&mut result, parts.iter().map(outcome).collect());
         (result.status, result.as_expected)

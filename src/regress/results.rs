@@ -25,12 +25,18 @@ pub struct Results {
     pub previous_started: Option<u64>,
     pub tasks: Vec<TaskResult>,
     pub removed_tasks: Vec<String>,
+    /// Of the run as a whole, such as that an sby file is left out.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct TaskResult {
     pub name: String,
     pub file: String,
+    /// What it has under `[files]`.
+    #[serde(default)]
+    pub sources: Vec<String>,
     pub task: Option<String>,
     pub mode: Option<String>,
     pub status: Verdict,
@@ -40,6 +46,8 @@ pub struct TaskResult {
     pub finished: bool,
     /// Why there is no verdict.
     pub cause: Option<String>,
+    /// Why a task in mode cover fails.
+    pub reason: Option<String>,
     /// The sum over its jobs.
     pub seconds: Option<f64>,
     pub change: Option<Change>,
@@ -77,15 +85,21 @@ pub struct Findings {
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PropertyResult {
-    #[serde(skip_serializing)]
     pub index: usize,
     pub name: String,
     pub source: Option<String>,
+    /// If it has no label: its statement, and the code between that and the statement before.
+    pub text: Option<String>,
+    pub context: Option<String>,
     pub status: String,
+    /// Whether it is a cover that no trace within its task's depth reaches, and the depth at which one does.
+    pub missed: bool,
+    pub needed_depth: Option<usize>,
     pub vacuous: Option<bool>,
     pub seconds: Option<f64>,
     pub engine: Option<String>,
     pub step: Option<usize>,
+    pub sampled_step: Option<usize>,
     pub loop_step: Option<usize>,
     pub safe_steps: Option<usize>,
     pub signals: Option<Vec<String>>,
@@ -93,6 +107,8 @@ pub struct PropertyResult {
     pub vcd: Option<String>,
     pub change: Option<Change>,
     pub previous_status: Option<String>,
+    /// If it has no label, and its line has changed.
+    pub previous_name: Option<String>,
 }
 
 /// How a task or a property differs from the run before.
@@ -116,6 +132,7 @@ impl Results {
             previous_started: None,
             tasks,
             removed_tasks: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -154,6 +171,7 @@ impl TaskResult {
         Self {
             name: name.into(),
             file: String::new(),
+            sources: Vec::new(),
             task: None,
             mode: None,
             status: Verdict::Unknown,
@@ -161,6 +179,7 @@ impl TaskResult {
             as_expected: false,
             finished: false,
             cause: Some("it has not finished".into()),
+            reason: None,
             seconds: None,
             change: None,
             previous_status: None,
@@ -170,11 +189,16 @@ impl TaskResult {
             removed_properties: Vec::new(),
         }
     }
+
+    /// Whether it passes although its file expects it to fail.
+    pub fn is_outdated(&self) -> bool {
+        self.status == Verdict::Pass && !self.as_expected && self.cause.is_none()
+    }
 }
 
 impl PropertyResult {
     pub fn is_refuted(&self) -> bool {
-        matches!(self.status.as_str(), "failed" | "unreachable")
+        self.missed || matches!(self.status.as_str(), "failed" | "unreachable")
     }
 
     pub fn holds(&self) -> bool {
@@ -183,5 +207,21 @@ impl PropertyResult {
 
     pub fn is_vacuous(&self) -> bool {
         self.vacuous == Some(true)
+    }
+
+    /// Whether it is refuted or vacuous, and was not so in the run before.
+    pub fn is_newly_bad(&self) -> bool {
+        (self.is_refuted() || self.is_vacuous()) && matches!(self.change, Some(Change::Broke | Change::New))
+    }
+
+    /// Such as `failed`, `is vacuous` or `is not reached in 20 steps`.
+    pub fn finding(&self) -> String {
+        match (self.status.as_str(), self.needed_depth) {
+            _ if self.is_vacuous() => "is vacuous".into(),
+            ("unreachable", _) => "is unreachable".into(),
+            (_, Some(depth)) => format!("needs depth {depth}"),
+            _ if self.missed => format!("is not reached in {} steps", self.safe_steps.unwrap_or(0)),
+            (status, _) => status.into(),
+        }
     }
 }

@@ -28,7 +28,8 @@ const UNFINISHED: &str = "unfinished";
 
 /// The results, which are incomplete after an interruption.
 pub fn run(settings: &Settings, observer: &mut dyn Observer) -> Result<Results> {
-    let files = files::find(&settings.paths)?;
+    let (files, warnings) = files::find(&settings.paths)?;
+    warnings.iter().for_each(|warning| observer.hear(Event::Warning(warning.clone())));
     let sby = Sby::find(None)?;
     let previous = settings.previous.as_deref().map(Results::read).transpose()?;
     let workspace = Workspace::open(&settings.out)?;
@@ -48,6 +49,7 @@ pub fn run(settings: &Settings, observer: &mut dyn Observer) -> Result<Results> 
     }
     let baseline = previous.or_else(|| last_complete_run(&workspace, observer)).map(Baseline::new);
     let mut run = Run::new(&workspace, &tasks, &jobs, baseline, observer);
+    run.results.warnings = warnings;
     run.keep_finished_jobs();
     let executed = run.execute(executor.as_mut());
     let cancelled = executor.cancel();
@@ -220,7 +222,7 @@ impl<'a> Run<'a> {
         let json = serde_json::to_string_pretty(results).map_err(Error::bug)? + "\n";
         output::write(&root.join(RESULTS), json.as_bytes())?;
         drop(json);
-        output::write(&root.join(JUNIT), junit::junit(results).as_bytes())?;
+        output::write(&root.join(JUNIT), &junit::junit(results))?;
         output::write(&root.join(PAGE), page::regression_page(results, root).as_bytes())?;
         if results.complete {
             let baseline = self.workspace.state(BASELINE);

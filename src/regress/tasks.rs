@@ -3,7 +3,7 @@
 use super::executor::{Launcher, Observer, describe, last_words, wait};
 use super::files::SbyFile;
 use super::workspace::{Workspace, write_json};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, text};
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::json;
@@ -26,7 +26,7 @@ pub struct Task {
     pub config: String,
     /// `[files]`, with absolute paths.
     pub files: BTreeMap<String, String>,
-    /// Why sby cannot read it.
+    /// Why it cannot be read, behind the name of its file.
     pub error: Option<String>,
 }
 
@@ -39,8 +39,12 @@ pub fn list(
 ) -> Result<Vec<Task>> {
     let folder = workspace.emptied("listing")?;
     let [request, answer, log] = ["request.json", "answer.json", "log.txt"].map(|name| folder.join(name));
-    let paths: Vec<_> = files.iter().map(|file| &file.path).collect();
-    write_json(&request, &json!({ "sby_files": paths, "answer": answer }))?;
+    let content = |SbyFile { path, .. }: &SbyFile| match text::read(path) {
+        Ok(text) => json!({ "path": path, "text": text }),
+        Err(error) => json!({ "error": error.to_string() }),
+    };
+    let contents: Vec<_> = files.iter().map(content).collect();
+    write_json(&request, &json!({ "sby_files": contents, "answer": answer }))?;
     let status = wait(&mut launcher.spawn(&request, &log)?, || observer.is_interrupted())?;
     let status = status.ok_or_else(|| Error::new("stopped while sby was reading the files"))?;
     let listed =

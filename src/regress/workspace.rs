@@ -13,7 +13,7 @@ pub const RESULTS: &str = "results.json";
 pub const TASKS: &str = "tasks";
 
 /// Its name has the version of the files in it, and marks the folder above as ours.
-const STATE: &str = ".lor-regress-1";
+pub const STATE: &str = ".lor-regress-1";
 
 pub struct Workspace {
     /// Absolute, and valid UTF-8.

@@ -36,6 +36,9 @@ pub const EXCERPT_CONTEXT: usize = 3;
 pub const EXCERPT_LINES: usize = 12;
 pub const EXCERPT_COLUMNS: usize = 240;
 
+/// The most characters that the results keep of a property with no label, and of the code before it.
+pub const STATEMENT_LETTERS: usize = 1000;
+
 /// A waveform in the page has at most these signals and last steps, which a browser draws at once.
 pub const WAVEFORM_SIGNALS: usize = 400;
 pub const WAVEFORM_STEPS: usize = 200;

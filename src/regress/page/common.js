@@ -28,17 +28,25 @@ function duration(seconds) {
   return seconds < 6000 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-const isRefuted = (property) => property.status === "failed" || property.status === "unreachable";
+const isRefuted = (property) => property.missed || property.status === "failed" || property.status === "unreachable";
+const isNewlyBad = (it) => (isRefuted(it) || it.vacuous) && (it.change === "broke" || it.change === "new");
+
+// It passes although its file expects it to fail.
+const isOutdated = (task) => task.status === "PASS" && !task.as_expected && !task.cause;
+
+const isUndecided = (task) => task.status === "UNKNOWN" || task.status === "TIMEOUT";
 
 function taskTone(task) {
-  if (task.as_expected) return "good";
-  return task.status === "UNKNOWN" || task.status === "TIMEOUT" ? "open" : "bad";
+  if (task.as_expected) return task.change === "broke" ? "bad" : "good";
+  return isOutdated(task) || isUndecided(task) ? "open" : "bad";
 }
+
+const statusWord = ({ status, missed }) => (missed && status === "unknown" ? "unreached" : status);
 
 function status(task, property) {
   if (!property) return element("span", `status ${taskTone(task)}`, task.status);
   const tone = isRefuted(property) ? "bad" : property.status === "unknown" ? "open" : "good";
-  return element("span", `status ${tone}`, property.status);
+  return element("span", `status ${tone}`, statusWord(property));
 }
 
 const CHANGE_TONES = { new: "faint", broke: "bad", fixed: "good", changed: "open" };
@@ -52,6 +60,7 @@ function tags(task, property) {
     !property && !task.finished && tag("open", "unfinished"),
     !property && task.as_expected && task.status !== "PASS" && tag("faint", "expected"),
     !property && task.jobs.some((job) => job.lost.length) && tag("open", "retried"),
+    !property && isOutdated(task) && tag("open", "expect is out of date"),
     vacuous && tag("open", "vacuous"),
     removed && tag("open", `${removed} removed`),
     change && tag(CHANGE_TONES[change], change === "changed" ? `was ${previous_status}` : change),

@@ -44,17 +44,18 @@ function sourceView({ first, marked: [from, to], lines }) {
   return element("div", "box source", lines.map(line));
 }
 
-// What a proof rests on, boundary by boundary.
-function contractsView(task) {
+// What the proofs of a task rest on, or that of one property, boundary by boundary.
+function contractsView(task, property) {
+  const own = (items) => items.filter((it) => !property || it.properties.includes(property.index));
   const boundaries = new Map();
   const add = (boundary, role, text) => {
     if (!boundaries.has(boundary)) boundaries.set(boundary, []);
     boundaries.get(boundary).push([role, text]);
   };
-  for (const { instance, module, text } of task.contracts) {
+  for (const { instance, module, text } of own(task.contracts)) {
     add([instance, module && `(${module})`].filter(Boolean).join(" "), "guarantees", text);
   }
-  for (const it of task.relations) add(it.boundary, it.crosses ? "across" : "one side", it.text);
+  for (const it of own(task.relations)) add(it.boundary, it.crosses ? "across" : "one side", it.text);
   if (boundaries.size === 0) return null;
   const clause = ([role, text]) => [element("dt", "", role), element("dd", "", text)];
   const card = ([boundary, clauses]) =>
@@ -64,9 +65,13 @@ function contractsView(task) {
   return section(title, shortened("div", "", [...boundaries], card));
 }
 
-function finding({ status, step, loop_step, safe_steps }) {
+function finding({ status, step, sampled_step, loop_step, safe_steps, missed, needed_depth }) {
   if (loop_step !== null) return `never met: steps ${loop_step} to ${step} repeat for ever`;
+  if (step !== sampled_step) return `${status} at step ${step}, on the values of step ${sampled_step}`;
   if (step !== null) return `${status} at step ${step}`;
+  if (missed && safe_steps !== null) {
+    return `not reached in ${counted(safe_steps, "step")}${needed_depth ? `: it needs depth ${needed_depth}` : ""}`;
+  }
   if (safe_steps !== null) return `no trace of ${counted(safe_steps, "step")} or fewer`;
   return { proved: "holds at every step", unreachable: "no run reaches it" }[status];
 }
@@ -75,6 +80,7 @@ function propertyDetail(task, property) {
   const excerpt = excerpts[`${task.number}.${property.number}`];
   const number = waveformNumbers.get(property.vcd);
   const vacuity = { true: "vacuous: its condition never comes about, so it checks nothing", false: "not vacuous" };
+  const renamed = property.previous_name && `as ${property.previous_name}`;
   const result = [finding(property), property.engine && `by ${property.engine}`].filter(Boolean).join(", ");
   return [
     heading(task, property),
@@ -83,33 +89,35 @@ function propertyDetail(task, property) {
       ["Result", result],
       ["Vacuity", vacuity[property.vacuous]],
       ["Time", duration(property.seconds)],
-      ["Last run", property.change && property.previous_status],
+      ["Last run", [property.change && property.previous_status, renamed].filter(Boolean).join(" ")],
       ["Source", property.source],
       ["Trace", isRegression && property.vcd && fileLink(property.vcd, property.vcd)],
     ]),
     excerpt && sourceView(excerpt),
     number !== undefined && section("Waveform", new WaveformView(data(`waveform-${number}`), property).node),
     number === undefined && property.vcd && element("p", "faint", "This page does not hold its waveform."),
-    (property.status === "proved" || property.status === "unreachable") && contractsView(task),
+    (property.status === "proved" || property.status === "unreachable") && contractsView(task, property),
   ];
 }
 
 function jobLine(job) {
   const notes = [job.slurm_job && `Slurm job ${job.slurm_job}`, job.host, duration(job.seconds)].filter(Boolean);
   const log = fileLink(`${job.folder}/logfile.txt`, "log");
-  return element("span", "", fileLink(job.folder, job.folder), log, element("span", "faint", ` ${notes.join(", ")}`));
+  const after = notes.length > 0 && element("span", "faint", ` · ${notes.join(", ")}`);
+  return element("span", "", fileLink(job.folder, job.folder), " · ", log, after);
 }
 
 function taskDetail(task) {
   const statuses = new Map();
-  for (const { status } of task.properties) statuses.set(status, (statuses.get(status) ?? 0) + 1);
+  for (const word of task.properties.map(statusWord)) statuses.set(word, (statuses.get(word) ?? 0) + 1);
   const link = (property) => {
     const name = Object.assign(element("a", "", property.name), { href: addressOf(task, property) });
     return element("span", "", name, ` ${property.vacuous ? "is vacuous" : finding(property)}`);
   };
+  const outdated = isOutdated(task) && `It passes, so \`expect\` in ${task.file} is out of date.`;
   return [
     heading(task),
-    task.cause && element("div", `box text ${taskTone(task)}`, task.cause),
+    ...[task.cause, task.reason, outdated].map((text) => text && element("div", `box text ${taskTone(task)}`, text)),
     facts([
       ["File", task.file],
       ["Mode", task.mode],
@@ -120,13 +128,24 @@ function taskDetail(task) {
       ["Held back by", task.holding_back],
       ["Advice", task.advice],
     ]),
-    listing("To look at", task.properties.filter((it) => isRefuted(it) || it.vacuous).map(link)),
+    listing("Broken since the last run", task.properties.filter(isNewlyBad).map(link)),
+    listing("To look at", task.properties.filter((it) => (isRefuted(it) || it.vacuous) && !isNewlyBad(it)).map(link)),
     listing("Attempts without a result", task.jobs.flatMap((job) => job.lost)),
     listing("Warnings", task.warnings),
     listing("Properties removed since the last run", task.removed_properties),
     contractsView(task),
     listing("Jobs", task.jobs.map(jobLine)),
   ];
+}
+
+// What a link gets that names nothing in this run. `task` is there if only the property is gone.
+function showMissing(taskName, name, task) {
+  const [kind, removed] = task ? ["property", task.removed_properties] : ["task", results.removed_tasks];
+  const missing = task ? name : taskName;
+  const title = element("h2", "", `This run has no ${kind} `, element("bdi", "", missing));
+  const since = removed.includes(missing) && element("p", "", "The last run had it.");
+  const link = task && Object.assign(element("a", "", task.name), { href: addressOf(task) });
+  byId("detail").replaceChildren(element("div", "", title, since, task && element("p", "", "Its task is ", link, ".")));
 }
 
 function showDetail(task, property) {

@@ -7,14 +7,16 @@ const FILTERS = [
   ["All", () => true, () => true],
   ["Unexpected", (task) => !task.as_expected, (it, task) => !task.as_expected && isRefuted(it)],
   ["Changed", (task) => task.change || task.removed_properties.length, (it) => it.change],
+  ["Failed", (task) => task.status === "FAIL", isRefuted],
+  ["Proved", (task) => task.status === "PASS" && task.mode === "prove", (it) => it.status === "proved"],
   ["Vacuous", () => false, (it) => it.vacuous],
-  ["Undecided", (task) => taskTone(task) === "open", (it) => it.status === "unknown"],
+  ["Undecided", (task) => !task.as_expected && isUndecided(task), (it) => statusWord(it) === "unknown"],
 ];
 
 // What needs a look comes first.
 const TONES = ["bad", "open", "good"];
 const taskRank = (task) => 2 * TONES.indexOf(taskTone(task)) + (task.change ? 0 : 1);
-const propertyRank = (it) => [isRefuted(it), it.vacuous, it.change, it.status === "unknown", true].findIndex(Boolean);
+const propertyRank = (it) => [isNewlyBad(it), isRefuted(it), it.vacuous, it.change, it.status === "unknown", true].findIndex(Boolean);
 
 const tasks = results.tasks.map((task, number) => {
   task.properties.forEach((property, number) => (property.number = number));
@@ -23,7 +25,7 @@ const tasks = results.tasks.map((task, number) => {
 });
 tasks.sort((a, b) => taskRank(a) - taskRank(b));
 
-const view = { filter: FILTERS[0], query: "", byTime: false, rows: [], chosen: [] };
+const view = { filter: FILTERS[0], words: [], byTime: false, rows: [], chosen: [] };
 
 // Addresses are made of names, so that a link still works after the next run.
 function addressOf(task, property) {
@@ -32,28 +34,48 @@ function addressOf(task, property) {
   return "#" + parts.map(encodeURIComponent).join("/");
 }
 
-function addressed() {
+function decoded(part) {
   try {
-    const [taskName, name, twin] = location.hash.slice(1).split("/").map(decodeURIComponent);
-    const task = tasks.find((it) => it.name === taskName);
-    return task && [task, task.properties.filter((it) => it.name === name)[twin ?? 0]];
+    return decodeURIComponent(part);
   } catch {
-    return undefined;
+    return part;
   }
 }
 
+// Shows what the address names, or with none what most needs a look.
+function followAddress() {
+  if (location.hash.length <= 1) {
+    const [task] = tasks;
+    return choose([task, task.sorted.find((it) => isNewlyBad(it) || (!task.as_expected && isRefuted(it)))], null);
+  }
+  const [taskName, name, twin] = location.hash.slice(1).split("/").map(decoded);
+  const task = tasks.find((it) => it.name === taskName);
+  const property = task?.properties.filter((it) => it.name === name)[twin ?? 0];
+  if (task && (property || name === undefined)) return choose([task, property], null);
+  view.chosen = [];
+  showMissing(taskName, name, task);
+  findRows();
+}
+
+// Each word of the search must be somewhere. A task's sources count only if none of its properties is in one of them.
 function findRows() {
-  const [, showsTask, showsProperty] = view.filter;
-  const has = (text) => text?.toLowerCase().includes(view.query);
+  const [filterName, showsTask, showsProperty] = view.filter;
+  const has = (word) => (text) => text?.toLowerCase().includes(word);
   const ordered = (items) => (view.byTime ? [...items].sort((a, b) => b.seconds - a.seconds) : items);
   view.rows = [];
   for (const task of ordered(tasks)) {
-    const isFound = has(task.name);
-    const shown = task.sorted.filter((it) => showsProperty(it, task) && (isFound || has(it.name) || has(it.source)));
-    if (shown.length === 0 && !(isFound && showsTask(task))) continue;
+    const isInProperty = (word) => (it) => [it.name, it.source].some(has(word));
+    const isInTask = (word) =>
+      has(word)(task.name) || ([task.file, ...task.sources].some(has(word)) && !task.sorted.some(isInProperty(word)));
+    const words = view.words.filter((word) => !isInTask(word));
+    const shown = task.sorted.filter((it) => showsProperty(it, task) && words.every((word) => isInProperty(word)(it)));
+    if (shown.length === 0 && !(words.length === 0 && showsTask(task))) continue;
     view.rows.push([task]);
     if (task.unfolded) for (const property of ordered(shown)) view.rows.push([task, property]);
   }
+  const sought = view.words.length > 0 ? `matches “${view.words.join(" ")}”` : "is in this run";
+  const empty = `Nothing ${view.filter === FILTERS[0] ? "" : `under “${filterName}” `}${sought}.`;
+  Object.assign(byId("empty"), { hidden: view.rows.length > 0, textContent: view.rows.length > 0 ? "" : empty });
   byId("rows").style.height = `${view.rows.length * ROW_HEIGHT}px`;
   drawRows();
 }
@@ -64,7 +86,7 @@ function rowView(row, index) {
   const [task, property] = row;
   const { name, seconds } = property ?? task;
   const fold = !property && element("span", "fold", task.properties.length > 0 && (task.unfolded ? "▾" : "▸"));
-  const parts = [fold, status(task, property), element("span", "name", name), tags(task, property)];
+  const parts = [fold, status(task, property), element("span", "name", element("bdi", "", name)), tags(task, property)];
   const node = element("div", property ? "row" : "row task", ...parts, element("span", "time", duration(seconds)));
   Object.assign(node, { title: name, role: "option", ariaSelected: isChosen(row) });
   node.style.top = `${index * ROW_HEIGHT}px`;
@@ -82,10 +104,12 @@ function drawRows() {
   byId("rows").replaceChildren(...rows.map((row, index) => rowView(row, first + index)));
 }
 
-function choose([task, property]) {
+// `record` is the method of `history` that notes the choice.
+function choose([task, property], record = "pushState") {
+  const address = addressOf(task, property);
+  if (record && location.hash !== address) history[record](null, "", address);
   view.chosen = [task, property];
   task.unfolded ||= Boolean(property);
-  history.replaceState(null, "", addressOf(task, property));
   showDetail(task, property);
   findRows();
   const [list, top] = [byId("list"), view.rows.findIndex(isChosen) * ROW_HEIGHT];
@@ -98,15 +122,16 @@ function onKey(event) {
   if (step === undefined) return;
   event.preventDefault();
   const [task] = view.chosen;
+  if (step === 0 && !task) return;
   if (step === 0) task.unfolded = event.key === "ArrowRight";
   const row = step === 0 ? [task] : view.rows[view.rows.findIndex(isChosen) + step];
-  if (row) choose(row);
+  if (row) choose(row, "replaceState");
 }
 
 // A search or a filter unfolds every task, to show what it has found.
 function narrow(fields) {
   Object.assign(view, fields);
-  const unfolded = view.filter !== FILTERS[0] || view.query !== "" || tasks.length === 1;
+  const unfolded = view.filter !== FILTERS[0] || view.words.length > 0 || tasks.length === 1;
   for (const task of tasks) task.unfolded = unfolded;
   byId("list").scrollTop = 0;
   findRows();
@@ -122,10 +147,22 @@ function showFilters() {
   };
   const filters = FILTERS.flatMap((filter) => {
     const [name, showsTask, showsProperty] = filter;
-    const applies = tasks.some((task) => showsTask(task) || task.properties.some((it) => showsProperty(it, task)));
+    const applies = ["Failed", "Proved"].includes(name) || tasks.some((task) => showsTask(task) || task.properties.some((it) => showsProperty(it, task)));
     return applies ? toggle(name, filter === view.filter, { filter }) : [];
   });
   byId("filters").replaceChildren(...filters, toggle("By time", view.byTime, { byTime: !view.byTime }));
+}
+
+// A task's status hides a property that breaks beside an expected failure, and one that becomes vacuous.
+function announcement(properties) {
+  const broken = properties.filter(isNewlyBad);
+  const failing = broken.filter(isRefuted).length;
+  const vacuous = broken.length - failing;
+  const parts = [
+    failing && counted(failing, "property newly fails", "properties newly fail"),
+    vacuous && counted(vacuous, "property is newly vacuous", "properties are newly vacuous"),
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
 function showHeader() {
@@ -134,6 +171,8 @@ function showHeader() {
   const unexpected = count(tasks, (task) => !task.as_expected);
   const all = counted(tasks.length, "task");
   let headline = unexpected ? `${unexpected} of ${all} not as expected` : `${all}, all as expected`;
+  const news = announcement(properties);
+  if (news) headline = `${news}; ${unexpected ? headline : `${all} with the expected status`}`;
   if (!results.complete) headline = `Unfinished: ${count(tasks, (task) => task.finished)} of ${all} have ended`;
   if (!isRegression) headline = `${tasks[0].status}: ${tasks[0].name}`;
   byId("headline").textContent = headline;
@@ -147,10 +186,12 @@ function showHeader() {
     `lor ${results.lor}`,
   ];
   byId("subtitle").append(parts.filter(Boolean).join(" · "));
-  if (results.removed_tasks.length > 0) {
-    const show = () => byId("detail").replaceChildren(listing("Tasks removed since the last run", results.removed_tasks));
-    byId("subtitle").append(" ", button(`${counted(results.removed_tasks.length, "task")} removed`, show));
-  }
+  const offer = (label, title, texts) => {
+    const show = () => byId("detail").replaceChildren(listing(title, texts));
+    if (texts.length > 0) byId("subtitle").append(" ", button(label, show));
+  };
+  offer(`${counted(results.removed_tasks.length, "task")} removed`, "Tasks removed since the last run", results.removed_tasks);
+  offer(counted(results.warnings.length, "warning"), "Warnings", results.warnings);
   for (const tone of TONES) {
     const share = count(tasks, (task) => taskTone(task) === tone);
     if (share) byId("tally").appendChild(element("div", tone)).style.flex = share;
@@ -159,8 +200,8 @@ function showHeader() {
 
 showHeader();
 showFilters();
-byId("search").oninput = (event) => narrow({ query: event.target.value.toLowerCase() });
+byId("search").oninput = (event) => narrow({ words: event.target.value.toLowerCase().split(/\s+/).filter(Boolean) });
 Object.assign(byId("list"), { onscroll: drawRows, onkeydown: onKey });
 addEventListener("resize", drawRows);
-addEventListener("hashchange", () => addressed() && choose(addressed()));
-choose(addressed() ?? [tasks[0], tasks[0].as_expected ? undefined : tasks[0].sorted.find(isRefuted)]);
+addEventListener("hashchange", followAddress);
+followAddress();

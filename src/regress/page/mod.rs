@@ -3,13 +3,12 @@
 //! The page is constant but for blocks of JSON. Its scripts put what is in those on the screen as text
 //! nodes, so no name from a design is ever read as markup.
 
-mod excerpt;
 mod waveform;
 
 use super::results::{PropertyResult, Results, TaskResult};
+use super::sources::Sources;
 use crate::base::tuning::regress::{PAGE_WAVEFORM_BYTES, WAVEFORM_BYTES};
 use crate::evidence::report::{Report, Verdict};
-use excerpt::Sources;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fs::File;

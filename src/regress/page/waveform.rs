@@ -3,9 +3,9 @@
 use crate::base::tuning::regress::{WAVEFORM_SIGNALS, WAVEFORM_STEPS, WAVEFORM_WIDTH};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufRead};
-use vcd::{Command, IdCode, Parser, ReferenceIndex, ScopeItem, Value};
+use vcd::{Command, IdCode, Parser, ReferenceIndex, ScopeItem, Value, VarType};
 
 /// The signal of lor's waveforms that counts the steps.
 const STEP: &str = "lor.step";
@@ -29,10 +29,17 @@ struct Signal {
     /// Its path below the top module.
     name: String,
     width: u32,
+    /// The declared indices of its highest and its lowest bit.
+    range: Option<(i32, i32)>,
+    /// Of an enum: the names of its values.
+    names: BTreeMap<String, String>,
     /// Times, and values in hexadecimal. The first may be from before the first step.
     changes: VecDeque<(u64, String)>,
     #[serde(skip)]
     code: IdCode,
+    /// Of an enum: the VCD's other signal for it, which has the names.
+    #[serde(skip)]
+    named_by: Option<IdCode>,
 }
 
 /// `read` are the names that the properties read. They are kept whatever `bytes` allows.
@@ -64,6 +71,7 @@ pub fn read(vcd: impl BufRead, read: &FxHashSet<&str>, bytes: usize) -> io::Resu
 }
 
 fn declare(items: &[ScopeItem], prefix: Option<&str>, signals: &mut Vec<Signal>) {
+    let first = signals.len();
     for item in items {
         match item {
             ScopeItem::Scope(scope) if prefix.is_none() && scope.identifier != "lor" => {
@@ -71,7 +79,11 @@ fn declare(items: &[ScopeItem], prefix: Option<&str>, signals: &mut Vec<Signal>)
             }
             ScopeItem::Scope(scope) => declare(
                 &scope.items,
-                Some(&format!("{}{}.", prefix.unwrap_or_default(), scope.identifier)),
+                Some(&format!(
+                    "{}{}.",
+                    prefix.unwrap_or_default(),
+                    scope.identifier.trim_start_matches('\\')
+                )),
                 signals,
             ),
             ScopeItem::Var(var) => {
@@ -80,9 +92,38 @@ fn declare(items: &[ScopeItem], prefix: Option<&str>, signals: &mut Vec<Signal>)
                 if let Some(ReferenceIndex::BitSelect(index)) = var.index {
                     name += &format!("[{index}]");
                 }
-                signals.push(Signal { name, width: var.size, changes: VecDeque::new(), code: var.code });
+                if var.var_type == VarType::String {
+                    let word = name.trim_end_matches('_').strip_suffix("_name");
+                    let word = signals[first..].iter_mut().rfind(|signal| Some(signal.name.as_str()) == word);
+                    word.into_iter().for_each(|word| word.named_by = Some(var.code));
+                    continue;
+                }
+                let range = if let Some(ReferenceIndex::Range(high, low)) = var.index {
+                    Some((high, low))
+                } else {
+                    None
+                };
+                let (names, changes, named_by) = Default::default();
+                signals.push(Signal {
+                    name,
+                    width: var.size,
+                    range,
+                    names,
+                    changes,
+                    code: var.code,
+                    named_by,
+                });
             }
             _ => {}
+        }
+    }
+}
+
+impl Signal {
+    /// A name follows its value in the VCD. A value that the enum lacks has its bits for a name.
+    fn name_value(&mut self, name: &str) {
+        if let Some((_, value)) = self.changes.back().filter(|_| !name.starts_with(['0', '1'])) {
+            self.names.insert(value.clone(), name.into());
         }
     }
 }
@@ -90,10 +131,13 @@ fn declare(items: &[ScopeItem], prefix: Option<&str>, signals: &mut Vec<Signal>)
 impl Waveform {
     fn follow(&mut self, parser: Parser<impl BufRead>, step: Option<IdCode>) -> io::Result<()> {
         let mut places: FxHashMap<IdCode, Vec<usize>> = FxHashMap::default();
-        self.signals
-            .iter()
-            .enumerate()
-            .for_each(|(place, signal)| places.entry(signal.code).or_default().push(place));
+        for (place, signal) in self.signals.iter().enumerate() {
+            signal
+                .named_by
+                .into_iter()
+                .chain([signal.code])
+                .for_each(|code| places.entry(code).or_default().push(place));
+        }
         for command in parser {
             let (code, bits) = match command? {
                 Command::Timestamp(time) => {
@@ -102,6 +146,14 @@ impl Waveform {
                 }
                 Command::ChangeScalar(code, bit) => (code, vec![bit]),
                 Command::ChangeVector(code, bits) => (code, bits.into()),
+                Command::ChangeString(code, name) => {
+                    places
+                        .get(&code)
+                        .into_iter()
+                        .flatten()
+                        .for_each(|&place| self.signals[place].name_value(&name));
+                    continue;
+                }
                 _ => continue,
             };
             if Some(code) == step {

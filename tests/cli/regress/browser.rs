@@ -115,6 +115,24 @@ impl Browser {
         }
     }
 
+    /// Runs `script`, and waits until the page has followed the change of its address.
+    pub fn navigate(&mut self, script: &str) {
+        self.eval(&format!(
+            "new Promise((done) => {{ addEventListener('hashchange', () => done(), {{ once: true }}); {script}; }})"
+        ));
+    }
+
+    /// Opens a task, or `task/property`.
+    pub fn visit(&mut self, address: &str) {
+        self.navigate(&format!("location.hash = {}", json!(address)));
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, selector: &str, text: &str) {
+        let texts = self.texts(selector);
+        assert!(texts.iter().any(|it| it.contains(text)), "no {text:?} in {texts:#?}");
+    }
+
     pub fn search(&mut self, text: &str) {
         self.eval("document.querySelector('#search').select(), document.querySelector('#search').focus()");
         self.call("Input.insertText", json!({ "text": text }));

@@ -42,6 +42,9 @@ NodeName=n2 NodeHostname=HOST NodeAddr=ADDRESS Port=PORT2 CPUs=1 RealMemory=4000
 PartitionName=other Nodes=ALL Default=YES State=DOWN
 PartitionName=night Nodes=ALL MaxTime=60 PriorityTier=1
 PartitionName=urgent Nodes=ALL PriorityTier=2
+PartitionName=short Nodes=ALL MaxTime=10
+PartitionName=closed Nodes=ALL AllowAccounts=chip
+PartitionName=wide Nodes=ALL MinNodes=2
 ";
 
 /// Runs a command on a host named `localhost`. It takes root, or a user namespace.

@@ -1,6 +1,5 @@
 //! Regressions on this machine.
 
-use super::browser::Browser;
 use super::night::*;
 use crate::support::*;
 use crate::tools::task;
@@ -54,23 +53,23 @@ fn two_nights_show_what_broke() {
         .run(&["--jobs=1", "--previous=first.json"])
         .exits(FAIL)
         .prints("1 broke")
-        .prints("small failed design.sv:4");
+        .prints("below failed design.sv:4");
     assert_eq!((&night.take_starts()[0], first["tasks"][1]["task"].as_str()), (&longest, Some("cover")));
     assert_eq!(night.results()["removed_tasks"], json!(["old"]));
     assert_eq!(night.result(&name("cover"))["change"], json!(null));
 
-    let mut page = Browser::open(&night.scratch.path(&night.out).join("index.html"));
-    assert_eq!(page.texts("h1"), ["1 of 2 tasks not as expected"]);
-    assert_eq!(page.texts(".row .name"), [&name("prove"), "small", &name("cover")]);
+    let mut page = night.page();
+    assert_eq!(page.texts("h1"), ["1 property newly fails; 1 of 2 tasks not as expected"]);
+    assert_eq!(page.texts(".row .name"), [&name("prove"), "below", &name("cover")]);
     assert_eq!(page.texts(".row .tag"), ["broke", "broke"]);
-    assert_eq!(page.texts(".marked"), ["4    always @* small: assert (count < 11);"]);
-    assert!(page.texts(".wave .label").contains(&"countb".into()));
+    assert_eq!(page.texts(".marked"), ["4    always @* below: assert (count < 11);"]);
+    assert!(page.texts(".wave .label").contains(&"count'hb".into()));
     page.click("button", "Decimal");
     assert!(page.texts(".wave .label").contains(&"count11".into()));
     let link = page.eval("decodeURIComponent(new URL(document.querySelector('a[href$=vcd]').href).pathname)");
     assert!(std::fs::read_to_string(link.as_str().unwrap()).unwrap().contains("$enddefinitions"));
     page.click("button", "Changed");
-    assert_eq!(page.texts(".row .name"), [&name("prove"), "small"]);
+    assert_eq!(page.texts(".row .name"), [&name("prove"), "below"]);
 }
 
 #[test]
@@ -110,13 +109,15 @@ fn a_task_that_cannot_run_is_an_error_with_its_cause() {
         .write("tasks/section.sby", "[nonsense]\n");
     night
         .scratch
-        .write("tasks/binary.sby", b"\xff\xfe")
+        .write("tasks/binary.sby", b"text\0")
         .write("tasks/python.sby", "--pycode-begin--\n1/0\n--pycode-end--\n");
+    night.task_with("flag", "mode prove", "lor --kep-going", HOLDS);
     let regress = Running::start(&mut night.command(&["--jobs=1"]));
     (1..=2).for_each(|attempt| kill(night.started("hung", attempt).sby, libc::SIGKILL));
-    regress.finish().exits(ERROR).prints("0 of 7 tasks");
+    regress.finish().exits(ERROR).prints("0 of 8 tasks");
     for (name, cause) in [
-        ("binary", "binary.sby: UnicodeDecodeError"),
+        ("binary", "binary.sby:1: a zero byte"),
+        ("flag", "unexpected argument '--kep-going'"),
         ("hung", "sby was killed by signal 9"),
         ("missing", "tasks/design.sv"),
         ("mode", "Invalid mode: frobnicate"),
@@ -130,15 +131,58 @@ fn a_task_that_cannot_run_is_an_error_with_its_cause() {
             "{result:#}"
         );
     }
-    assert_eq!(night.junit_faults().len(), 7);
+    assert_eq!(night.junit_faults().len(), 8);
+    let mut page = night.page();
+    page.visit("flag");
+    page.shows(".box.text", "a similar argument exists: '--keep-going'");
 }
 
 #[test]
-fn the_timeout_ends_a_task_that_has_none() {
+fn a_timeout_names_the_limit_that_ended_the_task() {
     let night = Night::new();
     night.task("hung", "mode prove", HOLDS).hold("hung");
-    night.run(&["--timeout=1"]).exits(TIMEOUT);
+    night.task("own", "mode prove\ntimeout 1", HOLDS).hold("own");
+    night.run(&["--timeout=2"]).exits(TIMEOUT);
     assert_eq!(night.result("hung")["jobs"][0]["lost"], json!([]));
+    let mut page = night.page();
+    page.shows(".box.text", "time limit of 2 s, which the --timeout of lor regress sets");
+    page.visit("own");
+    page.shows(".box.text", "time limit of 1 s, which the `timeout` under [options] sets");
+
+    let night = Night::new();
+    night.task(
+        "deep",
+        "mode cover\ndepth 2000000000",
+        &FAILS.replace("[3:0]", "[63:0]").replace("assert (count < 11)", "cover (&count)"),
+    );
+    night.run(&["--", "--timeout=1"]).exits(TIMEOUT).prints("1 s, which the --timeout of lor check sets");
+}
+
+#[test]
+fn a_cover_task_says_why_it_fails() {
+    let night = Night::new();
+    let covers = "always @* begin late: cover (count == 9); never: cover (count == 3 && count[2]); end";
+    night.task(
+        "covers",
+        "mode cover\ndepth 5",
+        &FAILS.replace("always @* below: assert (count < 11);", covers),
+    );
+    let on_the_way = FAILS.replace("endmodule", "always @* far: cover (count == 12);\nendmodule");
+    night.task("watched", "mode cover\ncover_assert on", &on_the_way);
+    night.run(&[]).exits(FAIL).prints("never is unreachable").prints("failed assertion top.below");
+    assert_eq!(
+        night.junit_faults()[..3],
+        ["covers/covers failure", "covers/late failure", "covers/never failure"]
+    );
+    let mut page = night.page();
+    assert_eq!(page.texts(".row:not(.task) .status"), ["unreached", "unreachable"]);
+    page.visit("covers");
+    page.shows(".box.text", "never is unreachable");
+    page.shows("li", "never no run reaches it");
+    page.shows("li", "late not reached in 5 steps");
+    page.shows("li", "tasks/covers · log · ");
+    page.visit("watched");
+    page.shows(".box.text", "failed assertion top.below at design.sv:4");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A folder of tasks to run, and a way to hold any of them at its first step.
 
+use super::browser::Browser;
 use crate::support::*;
 use crate::tools::*;
 use serde_json::Value;
@@ -15,14 +16,14 @@ pub const HOLDS: &str = "module top (input a); always @* holds: assert (a || !a)
 pub const FAILS: &str = "module top (input clk);
     reg [3:0] count = 0;
     always @(posedge clk) count <= count + 1;
-    always @* small: assert (count < 11);
+    always @* below: assert (count < 11);
 endmodule
 ";
 
 /// Yosys, except that it notes each task's start, and waits while the task is held.
 const YOSYS: &str = r#"#!/bin/sh
 root=$(dirname "$0")
-case "$*" in *design.ys*)
+case "$*" in *design.ys*|*design_lor.ys*)
     task=$(basename "$(dirname "$PWD")")
     echo "$task $$ $PPID ${SLURM_JOB_ID:-0}" >> "$root/starts"
     while [ -e "$root/hold-$task" ]; do sleep 0.1; done
@@ -53,7 +54,11 @@ impl Night {
 
     /// Writes `tasks/NAME.sby`, which has its design inline and names an engine that is not installed.
     pub fn task(&self, name: &str, options: &str, design: &str) -> &Self {
-        let task = task(options, "aiger suprove").replace("[files]\ndesign.sv\n", "[file design.sv]\n");
+        self.task_with(name, options, "aiger suprove", design)
+    }
+
+    pub fn task_with(&self, name: &str, options: &str, engine: &str, design: &str) -> &Self {
+        let task = task(options, engine).replace("[files]\ndesign.sv\n", "[file design.sv]\n");
         self.scratch.write(&format!("tasks/{name}.sby"), task + design);
         self
     }
@@ -67,6 +72,10 @@ impl Night {
 
     pub fn run(&self, args: &[&str]) -> Run {
         Run::of(&mut self.command(args))
+    }
+
+    pub fn page(&self) -> Browser {
+        Browser::open(&self.scratch.path(&self.out).join("index.html"))
     }
 
     pub fn hold(&self, task: &str) {

@@ -47,7 +47,7 @@ fn a_killed_job_is_tried_once_more_and_then_shown_with_its_cause() {
     assert!(text(&lucky["jobs"][0]["lost"][0]).contains("killed by signal 9"), "{lucky:#}");
     assert_eq!(night.result(&format!("z{ODD}"))["properties"][0]["step"], 11);
     let faults =
-        ["doomed/doomed error".into(), format!("z{ODD}/z{ODD} failure"), format!("z{ODD}/small failure")];
+        ["doomed/doomed error".into(), format!("z{ODD}/z{ODD} failure"), format!("z{ODD}/below failure")];
     assert_eq!(night.junit_faults(), faults);
 }
 
@@ -89,7 +89,36 @@ fn one_designs_properties_are_spread_over_jobs() {
     let pair = |list: &str, field: &str| [0, 1].map(|index| text(&result[list][index][field]).to_owned());
     assert_eq!(
         (pair("properties", "name"), pair("properties", "status")),
-        (["small", "whole"].map(String::from), ["failed", "proved"].map(String::from))
+        (["below", "whole"].map(String::from), ["failed", "proved"].map(String::from))
     );
     assert_ne!(pair("jobs", "slurm_job")[0], pair("jobs", "slurm_job")[1]);
+}
+
+#[test]
+fn jobs_wait_only_if_one_of_their_partitions_can_take_them() {
+    let (cluster, night) = (Cluster::start(), Night::new());
+    night.task("counter", "mode bmc", FAILS);
+    for partitions in ["closed", "wide", "closed,short"] {
+        submit(&night, &cluster, &["--partition", partitions])
+            .finish()
+            .exits(ERROR)
+            .complains("will not start");
+    }
+
+    // Slurm gives the reason of `short`, while the job waits behind another for a node of `night`.
+    cluster.client("sbatch", &["--partition=night", "--nodes=2", "--wrap=sleep 600"]).exits(0);
+    let other = eventually("the other job", || cluster.jobs("running", "%A").pop());
+    cluster.client("sbatch", &["--partition=night", "--wrap=true"]).exits(0);
+    let log = night.scratch.path("stderr");
+    let mut command = night.command(&SLURM);
+    command.args(["--partition", "night,short"]).env("SLURM_CONF", cluster.config());
+    let regress = Running::start(command.stderr(std::fs::File::create(log).unwrap()));
+    eventually("the reason", || night.scratch.read("stderr").contains("PartitionTimeLimit").then_some(()));
+    cluster.client("scancel", &[&other]).exits(0);
+    regress.finish().exits(FAIL);
+
+    let mut page = night.page();
+    page.shows(".wave .label", "count'hb");
+    page.visit("counter");
+    page.shows("li", "tasks/counter · log · Slurm job ");
 }

@@ -14,6 +14,7 @@ from pathlib import Path
 from types import FrameType, TracebackType
 from typing import Any
 
+from lor_sby.command import split_flags
 from lor_sby.hook import lor_flags
 
 from . import inputs
@@ -34,6 +35,7 @@ class Job:
         self.concluded = False
         self.exception: str | None = None
         self.killed: str | None = None
+        self.timeout_source = "`timeout` under [options]"
 
     def attach(self) -> None:
         """sby puts its folder's path into shell commands unquoted, so it gets only the plain last part."""
@@ -73,9 +75,10 @@ class Job:
         own = next((flags for flags in map(lor_flags, lines) if flags is not None), [])
         task.engines = {None: [["lor", *own, *self.request["flags"]]]}
         task.files = self.request["files"]
-        if self.request["timeout"] is not None:
-            limits = [self.request["timeout"], int(task.options.get("timeout", sys.maxsize))]
-            task.options["timeout"] = str(min(limits))
+        ours = self.request["timeout"]
+        if ours is not None and ours < int(task.options.get("timeout", sys.maxsize)):
+            task.options["timeout"] = str(ours)
+            self.timeout_source = "--timeout of lor regress"
 
     def conclude(self, _task: Any) -> None:
         self.concluded = True
@@ -108,7 +111,9 @@ class Job:
             "recipe": self.request["recipe"],
             "status": status,
             "has_folder": self.task is not None,
-            "error": self.error() if status == "ERROR" else None,
+            "cause": self.error() if status == "ERROR" else self.limit() if status == "TIMEOUT" else None,
+            "depth": self.cover_depth() if status == "FAIL" else None,
+            "complaints": self.complaints() if status == "FAIL" else [],
             "killed": self.killed,
             "seconds": round(time.monotonic() - self.start, 3),
             "host": os.uname().nodename,
@@ -121,14 +126,41 @@ class Job:
         sys.stdout.flush()
         os._exit(0)
 
+    def log(self) -> list[str]:
+        """Its lines, without sby's prefix."""
+        if self.task is None:
+            return []
+        text = Path(self.task.workdir, "logfile.txt").read_text(errors="replace")
+        return [re.sub(r"^SBY +\S+ \[\S+\] ", "", line) for line in text.splitlines()]
+
     def error(self) -> str:
         lines = [self.exception] if self.exception else []
-        if self.task is not None:
-            log = Path(self.task.workdir, "logfile.txt").read_text(errors="replace").splitlines()
-            said = [re.sub(r"^SBY +\S+ \[\S+\] ", "", line) for line in log if "ERROR" in line]
-            lines += [line for line in said if not line.startswith("DONE")]
+        said = [line for line in self.log() if re.search(r"ERROR|\b(error|tip): ", line)]
+        said = [line for line in said if not line.startswith(("DONE", "summary: "))]
+        lines += [line for line in said if not line.endswith("task failed. ERROR.")] or said
         text = "\n".join(lines[:MOST_ERROR_LINES]) or "sby could not start the task"
         return text.encode(errors="replace").decode()
+
+    def engine_flag(self, flag: str) -> str | None:
+        words = split_flags(self.task.engines[None][0])
+        return next((word for before, word in reversed(list(zip(words, words[1:]))) if before == flag), None)
+
+    def limit(self) -> str:
+        """The time limit that ended the task."""
+        seconds, source = self.engine_flag("--timeout"), "--timeout of lor check"
+        if seconds is None or self.task.timeout_reached:
+            seconds, source = self.task.opt_timeout, self.timeout_source
+        return f"it reached the time limit of {seconds} s, which the {source} sets"
+
+    def cover_depth(self) -> int | None:
+        is_cover = self.task.opt_mode == "cover"
+        return int(self.engine_flag("--depth") or self.task.opt_depth) if is_cover else None
+
+    def complaints(self) -> list[str]:
+        """A cover task also fails by an assertion on one of its traces, by `append`, and at depth 0."""
+        pattern = r"summary: +(?:warning: )?((failed assertion|found no way|with depth 0) .*)"
+        matches = [re.fullmatch(pattern, line) for line in self.log() if self.task.opt_mode == "cover"]
+        return [match[1] for match in matches if match][:MOST_ERROR_LINES]
 
     def property_digest(self) -> int | None:
         """The parts of a task must agree on this, or a property could fall between them."""

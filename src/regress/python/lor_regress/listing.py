@@ -25,7 +25,12 @@ def attach(core: Any, request: dict[str, Any]) -> None:
     def list_and_exit(*_: object) -> None:
         script = sys._getframe(1).f_globals
         start = Path.cwd()
-        files = [Reader(core, script, Path(file), start).tasks() for file in request["sby_files"]]
+        files = [
+            [file]
+            if "error" in file
+            else Reader(core, script, Path(file["path"]), file["text"], start).tasks()
+            for file in request["sby_files"]
+        ]
         Path(request["answer"]).write_text(json.dumps(files), encoding="utf-8")
         os.chdir(start)
         start_yosys_once()
@@ -43,10 +48,11 @@ def start_yosys_once() -> None:
 
 
 class Reader:
-    def __init__(self, core: Any, script: dict[str, Any], file: Path, start: Path) -> None:
+    def __init__(self, core: Any, script: dict[str, Any], file: Path, text: str, start: Path) -> None:
         self.core = core
         self.script = script
         self.file = file
+        self.text = text
         # Where the file's paths may start, in the order in which they are tried.
         self.folders = list(dict.fromkeys([file.parent, start, *file.parents]))
 
@@ -54,7 +60,7 @@ class Reader:
         try:
             names = self.expand(None)[1]
         except Unreadable as cause:
-            return [{"error": str(cause)}]
+            return [{"error": f"{self.file}: {cause}"}]
         return [self.task(name) for name in names or [None]]
 
     def task(self, name: str | None) -> dict[str, Any]:
@@ -66,7 +72,7 @@ class Reader:
             files = self.locate(config.files)
             quietly(lambda: "".join([text, *files.values()]).encode())
         except Unreadable as cause:
-            return {"task": name, "error": str(cause)}
+            return {"task": name, "error": f"{self.file}: {cause}"}
         return {
             "task": name,
             "mode": config.options.get("mode"),
@@ -78,7 +84,7 @@ class Reader:
     def expand(self, task: str | None) -> Any:
         """The lines of one task, and the names of all. `--pycode--` blocks may open files too."""
         self.script["sbyfile"] = str(self.file)
-        lines = quietly(lambda: list(io.StringIO(self.file.read_text(encoding="utf-8"))))
+        lines = list(io.StringIO(self.text))
         failures = []
         for folder in self.folders if "--pycode-begin--\n" in lines else self.folders[:1]:
             try:

@@ -1,0 +1,5 @@
+version: 1
+relax:
+  - between: [up, down]
+    relations: [linear]
+    effort: high
