@@ -35,6 +35,13 @@ pub fn run(args: Args) -> Result<Exit> {
         let (cover, multiclock) = (args.cover, args.multiclock);
         let options = Options { dialect: Dialect::Smtbmc, cover, multiclock, ..Options::default() };
         let mut lowered = netlist::lower(&design, &options)?;
+        if args.reader == "lor" {
+            let read = args.design.with_file_name("design_lor.il");
+            netlist::declarations::restore(
+                &mut lowered.model,
+                &rtlil::parse(&text::read(&read)?, &text::name(&read))?,
+            );
+        }
         lowered.model.reader = Some(args.reader);
         if ![0, lowered.model.properties.len()].contains(&lowered.model.justice.len()) {
             return Err(Error::new(

@@ -106,10 +106,12 @@ impl<'a> Spelling<'a> {
         }
     }
 
-    /// The declared index of the bit at `position`, from the lowest.
+    /// The declared index of the bit at `position`, from the lowest. The model may lack the highest bits of a wire.
     fn index(&self, word: &str, width: u32, position: i64) -> i64 {
         match self.declarations.get(word) {
-            Some(Declaration { offset, upto: true, .. }) => offset + i64::from(width) - 1 - position,
+            Some(Declaration { offset, upto: true, width: whole, .. }) => {
+                offset + i64::from(whole.unwrap_or(width)) - 1 - position
+            }
             Some(Declaration { offset, .. }) => offset + position,
             None => position,
         }

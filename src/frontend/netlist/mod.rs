@@ -13,7 +13,7 @@ mod branches;
 mod carriers;
 mod checks;
 mod clocks;
-mod declarations;
+pub mod declarations;
 mod draft;
 mod evaluate;
 mod faults;

@@ -91,7 +91,7 @@ pub fn describe_hierarchy(model: &mut Model, flat: &Flat) {
     model.instances = flat.scopes[1..].iter().map(instance).collect();
     model.instances.sort_by(|a, b| a.path.cmp(&b.path));
     for scope in &flat.scopes {
-        model.declarations.extend(super::declarations::of(scope));
+        model.declarations.extend(super::declarations::of(scope.module, &scope.prefix));
         for wire in scope.module.wires.iter().filter(|wire| is_users(wire)) {
             let value = |(key, name): &(String, Value)| match (key.strip_prefix("\\enum_value_"), name) {
                 (Some(bits), Value::Text(name)) => Some((bits.to_owned(), plain(name).to_owned())),

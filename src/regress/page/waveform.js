@@ -37,7 +37,7 @@ class WaveformView {
     this.stepWidth = Math.max(WAVE.narrowest, Math.min(WAVE.widest, Math.floor(room / wave.steps.length)));
     this.rows = element("div", "box waves");
     this.rows.style.setProperty("--label", `${this.labelWidth}px`);
-    this.node = element("div", "", this.tools(), this.rows, this.legend(), this.omissions());
+    this.node = element("div", "", this.tools(), this.legend(), this.rows, this.omissions());
     this.draw();
     requestAnimationFrame(() => this.showCursor());
   }
@@ -58,7 +58,7 @@ class WaveformView {
     return element("p", "legend faint", [
       key("last", loop_step === null ? marked : "the last step"),
       loop_step !== null && key("loop", "steps that repeat for ever"),
-      key("cursor", "the step whose values are beside the names: click to choose"),
+      key("cursor", "the clicked step"),
       key("read", "a signal that it reads"),
       element("span", "", `${HEX} marks hexadecimal`),
     ]);

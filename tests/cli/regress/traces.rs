@@ -14,6 +14,7 @@ module top (input clk, input [31:2] pc, input [5:5] one, input [3:-4] fixed, inp
     reg \cnt_reg[0] , \core.busy , \reg , \a#b ;
     reg [9:2] \m.x [2:5];
     reg [11:4] half;
+    reg [9:2] narrow;
     wire w;
     part \u.v[1] (clk, pc[5:2], w);
     for (genvar i = 0; i < 1; i = i + 1) begin : g
@@ -22,10 +23,11 @@ module top (input clk, input [31:2] pc, input [5:5] one, input [3:-4] fixed, inp
     end
     always @(posedge clk) begin
         {\cnt_reg[0] , \core.busy , \reg , \a#b , half[7:4]} <= fixed;
+        narrow <= pc;
         \m.x [pc[4:2]] <= fixed;
     end
     wire bad = \cnt_reg[0] && \core.busy && \reg && \a#b && w && g[0].\e.f && \m.x [3] == 9 && half[7:4] == 5
-        && \in.p[0] && \wire ;
+        && narrow[3] && \in.p[0] && \wire ;
 `ifdef FORMAL
     always @* assert (!bad);
 `else
@@ -67,9 +69,20 @@ fn a_trace_keeps_declared_ranges_and_escaped_names() {
 #[test]
 fn a_trace_of_an_sby_task_keeps_them_too() {
     let night = Night::new();
-    night.task("t", "mode bmc", DESIGN).run(&["--", "--engine=bmc"]).exits(FAIL);
-    let file = |name| format!("{}/tasks/t/engine_0/{name}", night.out);
-    check(&night.scratch, &file("trace.vcd"), &file("trace_tb.v"));
+    night.task("kept", "mode bmc", DESIGN);
+    night
+        .scratch
+        .write("tasks/flat.sby", night.scratch.read("tasks/kept.sby").replace("prep", "prep -flatten"));
+    night.run(&["--", "--engine=bmc"]).exits(FAIL);
+    for task in ["kept", "flat"] {
+        let file = |name| format!("{}/tasks/{task}/engine_0/{name}", night.out);
+        check(&night.scratch, &file("trace.vcd"), &file("trace_tb.v"));
+        let waveform = night.scratch.read(&file("trace.vcd"));
+        assert!(
+            waveform.lines().any(|line| line.contains(" narrow [") && line.ends_with(":2] $end")),
+            "{waveform}"
+        );
+    }
     let mut page = night.page();
     page.shows(".wave .named", "u.v[1].up[0:3]");
     page.shows(".wave .named", "fixed[3:-4]");
