@@ -20,6 +20,7 @@ mod models;
 mod modules;
 mod pc_lor;
 mod pqe;
+mod random_sources;
 mod random_verilog;
 mod regress;
 mod relations;

@@ -17,6 +17,10 @@ impl<'a> Process<'a, '_> {
         if let Some(name) = self.unsupported_type(expression) {
             return self.refuse_expression(expression, &format!("a value of the type {name}"));
         }
+        if self.depends_on_wrong_sign(expression) {
+            let what = "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
+            return self.refuse_expression(expression, what);
+        }
         let value = match &expression.operation {
             Operation::Constant(constant) => signal(&self.context.design.constants[*constant as usize].0),
             Operation::Variable(_)
@@ -86,7 +90,8 @@ impl<'a> Process<'a, '_> {
                 let sampling = self.sampling.take();
                 let value = self.evaluate(operand);
                 self.sampling = sampling;
-                value?
+                // slang gives this node the type of a cast around it.
+                resized(value?, width, self.context.is_signed(operand.of))
             }
             Operation::Call { span, function, arguments, value } => {
                 self.call(expression, *span, *function, arguments, *value)?

@@ -120,7 +120,7 @@ impl<'a> Process<'a, '_> {
                 this.frame.insert(variable, place);
                 rest /= count;
             }
-            Ok(if rest == 0 { ONE } else { ZERO })
+            Ok(if rest == 0 && !dimensions.is_empty() { ONE } else { ZERO })
         })
     }
 }

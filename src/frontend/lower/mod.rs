@@ -8,7 +8,7 @@
 //! | Operators, folded and shared | `cells`, `logic`, `arithmetic`, `selects`, `cones`, `emit` |
 //! | A module's variables | `survey`, `variables`, `memory` |
 //! | A symbolic run | `process`, `state`, `statements`, `cases`, `loops`, `calls` |
-//! | Its expressions | `expressions`, `places`, `assignments`, `arrays`, `reals`, `system`, `readmem` |
+//! | Its expressions | `expressions`, `places`, `assignments`, `arrays`, `reals`, `signs`, `system`, `readmem` |
 //! | Its assertions | `checks`, `concurrent`, `temporal`, `decoder`, `sampled`, `monitors` |
 //! | What becomes of a run | `processes`, `clocked` |
 //! | A module | `unit`, `members`, `ports`, `instances`, `primitives`, `tables`, `link`, `floating`, `resolve` |
@@ -47,6 +47,7 @@ mod reals;
 mod resolve;
 mod sampled;
 mod selects;
+mod signs;
 mod state;
 mod statements;
 mod survey;

@@ -112,7 +112,7 @@ impl<'a> Builder<'a, '_> {
     fn locate(&mut self, port: &Port) -> (TermId, TermId) {
         let draft = &mut self.to.draft;
         let address = draft.word(&port.address);
-        let index = draft.resize(address, self.index_bits, false);
+        let index = draft.resize(address, self.index_bits, self.offset < 0);
         if self.to.options.dialect == Dialect::Smtbmc {
             return (index, draft.constant(1, 1u8));
         }

@@ -8,6 +8,8 @@
 //! | The C++ that calls slang and writes the tree | `shim/` |
 
 mod code;
+#[cfg(test)]
+mod coverage;
 mod host;
 mod request;
 pub mod tree;
@@ -59,6 +61,7 @@ pub fn elaborate(source: &Source, cells: &[[String; 3]], stop: &Stop) -> Result<
                 let warnings = design.diagnostics.iter().map(warning).collect();
                 return Ok(Elaborated { design, warnings, opened: opened.files });
             }
+            Answer::Failed { .. } if request::allow_late_declarations(&mut request) => {}
             Answer::Failed { files, spans, diagnostics } => {
                 let first =
                     diagnostics.iter().find(|it| it.is_error).ok_or_else(|| Error::bug("no error"))?;

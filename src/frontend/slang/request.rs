@@ -109,3 +109,12 @@ pub fn read_as_verilog(request: &mut Request, file: &str) -> bool {
     request.settings.extend(is_new.then_some(setting));
     is_new
 }
+
+/// Lets a name be used before its declaration, as Yosys does. Says whether that is new. It is no default, since
+/// a later declaration then also hides the one further out that the standard means.
+pub fn allow_late_declarations(request: &mut Request) -> bool {
+    let setting = ("late declarations", "allowed".to_owned());
+    let is_new = !request.settings.contains(&setting);
+    request.settings.extend(is_new.then_some(setting));
+    is_new
+}

@@ -59,6 +59,8 @@ pub struct Type {
     pub width: u64,
     pub signed: bool,
     pub four_state: bool,
+    /// Whether it is a packed array that is signed only because the type of its elements is.
+    pub has_wrong_sign: bool,
     pub shape: Shape,
 }
 

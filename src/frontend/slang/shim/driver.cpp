@@ -293,12 +293,14 @@ void Driver::setParameters() {
 void Driver::elaborate() {
     using Flags = CompilationFlags;
     options.flags = Flags::AllowTopLevelIfacePorts | Flags::AllowHierarchicalConst | Flags::RelaxEnumConversions |
-                    Flags::RelaxStringConversions | Flags::AllowUseBeforeDeclare | Flags::AllowUnnamedGenerate |
+                    Flags::RelaxStringConversions | Flags::AllowUnnamedGenerate |
                     Flags::AllowRecursiveImplicitCall | Flags::AllowBareValParamAssignment |
                     Flags::AllowSelfDeterminedStreamConcat | Flags::AllowMergingAnsiPorts |
                     Flags::AllowArrayConcatAssignPattern | Flags::AllowLibModuleRedefinition |
                     Flags::IgnoreUninstantiatedModules | Flags::IgnoreUnknownModules |
                     Flags::DisallowRefsToUnknownInstances;
+    if (!settings("late declarations").empty())
+        options.flags |= Flags::AllowUseBeforeDeclare;
     options.languageVersion = LanguageVersion::v1800_2023;
     options.defaultTimeScale = TimeScale::fromString("1ns/1ps");
     options.maxGenerateSteps = uint32_t(std::stoul(settings("generate steps")[0]));

@@ -54,6 +54,8 @@ std::optional<size_t> Writer::evaluated(const Expression& expression) {
 // Writes the value of `expression`, if slang can tell it.
 bool Writer::constant(const Expression& expression) {
     auto value = ASTContext(body, LookupLocation::max).tryEval(expression);
+    // slang's evaluator goes by a value's own sign, which a union's field and a pattern lose. So it gets no more of these.
+    varying += value.isInteger() && value.integer().isSigned() != expression.type->isSigned();
     if (value.isString())
         row(*expression.type, [&] { wrapped("Text", value.str()); });
     else if (auto bits = design.constant(value))

@@ -269,8 +269,21 @@ void Writer::instance(const InstanceSymbol& instance) {
     std::unordered_map<const Symbol*, const Expression*> actuals;
     for (auto connection : isAdopted ? std::span<const PortConnection* const>() : instance.getPortConnections())
         actuals.emplace(&connection->port, connection->getExpression());
+    // slang connects each part of a port such as `{a, b}` by itself.
+    auto joined = [&](const MultiPortSymbol& port) {
+        auto isConnected = [&](const Symbol* part) { return actuals[part] != nullptr; };
+        if (std::ranges::none_of(port.ports, isConnected))
+            return null();
+        row(port.getType(), [&] {
+            if (!std::ranges::all_of(port.ports, isConnected))
+                return unsupported("a connection that is narrower than its concatenated port", port);
+            wrapped("Concatenation", each(port.ports, [&](const Symbol* part) { put(actuals[part]); }));
+        });
+    };
     auto connections = each(ports, [&](const Symbol* port) {
-        if (port->kind != SymbolKind::InterfacePort)
+        if (auto several = port->as_if<MultiPortSymbol>())
+            joined(*several);
+        else if (port->kind != SymbolKind::InterfacePort)
             put(actuals[port]);
     });
     variant("Instance", instance.location, localName(instance), module, [&] { attributes(instance); },
@@ -403,8 +416,14 @@ void Writer::declaration(const ValueSymbol& symbol) {
     };
     // The instance that holds a net answers for its declaration's assignment.
     bool isAway = !variable && owner(symbol) != path.back() && (owner(symbol) || path.size() > 1);
+    // In `output reg q = 1` the value belongs to the port. That of an input is only its default connection.
+    auto initializer = symbol.getInitializer();
+    for (auto it = symbol.getFirstPortBackref(); it && !initializer; it = it->getNextBackreference()) {
+        if (it->port->direction != ArgumentDirection::In)
+            initializer = it->port->getInitializer();
+    }
     row(localName(symbol), symbol.location, symbol.getType(), kind, place,
-        isAway ? nullptr : symbol.getInitializer(), [&] { attributes(symbol); });
+        isAway ? nullptr : initializer, [&] { attributes(symbol); });
 }
 
 void Writer::function(const SubroutineSymbol& subroutine) {

@@ -102,7 +102,12 @@ size_t Design::type(const Type& declared) {
         auto range = type.getFixedRange();
         shape.variant("Array", range.left, range.right, this->type(*element), type.isIntegral());
     }
-    types.entries.row(width, type.isSigned(), type.isFourState(), [&] { types.entries.out += shape.out; });
+    auto innermost = &type;
+    while (auto array = innermost->as_if<PackedArrayType>())
+        innermost = &array->elementType;
+    bool hasWrongSign = type.isSigned() && innermost != &type && innermost->kind != SymbolKind::ScalarType;
+    types.entries.row(width, type.isSigned(), type.isFourState(), hasWrongSign,
+                      [&] { types.entries.out += shape.out; });
     return types.indices.emplace(&type, types.indices.size()).first->second;
 }
 
