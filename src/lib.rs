@@ -21,6 +21,8 @@ mod base;
 
 mod model;
 
+mod setup;
+
 mod frontend;
 
 mod sat;
@@ -65,6 +67,7 @@ pub use base::{Error, Result};
 pub use engine::Engine;
 pub use evidence::report::{Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict};
 pub use library::{Design, Loader, Options};
+pub use model::{Premise, PremiseKind};
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -4,9 +4,11 @@
 
 mod antecedents;
 mod dead_end;
+mod explanations;
 
 use crate::base::Result;
 use crate::base::meter::Stop;
+use crate::base::tuning::analysis::{LEAST_VACUITY_WORK, VACUITY_SHARE};
 use crate::check::Job;
 use crate::evidence::outcome::{Outcome, Progress};
 use crate::evidence::report::Mode;
@@ -31,11 +33,17 @@ pub fn run(
         observe(progress);
     })?;
     outcome.seconds = seconds;
+    explanations::add(model, mode != Mode::Cover, stop, &mut outcome)?;
     if mode != Mode::Cover {
         dead_end::find(model, job, stop, &mut outcome)?;
         antecedents::find(model, job, stop, &mut outcome)?;
     }
     Ok(outcome)
+}
+
+/// The work that a question about the verdicts may take.
+fn side_budget(outcome: &Outcome) -> u64 {
+    LEAST_VACUITY_WORK.max(outcome.work / VACUITY_SHARE)
 }
 
 fn without_properties(model: &Model) -> Model {

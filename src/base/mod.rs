@@ -7,6 +7,7 @@ pub mod program;
 pub mod rng;
 pub mod text;
 pub mod tuning;
+pub mod yaml;
 
 pub use error::{Error, Result};
 pub use meter::Meter;

@@ -11,6 +11,7 @@ use crate::frontend::yosys::export;
 use crate::frontend::{self, Source, netlist, rtlil, verilog};
 use crate::library::select_properties;
 use crate::model::{Model, NodeId, write_btor2};
+use crate::setup::Setup;
 use clap::ValueEnum;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -79,7 +80,7 @@ pub fn run(args: Args) -> Result<Exit> {
         };
         let source = args.source.source(args.cover);
         if matches!(format, Format::Il) {
-            return write(netlist(source, !args.property.is_empty(), stop)?.into_bytes());
+            return write(netlist(source.configured()?, !args.property.is_empty(), stop)?.into_bytes());
         }
         let loaded = frontend::load(&source, stop)?;
         loaded.warnings.iter().for_each(console::warn);
@@ -94,9 +95,11 @@ pub fn run(args: Args) -> Result<Exit> {
 
 /// The model is made too, so that a property which rests on a refusal is an ERROR here, and no free value later.
 fn netlist(mut source: Source, selects: bool, stop: &Stop) -> Result<String> {
-    if selects || !source.resets.is_empty() {
+    let Setup { multiclock, blackboxes, statements, .. } = source.setup.clone();
+    if selects || source.setup != (Setup { multiclock, blackboxes, statements, ..Setup::default() }) {
         return Err(Error::new(
-            "a netlist has the whole design as it is: --property and --reset are for a model",
+            "a netlist has the whole design as it is: --property and --reset are for a model, \
+             and so are clocks, cuts and disabled properties",
         ));
     }
     source.for_yosys = true;

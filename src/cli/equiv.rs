@@ -96,6 +96,10 @@ impl Subject for Designs {
         self.reference.inputs().chain(self.against.iter().map(PathBuf::as_path)).collect()
     }
 
+    fn config(&self) -> Option<&Path> {
+        self.reference.config()
+    }
+
     fn outputs(&self) -> Vec<&Path> {
         self.miter.as_deref().into_iter().collect()
     }
@@ -104,13 +108,14 @@ impl Subject for Designs {
         if !matches!(mode, Mode::Prove | Mode::Bmc) {
             return Err(Error::new("two designs are compared in --mode prove or --mode bmc"));
         }
-        let mut source = Source { parallel_cases: true, is_compared: true, ..self.reference.source(false) };
+        let mut source =
+            Source { parallel_cases: true, is_compared: true, ..self.reference.source(false).configured()? };
         let options = equiv::Options {
             latency: self.latency,
-            resets: std::mem::take(&mut source.resets),
-            reset_steps: source.reset_steps,
-            reset_again: std::mem::take(&mut source.reset_again),
-            blackboxes: source.blackboxes.clone(),
+            resets: std::mem::take(&mut source.setup.resets).into_iter().map(|it| it.text).collect(),
+            reset_steps: source.setup.reset_steps,
+            reset_again: std::mem::take(&mut source.setup.reset_again),
+            blackboxes: source.setup.blackboxes.clone(),
         };
         let reference = frontend::load(&source, stop)?;
         // A case that is parallel to synthesis is a don't-care only in the reference.

@@ -2,6 +2,7 @@
 
 use super::console;
 use crate::engine::FrameStats;
+use crate::evidence::failure::Failure;
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::report::Mode;
 use crate::model::Model;
@@ -115,7 +116,10 @@ impl Monitor {
         let what = match status {
             Status::Proved { engine } => format!("{proved} ({engine})"),
             Status::Failed { engine, trace } => {
-                format!("{failed} at step {} ({engine})", trace.steps.len() - 1)
+                let is_cover = self.mode == Mode::Cover;
+                let step =
+                    if is_cover { trace.steps.len() - 1 } else { Failure::last_step(model, property, trace) };
+                format!("{failed} at step {step} ({engine})")
             }
             Status::Open { safe_steps } => format!("no trace in {safe_steps} steps"),
         };

@@ -23,17 +23,13 @@ pub struct Args {
     /// Take the cover statements as the properties
     #[arg(long)]
     cover: bool,
-    /// The task has `multiclock on`
-    #[arg(long)]
-    multiclock: bool,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
     output::check(&[&args.model, &args.map], &[&args.design])?;
     let written = Watch::new(None, None).run(move |_| {
         let design = rtlil::parse(&text::read(&args.design)?, &text::name(&args.design))?;
-        let (cover, multiclock) = (args.cover, args.multiclock);
-        let options = Options { dialect: Dialect::Smtbmc, cover, multiclock, ..Options::default() };
+        let options = Options { dialect: Dialect::Smtbmc, cover: args.cover, ..Options::default() };
         let mut lowered = netlist::lower(&design, &options)?;
         if args.reader == "lor" {
             let read = args.design.with_file_name("design_lor.il");

@@ -22,6 +22,9 @@ pub struct Args {
     /// The task has `mode cover`
     #[arg(long)]
     cover: bool,
+    /// The script has a `chformal` that turns one kind of property into another
+    #[arg(long)]
+    turns_properties: bool,
     #[command(flatten)]
     source: SourceArgs,
 }
@@ -29,7 +32,9 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Exit> {
     output::check(&[&args.output, &args.opened], &args.source.inputs().collect::<Vec<_>>())?;
     let written = Watch::new(None, None).run(move |stop| {
-        let source = Source { for_yosys: true, ..args.source.source(args.cover) };
+        let source = args.source.source(args.cover);
+        let (clocks_tick_together, turns_properties) = (!source.setup.multiclock, args.turns_properties);
+        let source = Source { for_yosys: true, clocks_tick_together, turns_properties, ..source };
         if source.files.is_empty() {
             return Err(Error::new("the script reads no file"));
         }

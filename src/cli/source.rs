@@ -1,6 +1,7 @@
 //! The flags that say what design to read, shared by the commands that read one.
 
 mod lists;
+mod setup;
 
 use crate::frontend::Source;
 use std::path::{Path, PathBuf};
@@ -21,22 +22,8 @@ pub struct SourceArgs {
     /// Look for included files in this folder too; may be repeated
     #[arg(short = 'I', value_name = "DIR", help_heading = "Verilog")]
     include: Vec<PathBuf>,
-    /// Let each clock tick at its own pace, and not all at every step
-    #[arg(long, help_heading = "Verilog")]
-    multiclock: bool,
-    /// Hold an input, or !input, active at first and inactive afterwards; may be repeated
-    #[arg(long, value_name = "EXPR", help_heading = "Verilog")]
-    reset: Vec<String>,
-    /// How many steps the reset lasts; no property counts meanwhile
-    #[arg(long, value_name = "N", default_value_t = 1, requires = "reset", help_heading = "Verilog")]
-    #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1 << 30))]
-    reset_steps: usize,
-    /// Let the reset come back later
-    #[arg(long, requires = "reset", help_heading = "Verilog")]
-    reset_again: bool,
-    /// Leave the outputs of a module free; it need not be defined. May be repeated
-    #[arg(long, value_name = "MODULE", help_heading = "Verilog")]
-    blackbox: Vec<String>,
+    #[command(flatten)]
+    setup: setup::SetupArgs,
     /// Take the names of registers from the output of `write_btor -ywmap`
     #[arg(long, value_name = "FILE", help_heading = "BTOR2 from Yosys")]
     names: Option<PathBuf>,
@@ -62,17 +49,16 @@ impl SourceArgs {
             library_dirs: self.listed.library_dirs.clone(),
             library_suffixes: self.listed.library_suffixes.clone(),
             cover,
-            multiclock: self.multiclock,
-            resets: self.reset.clone(),
-            reset_steps: self.reset_steps,
-            reset_again: self.reset_again,
-            blackboxes: self.blackbox.clone(),
-            parallel_cases: false,
-            is_compared: false,
-            for_yosys: false,
+            setup: self.setup.setup(),
+            config: self.setup.config.clone(),
             names: self.names.clone(),
             hierarchy: self.hierarchy.clone(),
+            ..Source::default()
         }
+    }
+
+    pub fn config(&self) -> Option<&Path> {
+        self.setup.config.as_deref()
     }
 
     /// The files that an output must not replace.
@@ -82,6 +68,7 @@ impl SourceArgs {
             .iter()
             .chain(lists)
             .chain(libraries)
+            .chain(&self.setup.config)
             .chain(&self.names)
             .chain(&self.hierarchy)
             .map(PathBuf::as_path)

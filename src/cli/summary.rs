@@ -6,6 +6,8 @@ use super::console::{self, Color, printable};
 use crate::evidence::report::{
     Contract, Interruption, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict,
 };
+use crate::frontend::place::Place;
+use crate::model::{Premise, PremiseKind};
 use std::collections::BTreeSet;
 
 /// Relations, or contracts. A longer list would push the table off the screen.
@@ -16,6 +18,7 @@ pub fn summary(report: &Report, explanation: String) -> String {
         table(&report.properties),
         relations(report),
         contracts(report),
+        premises(report),
         explanation,
         files(report),
         verdict_line(report),
@@ -43,6 +46,9 @@ pub fn verdict_line(report: &Report) -> String {
 fn vacuity(report: &Report) -> String {
     let vacuous = report.properties.iter().filter(|property| property.vacuous == Some(true)).count();
     let mut text = if vacuous > 0 { format!(" ({vacuous} vacuous)") } else { String::new() };
+    if let unknown @ 1.. = report.properties.iter().filter(|property| property.vacuity_unknown).count() {
+        text += &format!(" ({unknown} not checked for vacuity)");
+    }
     if let Some(step) = report.vacuous_from {
         text += &format!(" (the assumptions end every run at step {step})");
     }
@@ -63,7 +69,7 @@ fn tally(report: &Report) -> String {
     let counts: Vec<String> = counts.map(|(count, status)| format!("{count} {}", word(status))).collect();
     match (counts.is_empty(), report.verdict) {
         (false, _) => counts.join(", "),
-        (true, Verdict::Pass) => "no property".into(),
+        (true, Verdict::Pass | Verdict::Error) => "no property".into(),
         (true, _) => "the design was still being read".into(),
     }
 }
@@ -100,15 +106,27 @@ fn row(property: &PropertyReport) -> [String; 5] {
     let steps = match (property.step, property.safe_steps) {
         (Some(step), _) => match property.loop_step {
             Some(first) => format!("steps {first} to {step} repeat"),
-            None => format!("at step {step}"),
+            None => {
+                let is_failure = property.status == PropertyStatus::Failed;
+                let step = property.sampled_step.filter(|_| is_failure).unwrap_or(step);
+                match property.cycle.zip(property.clock.as_ref()) {
+                    Some((cycle, clock)) => format!("at cycle {cycle} of {} (step {step})", printable(clock)),
+                    None => format!("at step {step}"),
+                }
+            }
         },
         (None, Some(safe @ 1..)) => format!("no trace in {}", steps(safe)),
         _ => String::new(),
     };
     let text = |text: &Option<String>| printable(text.as_deref().unwrap_or(""));
+    let vacuity = match property.vacuous {
+        Some(true) => ", vacuous",
+        _ if property.vacuity_unknown => ", vacuity unknown",
+        _ => "",
+    };
     [
         printable(&property.name),
-        format!("{}{}", property.status, if property.vacuous == Some(true) { ", vacuous" } else { "" }),
+        format!("{}{vacuity}", property.status),
         text(&property.engine),
         steps,
         text(&property.source),
@@ -162,6 +180,25 @@ fn contracts(report: &Report) -> String {
     let lines = distinct.iter().take(MAX_LISTED).map(|(owner, text)| format!("  {owner}:  {text}\n"));
     let more = and_more(distinct.len().saturating_sub(MAX_LISTED));
     format!("The modules guarantee these contracts to their neighbours:\n{}{more}", lines.collect::<String>())
+}
+
+/// All of them, since each can hide a bug.
+pub fn premises(report: &Report) -> String {
+    let rests = |it: &PropertyReport| it.holds() || it.status == PropertyStatus::Unreachable;
+    if report.premises.is_empty() || !report.properties.iter().any(rests) {
+        return String::new();
+    }
+    let line = |premise: &Premise| {
+        let kind = match premise.kind {
+            PremiseKind::Blackbox => "black box".into(),
+            kind => format!("{kind:?}").to_lowercase(),
+        };
+        let place =
+            premise.source.as_deref().and_then(Place::parse).filter(|place| !place.file.starts_with("--"));
+        let place = place.map_or(String::new(), |place| format!("  {place}"));
+        format!("  {kind:10}  {}\n", printable(&format!("{}{place}", premise.name)))
+    };
+    format!("What holds rests on this set-up:\n{}", report.premises.iter().map(line).collect::<String>())
 }
 
 fn and_more(count: usize) -> String {

@@ -16,9 +16,7 @@ mod subsystem;
 mod support;
 #[cfg(test)]
 pub mod tests;
-mod yaml;
 
-#[cfg(any(fuzzing, test))]
 pub use config::Config;
 pub use design::Unit;
 pub use overview::{BoundarySummary, Overview};

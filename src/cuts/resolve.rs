@@ -55,7 +55,9 @@ impl Resolver<'_> {
             };
             let hits = matching(&name.text).or_else(|| matching(name.text.strip_prefix(&top)?));
             found.extend(
-                hits.ok_or_else(|| self.config.unknown(what, name, known.iter().map(|item| item.1)))?,
+                hits.ok_or_else(|| {
+                    self.config.document.unknown(what, name, known.iter().map(|item| item.1))
+                })?,
             );
         }
         let mut seen = rustc_hash::FxHashSet::default();

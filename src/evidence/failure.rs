@@ -1,59 +1,162 @@
-//! What a reader needs of a failure at a glance: the last values of the signals that the assertion reads.
+//! What a reader needs of a failure at a glance: the last values of the signals that matter, and their origins.
 
+use super::backtrace::{Need, Point, backtrace};
+use super::causes::{Causes, UNKNOWN};
 use super::signals::Signals;
 use super::witness::digits;
 use crate::base::Result;
-use crate::model::{Direction, Model, NodeId, Simulator, Sort, Trace, Value, is_added};
+use crate::base::tuning::analysis::{TABLE_ROWS, TABLE_STEPS};
+use crate::model::{Direction, Model, NodeId, Op, Simulator, Sort, Trace, Value, is_added};
 use num_bigint::BigUint;
-use std::ops::RangeInclusive;
-
-/// With names of some twenty characters, this many steps fit a terminal.
-const STEPS_SHOWN: usize = 8;
+use std::collections::BTreeMap;
 
 /// A wider word is shown in hexadecimal.
 const DECIMAL_BITS: u32 = 8;
 
+/// How a property counts the steps of a trace: all of them, or those that end in a tick of its clock.
+#[derive(Clone, Debug, Default)]
+pub struct Moments {
+    pub clock: Option<(String, Vec<usize>)>,
+}
+
+#[derive(Clone, Debug)]
 pub struct Failure {
+    pub property: usize,
+    pub moments: Moments,
     /// The steps that are shown. The assertion fails on the values of the last.
-    pub steps: RangeInclusive<usize>,
+    pub steps: Vec<usize>,
     /// Where the attempt that fails began, if the assertion spans several steps.
     pub attempt: Option<usize>,
     /// If the trace is a lasso: the step that follows the last one.
     pub loop_step: Option<usize>,
     /// Each signal's name, and its value at each of the steps.
     pub rows: Vec<(String, Vec<String>)>,
+    /// The signals that have no row, as they do not matter and as there is no room.
+    pub idle: usize,
+    pub crowded_out: usize,
+    /// Lines that follow the values back to their origins.
+    pub causes: Vec<String>,
+}
+
+impl Moments {
+    pub fn of(model: &Model, signals: &Signals, property: usize, trace: &Trace) -> Result<Self> {
+        let clock = model.properties[property].details.clock.as_ref();
+        let Some((name, tick)) = clock.and_then(|(name, tick)| Some((name, signals.node(tick)?))) else {
+            return Ok(Self::default());
+        };
+        let (mut simulator, mut ticks) = (Simulator::new(model)?, Vec::new());
+        for (step, choices) in trace.steps.iter().enumerate() {
+            simulator.step(choices)?;
+            ticks.extend(simulator.holds(tick).then_some(step));
+        }
+        Ok(Self { clock: Some((name.clone(), ticks)) })
+    }
+
+    /// The ticks before `step`, unless each step is one.
+    pub fn cycle(&self, step: usize) -> Option<usize> {
+        self.clock.as_ref().map(|(_, ticks)| ticks.partition_point(|&tick| tick < step))
+    }
+
+    pub fn when(&self, step: usize) -> String {
+        self.cycle(step).map_or(format!("step {step}"), |cycle| format!("cycle {cycle}"))
+    }
+}
+
+/// The signals to show, those that matter first, and how many of them do. One that comes twice counts once.
+fn choose<'a>(
+    model: &'a Model,
+    mut read: Vec<(&'a str, NodeId)>,
+    needs: &BTreeMap<Point, Need>,
+) -> (Vec<(&'a str, NodeId)>, usize) {
+    let mut masks: BTreeMap<NodeId, BigUint> = BTreeMap::new();
+    needs.iter().for_each(|(point, need)| *masks.entry(point.node).or_default() |= &need.mask);
+    let matters = |node: NodeId| {
+        let origins = (0..model.width(node)).map(|bit| model.origin(node, bit));
+        origins.into_iter().any(|(origin, bit)| masks.get(&origin).is_some_and(|mask| mask.bit(bit.into())))
+    };
+    if read.len() > TABLE_ROWS {
+        read.sort_by_cached_key(|it| !matters(it.1));
+    }
+    let at = if read.len() > TABLE_ROWS { read.partition_point(|it| matters(it.1)) } else { read.len() };
+    let is_shown = |node: NodeId| read.iter().any(|it| it.1 == node || model.origin(it.1, 0).0 == node);
+    let inputs = model
+        .ports
+        .iter()
+        .filter(|port| port.direction == Direction::In && matters(port.node) && !is_shown(port.node));
+    let inputs: Vec<_> = inputs.map(|port| (port.name.as_str(), port.node)).collect();
+    let mattering = at + inputs.len();
+    read.splice(at..at, inputs);
+    (read, mattering)
 }
 
 impl Failure {
-    pub fn of(model: &Model, signals: &Signals, property: usize, trace: &Trace) -> Result<Self> {
-        let details = &model.properties[property].details;
-        let last =
-            trace.steps.len().saturating_sub(1 + usize::from(details.delayed && trace.loop_step.is_none()));
-        let steps = last.saturating_sub(STEPS_SHOWN - 1)..=last;
-        let (read, mut simulator) = (signals.read_by(property), Simulator::new(model)?);
-        let begins = details.attempt.as_ref().and_then(|name| signals.node(name));
+    /// The step whose values make `property` fail.
+    pub fn last_step(model: &Model, property: usize, trace: &Trace) -> usize {
+        let is_delayed = model.properties[property].details.delayed && trace.loop_step.is_none();
+        trace.steps.len().saturating_sub(1 + usize::from(is_delayed))
+    }
+
+    /// Unless it `follows_back`, it shows the signals that the assertion reads.
+    pub fn of(
+        model: &Model,
+        signals: &Signals,
+        property: usize,
+        trace: &Trace,
+        moments: &Moments,
+        follows_back: bool,
+    ) -> Result<Self> {
+        let (last, failed) = (Self::last_step(model, property, trace), &model.properties[property]);
+        let mut steps: Vec<usize> = match &moments.clock {
+            Some((_, ticks)) if trace.loop_step.is_none() => {
+                ticks.iter().copied().filter(|&tick| tick < last).chain([last]).collect()
+            }
+            _ => (0..=last).collect(),
+        };
+        steps.drain(..steps.len().saturating_sub(TABLE_STEPS));
+        let (read, follows_back) = (signals.read_by(property), follows_back && trace.loop_step.is_none());
+        let root = Point::at(trace.steps.len() - 1, failed.node);
+        let needs = if follows_back { backtrace(model, trace, [root].into_iter())? } else { BTreeMap::new() };
+        let count = read.len();
+        let (mut shown, mattering) = if follows_back { choose(model, read, &needs) } else { (read, count) };
+        let (all, rows) = (shown.len(), mattering.min(TABLE_ROWS));
+        shown.truncate(rows);
+        let unknown = |name: &str| signals.node(&format!("{name}{UNKNOWN}"));
+        let latest =
+            |node| (0..=last).rev().map(|step| Point::at(step, node)).find(|point| needs.contains_key(point));
+        let starts = shown.iter().filter(|it| !signals.is_input(it.1));
+        let starts: Vec<Point> =
+            starts.filter_map(|&(name, node)| latest(node).or_else(|| latest(unknown(name)?))).collect();
         let mut failure = Self {
+            property,
+            moments: moments.clone(),
             steps,
             attempt: None,
             loop_step: trace.loop_step,
-            rows: read.iter().map(|&(name, _)| (name.to_owned(), Vec::new())).collect(),
+            rows: shown.iter().map(|&(name, _)| (name.to_owned(), Vec::new())).collect(),
+            idle: all - mattering,
+            crowded_out: mattering - rows,
+            causes: Causes { model, signals, needs: &needs, moments }.trails(&starts),
         };
+        let (begins, mut simulator) =
+            (failed.details.attempt.as_ref().and_then(|name| signals.node(name)), Simulator::new(model)?);
         for (step, choices) in trace.steps.iter().enumerate().take(last + 1) {
             simulator.step(choices)?;
             if failure.attempt.is_none() && begins.is_some_and(|node| simulator.holds(node)) {
                 failure.attempt = Some(step);
             }
-            for (row, &(name, node)) in failure.rows.iter_mut().zip(&read) {
-                row.1.extend(
-                    failure.steps.contains(&step).then(|| text(model, name, node, simulator.bits(node))),
-                );
+            for (row, &(name, node)) in
+                failure.rows.iter_mut().zip(&shown).filter(|_| failure.steps.contains(&step))
+            {
+                let is_x = matches!(model.op(node), Op::State(_))
+                    && unknown(name).is_some_and(|it| simulator.holds(it));
+                row.1.push(if is_x { "x".into() } else { text(model, name, node, simulator.bits(node)) });
             }
         }
         Ok(failure)
     }
 }
 
-fn text(model: &Model, name: &str, node: NodeId, value: &BigUint) -> String {
+pub fn text(model: &Model, name: &str, node: NodeId, value: &BigUint) -> String {
     let (width, enumeration) = (model.width(node), model.enumerations.iter().find(|it| it.signal == name));
     let named = enumeration.and_then(|it| it.values.iter().find(|it| it.0 == digits(value, width as usize)));
     match named {

@@ -1,10 +1,13 @@
 //! Traces, witnesses, certificates, their checkers, and the report.
 
+pub mod backtrace;
+mod causes;
 pub mod certificate;
 pub mod certify;
 pub mod failure;
 pub mod outcome;
 pub mod proof_check;
+mod pulses;
 pub mod report;
 pub mod signals;
 mod spelling;

@@ -37,6 +37,8 @@ pub enum Vacuity {
     Lasts(usize),
     /// No run can meet them at this step.
     EndsAt(usize),
+    /// Some run meets them only while a clock stands still, or the reset lasts.
+    Stalls,
 }
 
 /// What an instance guarantees to its neighbours, and their proofs assume. It is proved.
@@ -70,6 +72,12 @@ pub struct Outcome {
     /// H_1, H_2, … of the relaxing engine.
     pub frames: Vec<FrameStats>,
     pub vacuity: Vacuity,
+    /// The indices of constraints that are enough for that.
+    pub conflict: Vec<usize>,
+    /// Those with the shortest traces, in that order.
+    pub failures: Vec<super::failure::Failure>,
+    /// By property whose clock skips steps: the ticks of that before it fails or is reached.
+    pub cycles: std::collections::BTreeMap<usize, usize>,
     pub warnings: Vec<String>,
     /// By property, for the implications that hold: whether the antecedent never matches, if that is known.
     pub vacuous: std::collections::BTreeMap<usize, bool>,

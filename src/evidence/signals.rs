@@ -1,11 +1,10 @@
 //! The named signals of a model, and those of them that a property reads.
 
-use crate::model::{Model, NodeId, Op, is_added};
+use crate::model::{Direction, Model, NodeId, Op, is_added};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
-/// More would not fit a terminal, and the walk for each of many properties stays short.
-const MAX_READ: usize = 12;
+/// The walk for each of many properties stays short.
 const MAX_VISITED: usize = 2000;
 
 pub struct Signals<'a> {
@@ -13,6 +12,8 @@ pub struct Signals<'a> {
     nodes: FxHashMap<&'a str, NodeId>,
     /// Only the names that are in the source.
     names: FxHashMap<NodeId, Vec<&'a str>>,
+    added: FxHashMap<NodeId, &'a str>,
+    inputs: FxHashSet<NodeId>,
 }
 
 impl<'a> Signals<'a> {
@@ -21,14 +22,39 @@ impl<'a> Signals<'a> {
         let states = model.states.iter().filter_map(|it| Some((it.name.as_deref()?, it.node)));
         let wires = model.wires.iter().map(|it| (it.name.as_str(), it.node));
         let (mut nodes, mut names) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+        let mut added = FxHashMap::default();
         // A register behind an asynchronous reset shares its name with the wire that the design sees.
         for (name, node) in inputs.chain(states).chain(wires) {
             nodes.insert(name, node);
-            if !is_added(name) {
+            if is_added(name) {
+                added.insert(node, name);
+            } else {
                 names.entry(node).or_default().push(name);
             }
         }
-        Self { model, nodes, names }
+        let ports = model.ports.iter().filter(|port| port.direction == Direction::In).map(|port| port.node);
+        Self { model, nodes, names, added, inputs: ports.collect() }
+    }
+
+    /// Of a register its own name, and otherwise that nearest to the top module.
+    pub fn name(&self, node: NodeId) -> Option<&'a str> {
+        let is_leaf = matches!(self.model.op(node), Op::State(_) | Op::Input(_));
+        self.names
+            .get(&node)?
+            .iter()
+            .copied()
+            .min_by_key(|name| if is_leaf { 0 } else { name.matches('.').count() })
+    }
+
+    /// A name that the front end has given it.
+    pub fn added(&self, node: NodeId) -> Option<&'a str> {
+        self.added.get(&node).copied()
+    }
+
+    /// Whether it is an input port of the top module, or some bits of one.
+    pub fn is_input(&self, node: NodeId) -> bool {
+        self.inputs.contains(&node)
+            || matches!(self.model.op(node), Op::Slice { of, .. } if self.inputs.contains(of))
     }
 
     pub fn node(&self, name: &str) -> Option<NodeId> {
@@ -47,7 +73,6 @@ impl<'a> Signals<'a> {
             );
         }
         read.retain(|&(_, node)| !self.model.sort(node).is_array());
-        read.truncate(MAX_READ);
         read
     }
 

@@ -3,11 +3,12 @@
 //! Step `n` lasts from time `10 * n`. The clock has its edge as a step begins, and the other inputs change
 //! just after it, as a register's outputs would.
 
+use super::pulses::Pulses;
 use super::signals::Signals;
 use super::spelling::{Spelling, Step, identifier};
 use super::witness::digits;
 use crate::base::{Error, Result};
-use crate::model::{Direction, Model, NodeId, Op, Port, Simulator, Sort, Trace, Value};
+use crate::model::{Direction, Model, NodeId, Port, Simulator, Sort, Trace, Value};
 use num_bigint::BigUint;
 use std::fmt::Write;
 
@@ -30,6 +31,7 @@ struct Bench<'a> {
     ports: Vec<Port>,
     simulator: Simulator<'a>,
     spelling: Spelling<'a>,
+    pulses: Pulses<'a>,
     text: String,
 }
 
@@ -37,7 +39,8 @@ pub fn testbench(model: &Model, trace: &Trace, unit: &Unit) -> Result<String> {
     let (module, ports) = interface(model, unit.instance)?;
     let prefix = unit.instance.map_or(String::new(), |path| format!("{path}."));
     let (simulator, spelling) = (Simulator::new(model)?, Spelling::of(model));
-    let mut bench = Bench { model, prefix, ports, simulator, spelling, text: String::new() };
+    let mut bench =
+        Bench { model, prefix, ports, simulator, spelling, pulses: Pulses::of(model), text: String::new() };
     bench.declare(module, unit.parameters);
     for (step, choices) in trace.steps.iter().enumerate() {
         bench.simulator.step(choices)?;
@@ -101,40 +104,37 @@ impl Bench<'_> {
         self.line("    $dumpfile(vcdfile);\n    $dumpvars(0, testbench);\n  end\n  initial begin".into());
     }
 
-    /// The bits of `node` whose edges are the steps, each with whether it rises.
-    fn clock_bits(&self, node: NodeId) -> Vec<(u32, bool)> {
-        let Op::Input(input) = *self.model.op(node) else { return Vec::new() };
-        let name = self.model.inputs[input as usize].name.as_ref();
-        self.model.clocks.iter().filter(|it| Some(&it.input) == name).map(|it| (it.bit, it.rising)).collect()
-    }
-
-    /// Whether `node` is a clock that ticks at its own pace.
+    /// Whether `node` is a clock that Yosys has left to tick at its own pace.
     fn is_free_clock(&self, name: &str, node: NodeId) -> bool {
-        let is_level = |name: &Option<String>| name.as_ref().is_some_and(|name| name.ends_with("#level"));
-        let mut levels = self.model.states.iter().filter(|state| is_level(&state.name)).peekable();
-        match levels.peek() {
-            Some(_) => levels.any(|state| state.next == Some(node)),
-            None => self.model.clocks.is_empty() && ["clk", "clock"].iter().any(|it| name.contains(it)),
-        }
+        let has_clocks = !self.model.clocks.is_empty() || !self.model.timing.levels.is_empty();
+        !has_clocks && self.model.width(node) == 1 && ["clk", "clock"].iter().any(|it| name.contains(it))
     }
 
     fn drive(&mut self, step: usize) {
         let (mut data, mut halfway, mut has_free_clock) = (Vec::new(), Vec::new(), false);
         for (name, node) in self.inputs() {
             let (mut value, width) = (self.simulator.bits(node).clone(), self.model.width(node));
-            let clocks = self.clock_bits(node);
-            for &(bit, rising) in &clocks {
-                value.set_bit(bit.into(), rising == (step > 0));
-                self.line(format!("    {name}[{bit}] = {};", u8::from(rising == (step > 0))));
-                halfway.push(format!("    {name}[{bit}] = {};", u8::from(!rising)));
+            let (clocks, levels) = (self.pulses.within(node), self.pulses.levels_within(node));
+            for &(bit, clock) in &clocks {
+                value.set_bit(bit.into(), self.pulses.level(clock, step > 0));
+                self.line(format!("    {name}[{bit}] = {};", u8::from(value.bit(bit.into()))));
+                halfway.push(format!("    {name}[{bit}] = {};", u8::from(self.pulses.level(clock, false))));
+            }
+            for &bit in &levels {
+                has_free_clock = true;
+                self.line(format!("    {name}[{bit}] = {};", u8::from(value.bit(bit.into()))));
             }
             if self.is_free_clock(&name, node) {
                 has_free_clock = true;
                 self.line(format!("    {name} = {};", literal(&value, width)));
-            } else if clocks.len() < width as usize {
+            } else if clocks.len() + levels.len() < width as usize {
                 data.push(format!("    {name} <= {};", literal(&value, width)));
             }
         }
+        self.pulses.advance(&self.simulator);
+        // A divided clock has its edge a moment later, and must not see the new inputs.
+        let waits = step > 0 && self.model.timing.has_derived_clocks;
+        self.text.extend(waits.then_some("    #1;\n"));
         data.into_iter().for_each(|line| self.line(line));
         self.line(format!("    cycle <= {step};"));
         if step == 0 {
@@ -146,7 +146,7 @@ impl Bench<'_> {
             // A simulator takes a clock's first value for an edge, and the model does not.
             self.set_states(true);
         }
-        self.line("    #4;".into());
+        self.line(format!("    #{};", 4 - u8::from(waits)));
         halfway.into_iter().for_each(|line| self.line(line));
         self.line("    #5;".into());
     }
@@ -182,6 +182,13 @@ impl Bench<'_> {
         for state in &self.model.states {
             if self.model.sort(state.node).is_array() {
                 self.set_memory(&state.name, state.node);
+            } else if self
+                .model
+                .ports
+                .iter()
+                .any(|port| port.node == state.node && port.direction == Direction::In)
+            {
+                continue;
             } else if let Some(own) = state.name.as_deref().filter(|_| all || state.init.is_none()) {
                 // A state may be a part of a register, and an open latch does not show its state.
                 let whole = own.rsplit_once('[').map(|parts| parts.0).filter(|_| self.is_selection(own));

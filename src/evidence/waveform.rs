@@ -1,5 +1,6 @@
 //! Writes a trace as a VCD waveform, with a scope for each instance and a signal for each memory cell.
 
+use super::pulses::Pulses;
 use super::spelling::{Spelling, Step};
 use super::witness::digits;
 use crate::base::{Error, Result};
@@ -35,6 +36,8 @@ impl Probe {
 
 enum Source {
     Step,
+    /// The steps so far that have ended with this signal at 1.
+    Cycle(NodeId),
     /// 1 in the steps of a lasso that repeat.
     Loop,
     Word(NodeId),
@@ -54,7 +57,10 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
     let codes = declare(&mut writer, &probes).map_err(Error::bug)?;
     let mut shown: Vec<Option<BigUint>> = vec![None; codes.len()];
     let mut simulator = Simulator::new(model)?;
-    let clocks: Vec<_> = probes.values().map(|probe| clock_bits(model, probe)).collect();
+    let (mut pulses, mut cycle) = (Pulses::of(model), BigUint::ZERO);
+    let of_probe =
+        |probe: &Probe| if let Source::Word(node) = probe.source { pulses.within(node) } else { Vec::new() };
+    let clocks: Vec<_> = probes.values().map(of_probe).collect();
     for (step, choices) in trace.steps.iter().enumerate() {
         simulator.step(choices)?;
         let time = step as u64 * NANOSECONDS_PER_STEP;
@@ -65,6 +71,7 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
         for (((probe, &code), shown), clocks) in probes.values().zip(&codes).zip(&mut shown).zip(&clocks) {
             let value = match &probe.source {
                 Source::Step => &step,
+                Source::Cycle(_) => &cycle,
                 Source::Loop => &repeats,
                 Source::Word(node) | Source::Named(node, _) => simulator.bits(*node),
                 Source::Cell(memory, address) => simulator.read(*memory, address),
@@ -72,7 +79,9 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
             if !clocks.is_empty() {
                 let [active, idle] = [true, false].map(|is_active| {
                     let mut value = value.clone();
-                    clocks.iter().for_each(|&(bit, rising)| value.set_bit(bit.into(), rising == is_active));
+                    clocks
+                        .iter()
+                        .for_each(|&(bit, clock)| value.set_bit(bit.into(), pulses.level(clock, is_active)));
                     value
                 });
                 change(&mut writer, code, probe.width(), &active).map_err(Error::bug)?;
@@ -93,6 +102,11 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
             };
             written.map_err(Error::bug)?;
         }
+        pulses.advance(&simulator);
+        cycle += probes
+            .values()
+            .filter(|it| matches!(it.source, Source::Cycle(tick) if simulator.holds(tick)))
+            .count();
         if !halfway.is_empty() {
             writer.timestamp(time + NANOSECONDS_PER_STEP / 2).map_err(Error::bug)?;
         }
@@ -102,18 +116,6 @@ pub fn waveform(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Ve
     }
     writer.timestamp(trace.steps.len() as u64 * NANOSECONDS_PER_STEP).map_err(Error::bug)?;
     Ok(bytes)
-}
-
-/// The bits of `probe` whose edges are the steps, each with whether it rises.
-fn clock_bits(model: &Model, probe: &Probe) -> Vec<(u32, bool)> {
-    let Source::Word(node) = probe.source else { return Vec::new() };
-    let (node, low) = if let Op::Slice { of, low } = *model.op(node) { (of, low) } else { (node, 0) };
-    let Op::Input(input) = *model.op(node) else { return Vec::new() };
-    let clocks =
-        model.clocks.iter().filter(|it| Some(&it.input) == model.inputs[input as usize].name.as_ref());
-    clocks
-        .filter_map(|it| Some((it.bit.checked_sub(low).filter(|&bit| bit < probe.width())?, it.rising)))
-        .collect()
 }
 
 fn change(writer: &mut Writer<impl io::Write>, code: IdCode, width: u32, value: &BigUint) -> io::Result<()> {
@@ -178,6 +180,13 @@ fn probes(model: &Model, trace: &Trace, properties: &[usize]) -> Result<Probes> 
     }
     let mut add = |name, probe| insert(&mut probes, vec!["lor".into()], name, probe);
     add("step".into(), Probe { kind: VarType::Integer, range: (31, 0), source: Source::Step });
+    let clock = properties.first().and_then(|&property| model.properties[property].details.clock.as_ref());
+    if let Some(tick) = clock.and_then(|(_, tick)| model.wires.iter().find(|wire| wire.name == *tick)) {
+        add(
+            "cycle".into(),
+            Probe { kind: VarType::Integer, range: (31, 0), source: Source::Cycle(tick.node) },
+        );
+    }
     if trace.loop_step.is_some() {
         add("loop".into(), Probe::bit(VarType::Wire, Source::Loop));
     }

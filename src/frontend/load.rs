@@ -17,6 +17,7 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     if source.files.is_empty() {
         return Err(Error::new("no file was given"));
     }
+    let (given, source) = (source, &source.configured()?);
     for path in &source.files {
         let name = text::name(path);
         let mut model = match language(path, source.files.len() > 1)? {
@@ -30,11 +31,27 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
             Language::Btor2 => btor2::parse(&text::read(path)?, &name)?,
             Language::Aiger => aiger::parse(text::read_bytes(path)?, &name)?,
         };
+        refuse_setup(given, source, &name)?;
         model.file = Some(name.clone());
         yosys::annotate(&mut model, source)?;
         return Ok(Loaded { model, warnings: unused_options(source, &name) });
     }
     verilog::load(source, stop)
+}
+
+/// `source` is `given` with its `lor.yaml`.
+fn refuse_setup(given: &Source, source: &Source, file: &str) -> Result<()> {
+    let cause = format!(
+        "a set-up needs sources or a netlist, and {file} is a finished model. Under sby, put it in the task"
+    );
+    match (source.setup.needs_sources(), &given.config) {
+        (Some(part), _) => Err(part.error(cause)),
+        (None, Some(config)) if given.setup != source.setup => {
+            Err(Error::new(cause).in_file(text::name(config)))
+        }
+        _ if source.setup.known_outputs => Err(Error::new(format!("--known-outputs: {cause}"))),
+        _ => Ok(()),
+    }
 }
 
 fn unused_options(source: &Source, file: &str) -> Vec<String> {
@@ -43,9 +60,9 @@ fn unused_options(source: &Source, file: &str) -> Vec<String> {
         ("--param", !source.params.is_empty()),
         ("-D", !source.defines.is_empty()),
         ("-I", !source.include_dirs.is_empty()),
-        ("--multiclock", source.multiclock),
-        ("--reset", !source.resets.is_empty()),
-        ("--blackbox", !source.blackboxes.is_empty()),
+        ("--multiclock", source.setup.multiclock),
+        ("--reset", !source.setup.resets.is_empty()),
+        ("--blackbox", !source.setup.blackboxes.is_empty()),
     ];
     let given = options.iter().filter(|option| option.1);
     given.map(|(option, _)| format!("{option} is for Verilog, and has no effect on {file}")).collect()

@@ -1,6 +1,9 @@
 //! What the user asks to be read, and what comes of it.
 
+use crate::base::yaml::Document;
+use crate::base::{Result, text};
 use crate::model::Model;
+use crate::setup::{self, Setup};
 use std::path::PathBuf;
 
 /// What to read. All but `files`, `names` and `hierarchy` is for Verilog only.
@@ -21,15 +24,9 @@ pub struct Source {
     pub library_suffixes: Vec<String>,
     /// Whether the properties are the design's covers, and not its assertions.
     pub cover: bool,
-    /// Whether each clock ticks at its own pace, and not all at every step.
-    pub multiclock: bool,
-    /// Each is `input` or `!input`: active in the first `reset_steps` steps, or the first if that is 0.
-    pub resets: Vec<String>,
-    pub reset_steps: usize,
-    /// Whether a reset is free afterwards, and not inactive.
-    pub reset_again: bool,
-    /// Modules whose outputs are free.
-    pub blackboxes: Vec<String>,
+    pub setup: Setup,
+    /// A `lor.yaml` whose set-up is not in `setup` yet.
+    pub config: Option<PathBuf>,
     /// Whether the result is undefined where two arms of a `unique` or parallel case match, as it is to
     /// synthesis. Otherwise the first arm wins, as in simulation.
     pub parallel_cases: bool,
@@ -37,6 +34,10 @@ pub struct Source {
     pub is_compared: bool,
     /// Whether the netlist is for Yosys, whose script says which macros there are and which properties.
     pub for_yosys: bool,
+    /// Whether every clock ticks at every step, as under sby without `multiclock`.
+    pub clocks_tick_together: bool,
+    /// Whether that script turns assertions into assumptions, or the other way round.
+    pub turns_properties: bool,
     /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
     pub names: Option<PathBuf>,
     pub hierarchy: Option<PathBuf>,
@@ -55,6 +56,15 @@ pub fn is_identifier(word: &str) -> bool {
 }
 
 impl Source {
+    /// The same, with the set-up of its `lor.yaml` added to its own.
+    pub fn configured(&self) -> Result<Self> {
+        let mut source = self.clone();
+        if let Some(path) = source.config.take() {
+            setup::config::read(&Document::new(&text::read(&path)?, &text::name(&path)), &mut source.setup)?;
+        }
+        Ok(source)
+    }
+
     /// `#(.NAME(VALUE), …)` for an instance of the top module, or nothing. Of two values the later counts.
     pub fn overrides(&self) -> String {
         let last = self

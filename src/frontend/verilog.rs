@@ -72,7 +72,7 @@ fn read_here(given: &Source, stop: &Stop) -> Result<Read> {
 fn undefined<'a>(design: &'a Design, source: &Source) -> Vec<(&'a str, Vec<&'a str>)> {
     let members = design.modules.iter().flat_map(|module| module.members.iter().flatten());
     let missing = members.filter_map(|member| match member {
-        Member::Undefined { module, connections, .. } if !source.blackboxes.contains(module) => {
+        Member::Undefined { module, connections, .. } if !source.setup.blackboxes.contains(module) => {
             Some((module.as_str(), connections.iter().map(|(port, _)| port.as_str()).collect()))
         }
         _ => None,

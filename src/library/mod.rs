@@ -1,16 +1,19 @@
 //! The crate's front door: load a design, set options, check, and read the report.
 
 mod options;
+mod setup;
 
 pub use options::{Options, select_properties};
 
 use crate::analysis;
-use crate::base::Result;
 use crate::base::meter::{Stop, until_stopped};
+use crate::base::{Result, text};
+use crate::cuts::Config;
 use crate::evidence::outcome::{Outcome, Status};
 use crate::evidence::report::{Interruption, Mode, Report};
 use crate::frontend::{self, Loaded, Source};
 use crate::model::Model;
+use crate::setup::{Clock, Setup};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -21,7 +24,7 @@ use std::time::{Duration, Instant};
 pub struct Loader(Source);
 
 impl Loader {
-    /// One BTOR2 or AIGER file, or any number of Verilog files, which need Yosys.
+    /// One BTOR2 or AIGER file, or any number of Verilog files.
     pub fn new(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self(Source { files: files.into_iter().map(Into::into).collect(), ..Source::default() })
     }
@@ -50,36 +53,6 @@ impl Loader {
         self
     }
 
-    /// Lets each clock tick at its own pace, and not all at every step.
-    pub fn multiclock(mut self) -> Self {
-        self.0.multiclock = true;
-        self
-    }
-
-    /// Holds an input, given as `name` or `!name`, active at first and inactive afterwards.
-    pub fn reset(mut self, input: &str) -> Self {
-        self.0.resets.push(input.into());
-        self
-    }
-
-    /// Sets the number of steps that the reset lasts, which is 1 otherwise.
-    pub fn reset_steps(mut self, steps: usize) -> Self {
-        self.0.reset_steps = steps;
-        self
-    }
-
-    /// Lets the reset come back later.
-    pub fn reset_again(mut self) -> Self {
-        self.0.reset_again = true;
-        self
-    }
-
-    /// Leaves the outputs of a module free. It need not be defined.
-    pub fn blackbox(mut self, module: &str) -> Self {
-        self.0.blackboxes.push(module.into());
-        self
-    }
-
     /// Takes the cover statements as the properties, and not the assertions. Use it with [`Mode::Cover`].
     pub fn covers(mut self) -> Self {
         self.0.cover = true;
@@ -89,10 +62,17 @@ impl Loader {
     /// Reads the files.
     ///
     /// # Errors
-    /// If a file cannot be read or is malformed, or if Yosys is missing or fails.
+    /// If a file cannot be read or is malformed, or if the set-up does not fit the design.
     pub fn load(&self) -> Result<Design> {
-        let Loaded { model, warnings } = frontend::load(&self.0, &Stop::default())?;
-        Ok(Design { model, warnings, covers: self.0.cover })
+        let mut source = self.0.clone();
+        for clock in &mut source.setup.clocks {
+            *clock = Clock { inputs: std::mem::take(&mut clock.inputs), ..Clock::parse(&clock.name)? };
+        }
+        if let Some(path) = &source.config {
+            Config::parse(&text::read(path)?, &text::name(path))?;
+        }
+        let Loaded { model, warnings } = frontend::load(&source, &Stop::default())?;
+        Ok(Design { model, warnings, covers: source.cover, config: source.config })
     }
 }
 
@@ -102,6 +82,7 @@ pub struct Design {
     model: Model,
     warnings: Vec<String>,
     covers: bool,
+    config: Option<PathBuf>,
 }
 
 impl Design {
@@ -118,8 +99,15 @@ impl Design {
         if self.covers != (options.mode == Mode::Cover) {
             return Err(crate::Error::new("Loader::covers and Mode::Cover go together"));
         }
+        if let Some(path) = options.config.as_ref().filter(|&path| Some(path) != self.config.as_ref())
+            && Config::parse(&text::read(path)?, &text::name(path))?.setup != Setup::default()
+        {
+            let error = crate::Error::new("a set-up changes the design: give this file to Loader::config");
+            return Err(error.in_file(text::name(path)));
+        }
         let (start, stop) = (Instant::now(), Stop::default());
-        let job = options.job(&self.model)?;
+        let mut job = options.job(&self.model)?;
+        job.config = job.config.or_else(|| self.config.clone());
         let run = || until_stopped(|| analysis::run(&self.model, &job, options.mode, &stop, &mut |_| {}));
         let outcome = with_deadline(options.timeout, &stop, run).unwrap_or_else(|| {
             let properties = job.properties.iter().map(|&index| (index, Status::Open { safe_steps: 0 }));

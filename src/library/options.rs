@@ -49,7 +49,7 @@ impl Options {
         }
         let settings = Settings {
             engine: self.engine,
-            depth: self.steps(),
+            depth: self.steps().map(|cycles| cycles.saturating_mul(model.timing.steps_per_cycle())),
             bounded: self.mode == Mode::Bmc,
             keep_going: self.keep_going || self.mode == Mode::Cover,
             jobs: self.jobs,

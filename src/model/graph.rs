@@ -157,6 +157,23 @@ impl Model {
         model
     }
 
+    /// The same bit, behind the slices and concatenations that only pass it on.
+    pub fn origin(&self, mut node: NodeId, mut bit: u32) -> (NodeId, u32) {
+        loop {
+            (node, bit) = match *self.op(node) {
+                Op::Slice { of, low } => (of, low + bit),
+                Op::Unary(Unary::Sext, a) => (a, bit.min(self.width(a) - 1)),
+                Op::Unary(Unary::Uext, lower) | Op::Binary(Binary::Concat, _, lower)
+                    if bit < self.width(lower) =>
+                {
+                    (lower, bit)
+                }
+                Op::Binary(Binary::Concat, upper, lower) => (upper, bit - self.width(lower)),
+                _ => return (node, bit),
+            };
+        }
+    }
+
     /// For each node, whether `roots` depend on it within one step.
     pub fn cone(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
         let mut inside = vec![false; self.nodes.len()];

@@ -3,6 +3,7 @@
 use crate::base::Error;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// An index into [`Model::nodes`]. Operands come before the nodes that read them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -179,14 +180,74 @@ pub struct Details {
     pub reads: Vec<String>,
     /// Whether it is clocked, and so fails one step after the values that break it.
     pub delayed: bool,
+    /// If its clock does not tick at every step: its name, and a signal that is 1 in the steps that end in a tick.
+    pub clock: Option<(String, String)>,
 }
 
-/// A bit of an input whose edge is a step of the model.
+/// How the steps relate to the clocks, where a step is not simply a tick of them all. These are names of wires.
+#[derive(Clone, Debug, Default)]
+pub struct Timing {
+    /// The clocks that take steps at both their levels.
+    pub levels: Vec<String>,
+    /// Whether that makes a cycle two steps, and a depth twice as many.
+    pub has_half_steps: bool,
+    /// For each clock that may stand still: 1 in the steps that end in an edge of it.
+    pub moves: Vec<String>,
+    /// Whether the design makes clocks of its own.
+    pub has_derived_clocks: bool,
+    /// 1 during a reset that waits for those clocks.
+    pub reset: Option<String>,
+}
+
+impl Timing {
+    /// The least number of steps between two ticks of some clock.
+    pub fn steps_per_cycle(&self) -> usize {
+        1 + usize::from(self.has_half_steps)
+    }
+}
+
+/// Something besides the design that a verdict rests on.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Premise {
+    /// What it is.
+    pub kind: PremiseKind,
+    /// Of the property, the signal or the instance, or the declaration of the clock.
+    pub name: String,
+    /// Where the sources or the set-up have it.
+    pub source: Option<String>,
+    /// Of an assumption: its index among the model's constraints, unless it asks for nothing in finite runs.
+    #[serde(skip)]
+    pub(crate) constraint: Option<usize>,
+}
+
+/// The kinds of [`Premise`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PremiseKind {
+    /// A clock, or its inputs.
+    Clock,
+    /// A signal that is active at first.
+    Reset,
+    /// An assumption, or an assertion that is assumed.
+    Assumption,
+    /// A signal that is taken from its driver, or a register from its reset value.
+    Cut,
+    /// An instance whose outputs are free.
+    Blackbox,
+    /// A property that does not count.
+    Disabled,
+}
+
+/// A bit of an input whose edge ends a step of the model.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Clock {
     pub input: String,
     pub bit: u32,
     pub rising: bool,
+    /// A wire that is 1 in those steps, unless they are all.
+    pub tick: Option<String>,
 }
 
 /// The addresses that a memory is declared with. A word's index in the array is its address, less the
@@ -257,6 +318,10 @@ pub struct Model {
     /// Whether it compares two designs, so that merging equal signals is most of the proof.
     pub is_miter: bool,
     pub clocks: Vec<Clock>,
+    pub timing: Timing,
+    pub premises: Vec<Premise>,
+    /// By the name of a wire or a state: the source range of what drives it.
+    pub drivers: Arc<BTreeMap<String, String>>,
     pub extents: Vec<Extent>,
     pub enumerations: Vec<Enumeration>,
     /// Only those with an escaped name, or with a range other than `[N:0]`.

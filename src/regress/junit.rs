@@ -95,7 +95,8 @@ fn property_fault(task: &TaskResult, property: &PropertyResult) -> Option<(Fault
     if property.holds() || (property.is_refuted() && task.as_expected) {
         return None;
     }
-    let step = property.step.map(|step| format!(" at step {step}")).unwrap_or_default();
+    let step =
+        property.sampled_step.or(property.step).map(|step| format!(" at step {step}")).unwrap_or_default();
     let source = property.source.as_ref().map(|source| format!(": {source}")).unwrap_or_default();
     let fault = if property.is_refuted() { Fault::Failure } else { Fault::Skipped };
     let status = if property.missed { property.finding() } else { property.status.clone() };

@@ -183,6 +183,9 @@ pub fn conclude(result: &mut TaskResult, outcomes: Vec<Outcome>) {
         all.properties.extend(findings.properties);
         all.contracts.extend(findings.contracts);
         all.relations.extend(findings.relations);
+        if all.premises.is_empty() {
+            all.premises = findings.premises;
+        }
         all.warnings.extend(findings.warnings);
         all.advice = all.advice.take().or(findings.advice);
         all.holding_back = all.holding_back.take().or(findings.holding_back);

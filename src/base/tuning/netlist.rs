@@ -4,8 +4,11 @@
 /// chain of them linear.
 pub const REACH: u32 = 96;
 
-/// Clock gates within clock gates, and latches beside each other in one. A clock with more is refused.
+/// Clock gates within clock gates, and latches beside each other in one. A clock with more costs finer steps.
 pub const MAX_GATES: usize = 64;
+
+/// Registers that clock each other in a row, as in a ripple counter. Each copies the logic of the clocks.
+pub const MAX_CLOCK_DEPTH: usize = 256;
 
 /// An array whose index is the address itself may have this many address bits, or four times the declared
 /// words. A memory at a higher offset is wrapped around, which is smaller but harder to read.

@@ -42,9 +42,6 @@ pub struct CheckArgs {
     /// The algorithm
     #[arg(long, value_enum, default_value_t, help_heading = "Search")]
     engine: Engine,
-    /// Where to cut the design
-    #[arg(long, value_name = "lor.yaml", help_heading = "Search")]
-    config: Option<PathBuf>,
     /// Keep lemmas and traces in this folder, and start from those of earlier runs
     #[arg(long, value_name = "DIR", help_heading = "Search")]
     cache: Option<PathBuf>,
@@ -86,12 +83,12 @@ pub struct CheckArgs {
 }
 
 impl CheckArgs {
-    pub(super) fn options(&self) -> Options {
+    pub(super) fn options(&self, subject: &dyn Subject) -> Options {
         Options {
             mode: self.mode,
             depth: self.depth,
             engine: self.engine,
-            config: self.config.clone(),
+            config: subject.config().map(Into::into),
             properties: self.property.clone(),
             keep_going: self.keep_going,
             jobs: self.jobs.unwrap_or(0),
@@ -111,7 +108,7 @@ impl CheckArgs {
 
     /// Refuses `evidence` files that clash with an input, with the report or with each other.
     pub(super) fn check_outputs(&self, subject: &dyn Subject, evidence: &[&Path]) -> Result<()> {
-        let inputs: Vec<&Path> = subject.inputs().into_iter().chain(self.config.as_deref()).collect();
+        let inputs = subject.inputs();
         let outputs: Vec<&Path> = evidence
             .iter()
             .copied()

@@ -44,6 +44,9 @@ pub trait Subject: Send + Sync + 'static {
     /// The files that an output must not replace.
     fn inputs(&self) -> Vec<&Path>;
 
+    /// Its `lor.yaml`.
+    fn config(&self) -> Option<&Path>;
+
     /// The files that `load` writes.
     fn outputs(&self) -> Vec<&Path> {
         Vec::new()
@@ -67,6 +70,10 @@ impl Subject for SourceArgs {
         SourceArgs::inputs(self).collect()
     }
 
+    fn config(&self) -> Option<&Path> {
+        SourceArgs::config(self)
+    }
+
     fn load(&self, mode: Mode, stop: &Stop) -> Result<Loaded> {
         frontend::load(&self.source(mode == Mode::Cover), stop)
     }
@@ -76,7 +83,7 @@ impl Subject for SourceArgs {
     }
 
     fn explain(&self, model: &Model, outcome: &Outcome, report: &mut Report) -> Result<String> {
-        if report.mode == Mode::Cover { Ok(String::new()) } else { failures::describe(model, outcome) }
+        Ok(if report.mode == Mode::Cover { String::new() } else { failures::describe(model, outcome) })
     }
 }
 
@@ -96,7 +103,7 @@ pub fn run_on(args: CheckArgs, subject: Arc<dyn Subject>) -> Result<Exit> {
         |news| monitor.hear(news),
     );
 
-    let mut report = Report::undecided(args.mode, args.options().steps(), watch.interruption());
+    let mut report = Report::undecided(args.mode, args.options(&*subject).steps(), watch.interruption());
     report.warnings.clone_from(&monitor.warnings);
     let mut fault = found.as_ref().err().cloned();
     let mut outcome = None;
@@ -120,6 +127,7 @@ pub fn run_on(args: CheckArgs, subject: Arc<dyn Subject>) -> Result<Exit> {
             .err()
             .or(fault);
     }
+    fault = fault.or(report.error.clone().map(Error::new));
     report.warnings[monitor.warnings.len()..].iter().for_each(console::warn);
     report.seconds = watch.elapsed().as_millis() as f64 / 1e3;
     let text =
@@ -137,7 +145,7 @@ fn load_and_check(
 ) -> Result<Outcome> {
     let loaded = subject.load(args.mode, stop)?;
     let model = Arc::new(loaded.model);
-    let mut job = args.options().job(&model)?;
+    let mut job = args.options(subject).job(&model)?;
     if let Some(part) = args.part {
         job.properties = part.select(&model, &job.properties);
     }

@@ -2,6 +2,7 @@
 
 use crate::base::Rng;
 use crate::cuts::config::{Config, EFFORTS, ENTRY_KEYS, KINDS, TOP_KEYS};
+use crate::setup;
 use serde_json::{Map, Value, json};
 
 /// Draft 7, as far as our schema uses it.
@@ -13,6 +14,7 @@ fn accepts(root: &Value, schema: &Value, value: &Value) -> bool {
         "array" => value.is_array(),
         "string" => value.is_string(),
         "boolean" => value.is_boolean(),
+        "integer" => value.is_u64(),
         other => other == "null" && value.is_null(),
     };
     schema.as_object().unwrap().iter().all(|(keyword, rule)| match keyword.as_str() {
@@ -30,6 +32,8 @@ fn accepts(root: &Value, schema: &Value, value: &Value) -> bool {
         }
         "additionalProperties" => fields().all(|(key, _)| schema["properties"].get(key).is_some()),
         "items" => value.as_array().into_iter().flatten().all(|item| accepts(root, rule, item)),
+        "minimum" => value.as_u64().is_none_or(|number| Some(number) >= rule.as_u64()),
+        "minProperties" | "maxProperties" => !value.is_object() || fields().count() == 1,
         "minItems" => value.as_array().is_none_or(|items| Some(items.len() as u64) >= rule.as_u64()),
         "minLength" => value.as_str().is_none_or(|text| Some(text.len() as u64) >= rule.as_u64()),
         other => panic!("this test does not know the keyword {other}"),
@@ -56,7 +60,10 @@ fn the_schema_and_the_reader_agree() {
             (0..rng.below(count + 1)).map(|_| (key(rng), values[rng.below(values.len())].clone())).collect()
         };
         let mut config = json!({"version": 1, "relax": [random_fields(&ENTRY_KEYS, 3)]});
-        config.as_object_mut().unwrap().extend(random_fields(&TOP_KEYS, 1));
+        config
+            .as_object_mut()
+            .unwrap()
+            .extend(random_fields(&[&TOP_KEYS[..], &setup::config::KEYS].concat(), 1));
         let is_read = Config::parse(&config.to_string(), "lor.yaml").is_ok();
         assert_eq!(accepts(&schema, &schema, &config), is_read, "{config}");
         accepted += usize::from(is_read);

@@ -3,6 +3,7 @@
 mod record;
 
 use crate::base::{Error, Result};
+use crate::model::Premise;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -92,6 +93,10 @@ pub struct PropertyReport {
     pub step: Option<usize>,
     /// The step whose values do so. A clocked property reads those of the step before `step`.
     pub sampled_step: Option<usize>,
+    /// If its clock does not tick at every step: the name of that, and its ticks before `sampled_step`.
+    pub clock: Option<String>,
+    /// See `clock`.
+    pub cycle: Option<usize>,
     /// If its trace is a lasso: the step that follows the last one, again and again.
     pub loop_step: Option<usize>,
     /// If it is bounded or undecided: the number of steps in which it neither fails nor is reached.
@@ -101,12 +106,18 @@ pub struct PropertyReport {
     /// The waveform of its trace, if one was written.
     pub vcd: Option<String>,
     pub(crate) testbench: Option<String>,
-    /// Of an implication that holds: whether its antecedent never matches, if that is known.
+    /// Of an assertion that holds and has an antecedent or a condition: whether that never comes about, if known.
     pub vacuous: Option<bool>,
+    /// Whether it is such an assertion, and that is not known.
+    #[serde(default)]
+    pub vacuity_unknown: bool,
     /// The time from the start of the search until it was settled.
     pub seconds: Option<f64>,
     /// If it has a trace: the signals that it reads.
     pub(crate) signals: Option<Vec<String>>,
+    /// Of a failure: lines that follow its values back to their origins.
+    #[serde(default)]
+    pub(crate) causes: Vec<String>,
 }
 
 /// A relation that holds in every reachable state.
@@ -172,6 +183,9 @@ pub struct Report {
     pub properties: Vec<PropertyReport>,
     /// The first step at which no run meets the assumptions, if one was found.
     pub vacuous_from: Option<usize>,
+    /// All besides the design that the verdicts rest on.
+    #[serde(default)]
+    pub premises: Vec<Premise>,
     /// After a proof, the relations that it needs. Otherwise, those found so far.
     pub relations: Vec<Relation>,
     /// With no proof: the boundary that holds it back.
@@ -202,6 +216,7 @@ impl Report {
             seconds: 0.0,
             properties: Vec::new(),
             vacuous_from: None,
+            premises: Vec::new(),
             relations: Vec::new(),
             holding_back: None,
             advice: None,

@@ -1,16 +1,21 @@
 //! Fills a report with what a run found.
 
 use super::{Contract, Frame, Mode, PropertyReport, PropertyStatus, Relation, Report, Verdict};
+use crate::base::Error;
+use crate::base::tuning::analysis::TABLE_ROWS;
 use crate::engine::{Finding, FrameStats};
 use crate::evidence::outcome::{self, Outcome, Status, Vacuity};
 use crate::evidence::signals::Signals;
-use crate::model::Model;
+use crate::frontend::place::Place;
+use crate::model::{Model, Premise};
 use std::cell::LazyCell;
 
 impl Report {
     /// Fills an undecided report with what a run found.
     pub(crate) fn record(&mut self, model: &Model, outcome: &Outcome) {
         self.reader.clone_from(&model.reader);
+        self.premises.clone_from(&model.premises);
+        self.depth = self.depth.map(|cycles| cycles.saturating_mul(model.timing.steps_per_cycle()));
         self.properties =
             outcome.properties.iter().map(|(index, status)| self.property(model, *index, status)).collect();
         self.properties.sort_by_key(|property| property.index);
@@ -18,8 +23,18 @@ impl Report {
         for property in &mut self.properties {
             property.vacuous = outcome.vacuous.get(&property.index).copied();
             property.seconds = outcome.seconds.get(&property.index).copied();
-            let read = property.step.map(|_| signals.read_by(property.index));
-            property.signals = read.map(|read| read.into_iter().map(|(name, _)| name.into()).collect());
+            let (details, holds) = (&model.properties[property.index].details, property.holds());
+            property.vacuity_unknown = holds && details.antecedent.is_some() && property.vacuous.is_none();
+            property.cycle = outcome.cycles.get(&property.index).copied();
+            property.clock = details.clock.as_ref().map(|clock| clock.0.clone());
+            let failure = outcome.failures.iter().find(|it| it.property == property.index);
+            let read = || {
+                signals.read_by(property.index).into_iter().take(TABLE_ROWS).map(|it| it.0.into()).collect()
+            };
+            property.signals = property
+                .step
+                .map(|_| failure.map_or_else(read, |it| it.rows.iter().map(|row| row.0.clone()).collect()));
+            property.causes = failure.map_or(Vec::new(), |failure| failure.causes.clone());
         }
         if self.count(PropertyStatus::Failed) + self.count(PropertyStatus::Unreachable) > 0 {
             self.verdict = Verdict::Fail;
@@ -40,17 +55,51 @@ impl Report {
         self.warnings.extend(outcome.warnings.iter().cloned());
         if let Vacuity::EndsAt(step) = outcome.vacuity {
             self.vacuous_from = Some(step);
-            self.warnings.push(vacuity_warning(step));
         }
+        let Some(emptiness) = self.emptiness(model, outcome) else { return };
+        let is_beyond =
+            self.mode == Mode::Bmc && self.vacuous_from.is_some_and(|step| Some(step) >= self.depth);
+        // BTOR2 and AIGER call such a model safe, and sby has a rule of its own.
+        if model.file.is_some() || self.verdict == Verdict::Fail || is_beyond {
+            self.warnings.push(emptiness);
+        } else {
+            self.record_error(&Error::new(emptiness));
+        }
+    }
+
+    /// Why a PASS would say nothing, if that is so.
+    fn emptiness(&self, model: &Model, outcome: &Outcome) -> Option<String> {
         if model.properties.is_empty() || (self.mode == Mode::Live && model.justice.is_empty()) {
             let kind = match self.mode {
                 Mode::Cover => "cover statement",
                 Mode::Live => "liveness assertion",
                 _ => "assertion",
             };
-            self.warnings
-                .push(format!("the design has no property to check (no {kind}), so PASS says nothing"));
+            return Some(format!("the design has no property to check (no {kind}), so PASS says nothing"));
         }
+        let effect = match outcome.vacuity {
+            Vacuity::EndsAt(0) => {
+                "cannot be met at step 0, so the design has no run and nothing can fail".into()
+            }
+            Vacuity::EndsAt(step) => {
+                format!("cannot be met at step {step}, so no run gets past step {}", step - 1)
+            }
+            Vacuity::Stalls => "can be met only while a clock stands still or the reset lasts".into(),
+            Vacuity::None | Vacuity::Lasts(_) => return None,
+        };
+        let named = outcome
+            .conflict
+            .iter()
+            .filter_map(|&index| model.premises.iter().find(|it| it.constraint == Some(index)));
+        let place = |it: &Premise| {
+            it.source.as_deref().and_then(Place::parse).map_or(String::new(), |at| format!(" ({at})"))
+        };
+        let named: Vec<String> = named.map(|it| format!("`{}`{}", it.name, place(it))).collect();
+        Some(match &named[..] {
+            [] => format!("the assumptions {effect}"),
+            [only] => format!("the assumptions {effect}. That is due to {only} alone"),
+            several => format!("the assumptions {effect}. These conflict: {}", several.join(", ")),
+        })
     }
 
     fn property(&self, model: &Model, index: usize, status: &Status) -> PropertyReport {
@@ -86,14 +135,17 @@ impl Report {
             vacuous: None,
             seconds: None,
             signals: None,
+            clock: None,
+            cycle: None,
+            vacuity_unknown: false,
+            causes: Vec::new(),
         }
     }
 }
 
-fn vacuity_warning(step: usize) -> String {
-    match step {
-        0 => "the assumptions cannot be met at step 0, so the design has no run and nothing can fail".into(),
-        _ => format!("the assumptions cannot be met at step {step}, so no run gets past step {}", step - 1),
+impl PropertyReport {
+    pub(crate) fn holds(&self) -> bool {
+        matches!(self.status, PropertyStatus::Proved | PropertyStatus::Bounded)
     }
 }
 

@@ -77,8 +77,16 @@ impl<'a> Process<'a, '_> {
         let overlap = self.overlap(case, &conditions);
         let is_complete = cover_all(cubes, &mut { CASE_SPLITS });
         let is_open = self.context.source.parallel_cases && case.is_full && default.is_none() && !is_complete;
-        // Where the items leave nothing out, the last needs no test, and no latch is needed for the rest.
-        if (is_open || (is_complete && !default.is_some_and(has_checks)))
+        // An unknown selector matches no item, also where the items leave nothing out.
+        let taint = if is_complete { self.cells.taint(&value) } else { None };
+        let overlap = taint.filter(|_| default.is_none()).map_or(overlap, |it| self.cells.or(overlap, it));
+        // Where they do, the last needs no test, and no latch is needed for the rest.
+        if let Some(taint) = taint.filter(|_| default.is_some_and(|it| !has_checks(it)))
+            && let Some(last) = conditions.iter().rposition(|&condition| condition != ZERO)
+        {
+            conditions[last] = self.cells.not(taint);
+            are_exclusive = false;
+        } else if (is_open || (is_complete && !default.is_some_and(has_checks)))
             && let Some(last) = conditions.iter().rposition(|&condition| condition != ZERO)
         {
             conditions.truncate(last);

@@ -38,6 +38,8 @@ pub enum Op {
     Equal,
     /// `===`
     Identical,
+    /// Whether a bit is `x` or `z`. Its second operand is an `x`.
+    Unknown,
     Less {
         signed: bool,
     },
@@ -99,6 +101,9 @@ pub struct Cells {
     pub span: SpanId,
     /// By wire of a sum: its least and its greatest value.
     pub(super) ranges: FxHashMap<u32, (u64, u64)>,
+    /// Whether some test asks what is unknown, and by bit: what it is in the hardware, if that is simpler.
+    pub keeps_unknowns: bool,
+    pub(super) taints: FxHashMap<Bit, Bit>,
     shared: FxHashMap<Rc<Node>, u32>,
 }
 
@@ -223,6 +228,30 @@ impl Cells {
     /// An `$anyseq`, an `$anyconst` or one of their kin, which drives `output`.
     pub fn free(&mut self, kind: &str, output: Signal) -> Signal {
         self.place(cell(kind, &[("WIDTH", output.len())], vec![("Y", output.clone())]), Some("Y"));
+        output
+    }
+
+    fn buffer(&mut self, value: Signal) -> (Signal, &mut Cell) {
+        let (output, width) = (self.wire(value.len()), value.len());
+        let parameters = [("A_SIGNED", 0), ("A_WIDTH", width), ("Y_WIDTH", width)];
+        let cell = cell("$pos", &parameters, vec![("A", value), ("Y", output.clone())]);
+        (output, self.place(cell, Some("Y")))
+    }
+
+    /// `value` if the whole design makes it a constant, and otherwise the refusal.
+    pub fn if_constant(&mut self, value: Signal, refusal: Refusal) -> Signal {
+        let outer = std::mem::replace(&mut self.span, refusal.span);
+        let (output, cell) = self.buffer(value);
+        cell.attributes.set("lor_unless_constant", Value::Text(refusal.cause));
+        cell.attributes.set("keep", 1.into());
+        self.span = outer;
+        output
+    }
+
+    /// `value`, which a process has assigned to `wire`, but for the bits of that which the set-up cuts.
+    pub fn unless_cut(&mut self, value: Signal, wire: Signal) -> Signal {
+        let (output, cell) = self.buffer(value);
+        cell.ports.push(("\\CUT".to_owned(), wire));
         output
     }
 

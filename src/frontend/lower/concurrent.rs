@@ -1,13 +1,14 @@
 //! From a concurrent statement to its monitor, and the cells that check that.
 
-use super::cells::{ONE, Refusable, Refusal, ZERO, cell};
-use super::checks::{Trigger, check_cell, label, role};
+use super::cells::{Edge, ONE, Refusable, Refusal, ZERO, cell, constant};
+use super::checks::{Trigger, check_cell, keyword, label, role};
 use super::decoder::{Decoder, Meaning};
 use super::monitors::Stepping;
 use super::process::{Clock, Process, Sampling, When};
 use super::sampled::has;
 use super::temporal::{is_inferred, leading_event, started, under};
-use crate::frontend::rtlil::{Bit, Signal, Table, Value};
+use crate::frontend::Source;
+use crate::frontend::rtlil::{Bit, Logic, Signal, Table, Value};
 use crate::frontend::slang::tree::{
     self, Check, Concurrent, Keyword, Operation, Property as Written, VariableKind,
 };
@@ -15,6 +16,22 @@ use crate::frontend::slang::walk::{Effects, Node};
 use crate::frontend::sva::{
     self, Expression, Gate, Literal, Monitor, Property, Role, Statement, Unsupported,
 };
+use crate::setup::Given;
+
+/// As those of a [`Monitor`].
+#[derive(Clone, Copy)]
+struct Outputs {
+    event: Bit,
+    attempt: Option<Bit>,
+    antecedent: Option<Bit>,
+    justice: Option<Bit>,
+}
+
+/// Whether a script or the set-up may make an assumption of the assertion `label`, or the other way round.
+fn may_be_turned(source: &Source, label: &str) -> bool {
+    let may_match = |it: &Given| it.is_glob() || it.text.contains(':') || it.text.contains(label);
+    source.turns_properties || source.setup.assumed.iter().any(may_match)
+}
 
 /// The expression that a property is, if it is no more.
 fn plain_boolean(property: &Written) -> Option<&tree::Expression> {
@@ -78,7 +95,7 @@ impl<'a> Decoder<'_, 'a, '_> {
     }
 
     fn disable(&mut self, condition: &'a tree::Expression) -> Refusable<Expression> {
-        self.sampling.between_ticks = !self.process.context.source.multiclock;
+        self.sampling.between_ticks = !self.process.context.source.setup.multiclock;
         let disable = self.condition(condition)?;
         self.sampling.between_ticks = false;
         if self.operands.expressions[disable].reads != 0 {
@@ -90,6 +107,14 @@ impl<'a> Decoder<'_, 'a, '_> {
 
     fn supported<T>(&self, built: Result<T, Unsupported>) -> Refusable<T> {
         built.or_else(|Unsupported(what)| self.refuse(what))
+    }
+
+    fn outputs(&mut self, monitor: &Monitor, stepping: Stepping, disabled: Option<Bit>) -> Outputs {
+        let Monitor { event, attempt, antecedent, justice, .. } = *monitor;
+        let literals = [Some(event), attempt, antecedent, justice].map(|it| it.unwrap_or(Literal::FALSE));
+        let bits = self.emit(&monitor.gates, &literals, stepping, disabled);
+        let (attempt, antecedent) = (attempt.map(|_| bits[1]), antecedent.map(|_| bits[2]));
+        Outputs { event: bits[0], attempt, antecedent, justice: justice.map(|_| bits[3]) }
     }
 
     fn sampled_bits(&self) -> Signal {
@@ -141,16 +166,27 @@ impl<'a> Process<'a, '_> {
     }
 
     /// The condition for an attempt. None begins during `--reset`, except that of an initial assumption.
-    fn may_begin(&mut self, role: Role, owner: &str) -> Bit {
-        let has_reset = !self.context.source.resets.is_empty();
+    /// That of an `initial` statement lasts until the first `edge`, or with none for one step.
+    fn may_begin(&mut self, role: Role, owner: &str, edge: Option<Edge>) -> Bit {
+        let has_reset = !self.context.source.setup.resets.is_empty();
+        let mut before = |value: Option<Bit>, start: Logic| {
+            let output = self.cells.own_wire(&[start], Some(owner));
+            let value = value.unwrap_or_else(|| self.cells.at_start(true));
+            self.cells.register(edge, vec![value], output.clone());
+            (output[0], value)
+        };
         let when = match (self.when == When::Initially, has_reset) {
             (false, false) => ONE,
-            (true, _) if !has_reset || role == Role::Assume => self.cells.at_start(false),
-            (is_initial, _) => {
+            (false, true) => {
                 let in_reset = self.cells.at_start(true);
-                let was_in_reset = if is_initial { self.cells.delayed(in_reset, owner) } else { ONE };
+                self.cells.not(in_reset)
+            }
+            (true, true) if role != Role::Assume => {
+                let (was_in_reset, in_reset) = before(None, Logic::Zero);
                 self.cells.and_not(was_in_reset, in_reset)
             }
+            (true, _) if edge.is_some() => before(Some(ZERO), Logic::One).0,
+            (true, _) => self.cells.at_start(false),
         };
         self.cells.and(self.path, when)
     }
@@ -177,23 +213,23 @@ impl<'a> Process<'a, '_> {
         let starts_free = (boolean.is_some() && of_process.is_some())
             || (role == Role::Assume && !is_disabled && is_plainly_stable(body));
         let sampling = Sampling { clock, owner: owner.as_str().into(), starts_free, between_ticks: false };
+        let first_cell = self.cells.placed.len();
         let (looked_back, outer) = (self.earlier.len(), std::mem::replace(&mut self.is_checking, true));
         // To Yosys, an expression with no clock is an immediate assertion.
         if let Some(condition) = boolean.filter(|_| leading.is_none()) {
             let holds = self.sample(sampling, |this| this.condition(condition))?;
-            self.add_check(
-                check,
-                check_cell(role, self.trigger(), holds, self.path),
-                self.naming(check, &[holds, self.path]),
-            );
+            let mut attributes = self.naming(check, &[holds, self.path]);
+            if self.earlier.len() > looked_back {
+                self.lacks_clock(check, &owner, first_cell, &mut attributes)?;
+            }
+            self.add_check(check, check_cell(role, self.trigger(), holds, self.path), attributes);
             self.is_checking = outer;
-            return if self.earlier.len() > looked_back { self.lacks_clock(check, &owner) } else { Ok(()) };
+            return Ok(());
         }
-        let (may_begin, initial, skips) = (
-            self.may_begin(role, &owner),
-            self.when == When::Initially,
-            self.context.skipping.contains(&self.id),
-        );
+        let initial = self.when == When::Initially;
+        let skips = source.setup.multiclock || self.context.skipping.contains(&self.id);
+        let may_skip = !skips && !source.clocks_tick_together;
+        let (may_begin, path) = (self.may_begin(role, &owner, clock.edge.filter(|_| may_skip)), self.path);
         let mut decoder = Decoder::new(self, sampling);
         decoder.strong = role == Role::Cover;
         // What has no clock of its own has that of its process or scope, even after an operand that has one.
@@ -223,43 +259,79 @@ impl<'a> Process<'a, '_> {
         let has_state = cone.into_iter().any(|gate| matches!(monitor.gates.gates[gate], Gate::Register(_)));
         let (mut stepping, waits) =
             (Stepping::Edge(clock.edge), clock.edge.is_some() && (has_state || initial));
-        if several_clocks || (waits && (source.multiclock || skips)) {
+        if several_clocks || (waits && skips) {
             (stepping, statement.tick, decoder.operands.expressions[tick].constant) =
                 (Stepping::Observing, Some(tick), None);
             monitor = decoder.supported(Monitor::new(&statement, &decoder.operands))?;
         }
-        let Monitor { event, attempt, antecedent, justice, .. } = monitor;
-        let outputs = [Some(event), attempt, antecedent, justice].map(|it| it.unwrap_or(Literal::FALSE));
-        let (bits, read) = (decoder.emit(&monitor.gates, &outputs, stepping), decoder.sampled_bits());
+        let disabled = disable.map(|it| decoder.meanings[it].clone()).and_then(|it| match it {
+            Meaning::Sampled(bits) => Some(bits[0]).filter(|&bit| bit != ZERO),
+            Meaning::Tick(_) => None,
+        });
+        let between = disabled.filter(|_| may_skip);
+        let mut own = decoder.outputs(&monitor, stepping, between);
+        let is_turned =
+            role != Role::Cover && may_be_turned(source, &label(check, decoder.process.context.design));
+        let is_exact = own.justice.is_none() && !monitor.gates.gates.contains(&Gate::Free);
+        let other = (is_turned && !is_exact).then(|| {
+            statement.role = if role == Role::Assert { Role::Assume } else { Role::Assert };
+            Monitor::new(&statement, &decoder.operands)
+                .ok()
+                .filter(|it| it.justice.is_none() || own.justice.is_some())
+        });
+        let other = other.flatten().map(|other| decoder.outputs(&other, stepping, between));
+        let read = decoder.sampled_bits();
         self.is_checking = outer;
+        let mut attributes = self.naming(check, &read);
         if leading.is_none() && (has_state || self.earlier.len() > looked_back) {
-            self.lacks_clock(check, &owner)?;
+            self.lacks_clock(check, &owner, first_cell, &mut attributes)?;
         } else if monitor.needs_infinity && source.cover {
             self.notes.warnings.push((
                 check.span,
                 format!("`{owner}` counts as reached only where a finite trace shows that it holds"),
             ));
         }
-        let mut attributes = self.naming(check, &read);
-        for (key, bit) in
-            [("lor_attempt", attempt.map(|_| bits[1])), ("lor_antecedent", antecedent.map(|_| bits[2]))]
-        {
+        if role == Role::Assert && own.antecedent.is_none() && !source.for_yosys {
+            // What is under a condition or a `disable iff` is vacuous if it never gets its turn.
+            let turn = self.cells.and_not(path, disabled.unwrap_or(ZERO));
+            own.antecedent = Some(turn).filter(|&turn| turn != ONE);
+        }
+        for (key, bit) in [("lor_attempt", own.attempt), ("lor_antecedent", own.antecedent)] {
             bit.into_iter().for_each(|bit| attributes.set(key, self.mark(bit)));
+        }
+        if !is_exact {
+            attributes.set("lor_role", Value::Text(keyword(role).to_owned()));
+        }
+        if let (Stepping::Observing, Some(edge)) = (stepping, clock.edge.filter(|_| !source.for_yosys)) {
+            attributes.set(if edge.rising { "lor_posedge" } else { "lor_negedge" }, self.mark(edge.signal));
         }
         if let (Stepping::Edge(Some(edge)), true) = (stepping, waits) {
             self.notes.stepping.insert(edge.signal);
         }
-        self.add_monitor(check, stepping, bits[0], justice.map(|_| bits[3]), attributes);
+        self.add_monitor(check, stepping, own, other, attributes);
         Ok(())
     }
 
-    fn lacks_clock(&mut self, check: &Check, owner: &str) -> Refusable<()> {
-        if self.context.source.multiclock {
+    /// Gives the design's own clock to a property that has none, and to its registers from `first_cell` on.
+    fn lacks_clock(
+        &mut self,
+        check: &Check,
+        owner: &str,
+        first_cell: usize,
+        attributes: &mut Table,
+    ) -> Refusable<()> {
+        let source = self.context.source;
+        if source.setup.multiclock && source.for_yosys {
             return Err(has(check.span, "no clock, which --multiclock needs"));
         }
-        self.notes
-            .warnings
-            .push((check.span, format!("`{owner}` has no clock, and is taken to tick at every step")));
+        let registers = self.cells.placed[first_cell..].iter_mut().filter(|it| it.cell.kind == "$ff");
+        for table in registers.map(|it| &mut it.cell.attributes).chain([attributes]) {
+            table.set("lor_unclocked", 1.into());
+        }
+        if source.setup.statements.iter().all(|it| it.label != owner) {
+            let warning = format!("`{owner}` has no clock, and is taken to tick with the design's");
+            self.notes.warnings.push((check.span, warning));
+        }
         Ok(())
     }
 
@@ -272,28 +344,41 @@ impl<'a> Process<'a, '_> {
         Value::Text(name)
     }
 
+    /// `own`, or `other` once the cell with these attributes is turned from an assertion to an assumption or back.
+    fn unless_turned(&mut self, own: Bit, other: Option<Bit>, attributes: &mut Table) -> Bit {
+        let Some(other) = other else { return own };
+        let is_turned = self.cells.wire(1);
+        self.cells.free("$anyseq", is_turned.clone());
+        attributes.set("lor_turned", self.mark(is_turned[0]));
+        self.cells.mux(is_turned[0], &[other], &[own])[0]
+    }
+
     fn add_monitor(
         &mut self,
         check: &Check,
         stepping: Stepping,
-        event: Bit,
-        justice: Option<Bit>,
+        own: Outputs,
+        other: Option<Outputs>,
         mut attributes: Table,
     ) {
         let role = role(check);
-        if let Some(justice) = justice {
+        if let Some(justice) = own.justice {
+            let (mut attributes, never) = (attributes.clone(), constant(role == Role::Assert));
+            let justice =
+                self.unless_turned(justice, other.map(|it| it.justice.unwrap_or(never)), &mut attributes);
             let mut cell = cell(
                 if role == Role::Assert { "$live" } else { "$fair" },
                 &[],
                 vec![("A", vec![justice]), ("EN", vec![ONE])],
             );
             cell.attributes.set("lor_justice", 1.into());
-            self.add_check(check, cell, attributes.clone());
-            if event == ZERO {
+            self.add_check(check, cell, attributes);
+            if own.event == ZERO && other.is_none_or(|it| it.event == ZERO) {
                 return;
             }
-            attributes.set("lor_safety_part", 1.into());
         }
+        own.justice.into_iter().for_each(|_| attributes.set("lor_safety_part", 1.into()));
+        let event = self.unless_turned(own.event, other.map(|it| it.event), &mut attributes);
         let trigger = match stepping {
             Stepping::Edge(edge) => edge.map_or(Trigger::Always, Trigger::Edge),
             Stepping::Observing => {
@@ -324,7 +409,7 @@ impl<'a> Process<'a, '_> {
                 .refuse("`.triggered` of a sequence that reads a local variable before it assigns it");
         }
         let (ends, read) =
-            (decoder.emit(&gates, &[ends], Stepping::Edge(clock.edge)), decoder.sampled_bits());
+            (decoder.emit(&gates, &[ends], Stepping::Edge(clock.edge), None), decoder.sampled_bits());
         let result = self.cells.wire(1);
         self.cells.connections.push((result.clone(), ends));
         self.earlier.insert(self.cells.wires.len() as u32 - 1, read);

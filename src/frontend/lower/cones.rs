@@ -36,6 +36,7 @@ impl Cells {
             (Op::Pow { signed, signed_exponent }, [a, b]) => self.power(a, b, signed, signed_exponent),
             (Op::Equal, [a, b]) => vec![self.equal(a, b)],
             (Op::Identical, [a, b]) => vec![self.identical(a, b)],
+            (Op::Unknown, [a, _]) => vec![self.has_unknown(a)],
             (Op::Less { signed }, [a, b]) => vec![self.less(a, b, signed)],
             (Op::ShiftLeft, [a, b]) => self.shift_left(a, b),
             (Op::ShiftRight { signed }, [a, b]) => self.shift_right(a, b, signed),

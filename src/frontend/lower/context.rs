@@ -15,6 +15,8 @@ pub struct Context<'a> {
     pub stop: &'a Stop,
     /// The modules in which a monitor's clock may skip steps of the model.
     pub skipping: &'a FxHashSet<ModuleId>,
+    /// Whether something in the design asks what is unknown.
+    pub keeps_unknowns: bool,
 }
 
 /// An `$assertoff` or one of its kin.

@@ -171,7 +171,7 @@ fn operator(node: &Node, result: Signal, memories: &FxHashMap<VariableId, String
         Op::Mod { signed } => ("$mod", [signed; 2]),
         Op::Pow { signed, signed_exponent } => ("$pow", [signed, signed_exponent]),
         Op::Equal => ("$eq", [false; 2]),
-        Op::Identical => ("$eqx", [false; 2]),
+        Op::Identical | Op::Unknown => ("$eqx", [false; 2]),
         Op::Less { signed } => ("$lt", [signed; 2]),
         Op::ShiftLeft => ("$shl", [false; 2]),
         Op::ShiftRight { signed } => (if signed { "$sshr" } else { "$shr" }, [signed, false]),
@@ -189,5 +189,11 @@ fn operator(node: &Node, result: Signal, memories: &FxHashMap<VariableId, String
     }
     parameters.push(("Y_WIDTH", width));
     ports.push(("Y", result));
-    cell(kind, &parameters, ports)
+    let mut cell = cell(kind, &parameters, ports);
+    match node.op {
+        Op::Identical => cell.attributes.set("lor_identical", 1.into()),
+        Op::Unknown => cell.attributes.set("lor_isunknown", 1.into()),
+        _ => {}
+    }
+    cell
 }

@@ -1,6 +1,8 @@
 //! The value of an expression. slang has made every width, sign and conversion explicit.
 
-use super::cells::{ONE, Op, Refusable, Refusal, X, Z, ZERO, integer, is_unknown, number, resized, signal};
+use super::cells::{
+    ONE, Op, Refusable, Refusal, X, Z, ZERO, integer, is_unknown, known, number, resized, signal,
+};
 use super::process::{Process, When};
 use crate::frontend::limits::MAX_ARRAY_BITS;
 use crate::frontend::rtlil::{Bit, Signal};
@@ -18,7 +20,8 @@ impl<'a> Process<'a, '_> {
             return self.refuse_expression(expression, &format!("a value of the type {name}"));
         }
         if self.depends_on_wrong_sign(expression) {
-            let what = "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
+            let what =
+                "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
             return self.refuse_expression(expression, what);
         }
         let value = match &expression.operation {
@@ -261,12 +264,18 @@ impl<'a> Process<'a, '_> {
             return Err(self.refusal("an operator on words of different widths"));
         }
         let (bit, positive) = match operator {
-            Add => return Ok(cells.add(&a, &b)),
-            Subtract => return Ok(cells.subtract(&a, &b)),
-            Multiply => return Ok(cells.multiply(&a, &b)),
-            Divide => return Ok(cells.divide(Op::Div { signed: both }, &a, &b)),
-            Mod => return Ok(cells.divide(Op::Mod { signed: both }, &a, &b)),
-            Power => return Ok(cells.power(&a, &b, signed, is_right_signed)),
+            Add | Subtract | Multiply | Divide | Mod | Power => {
+                let (x, y) = (cells.untainted(&a), cells.untainted(&b));
+                let value = match operator {
+                    Add => cells.add(&x, &y),
+                    Subtract => cells.subtract(&x, &y),
+                    Multiply => cells.multiply(&x, &y),
+                    Divide => cells.divide(Op::Div { signed: both }, &x, &y),
+                    Mod => cells.divide(Op::Mod { signed: both }, &x, &y),
+                    _ => cells.power(&x, &y, signed, is_right_signed),
+                };
+                return Ok(cells.tainted(value, &[a, b].concat()));
+            }
             BinaryAnd => return Ok(cells.bitwise(Op::And, &a, &b)),
             BinaryOr => return Ok(cells.bitwise(Op::Or, &a, &b)),
             BinaryXor => return Ok(cells.bitwise(Op::Xor, &a, &b)),
@@ -274,16 +283,36 @@ impl<'a> Process<'a, '_> {
                 let differ = cells.bitwise(Op::Xor, &a, &b);
                 return Ok(cells.invert(&differ));
             }
-            LogicalShiftLeft | ArithmeticShiftLeft => return Ok(cells.shift_left(&a, &b)),
-            LogicalShiftRight => return Ok(cells.shift_right(&a, &b, false)),
-            ArithmeticShiftRight => return Ok(cells.shift_right(&a, &b, signed)),
+            LogicalShiftLeft | ArithmeticShiftLeft | LogicalShiftRight | ArithmeticShiftRight => {
+                let amount = cells.untainted(&b);
+                let value = match operator {
+                    LogicalShiftLeft | ArithmeticShiftLeft => cells.shift_left(&a, &amount),
+                    _ => cells.shift_right(&a, &amount, signed && operator == ArithmeticShiftRight),
+                };
+                return Ok(cells.tainted(value, &b));
+            }
             Equality | Inequality => (cells.equal(&a, &b), operator == Equality),
-            CaseEquality | CaseInequality => (cells.identical(&a, &b), operator == CaseEquality),
+            CaseEquality | CaseInequality => {
+                let same = if self.is_checking {
+                    cells.identical(&a, &b)
+                } else {
+                    cells.identical_in_hardware(&a, &b)
+                };
+                (same, operator == CaseEquality)
+            }
             WildcardEquality | WildcardInequality => {
                 (cells.matches(&a, &b, |_, it| is_unknown(it)), operator == WildcardEquality)
             }
-            LessThan | GreaterThanEqual => (cells.less(&a, &b, both), operator == LessThan),
-            GreaterThan | LessThanEqual => (cells.less(&b, &a, both), operator == GreaterThan),
+            LessThan | GreaterThanEqual | GreaterThan | LessThanEqual => {
+                let (x, y) = (cells.untainted(&a), cells.untainted(&b));
+                let is_less = match operator {
+                    LessThan | GreaterThanEqual => cells.less(&x, &y, both),
+                    _ => cells.less(&y, &x, both),
+                };
+                // A constant result stays one, as it may end a loop.
+                let operands = if known(is_less).is_some() { Vec::new() } else { [a, b].concat() };
+                (cells.tainted(vec![is_less], &operands)[0], matches!(operator, LessThan | GreaterThan))
+            }
             LogicalAnd | LogicalOr | LogicalImplication | LogicalEquivalence => {
                 unreachable!("they are taken above")
             }

@@ -40,12 +40,14 @@ pub fn lower(
     skipping: &FxHashSet<ModuleId>,
     stop: &Stop,
 ) -> Result<Netlist> {
-    let context = Context { design, source, stop, skipping };
+    let context = Context { design, source, stop, skipping, keeps_unknowns: false };
     let mut lowering =
         Lowering { context, surveys: Vec::new(), units: Vec::new(), shared: FxHashMap::default() };
     for module in &design.modules {
         lowering.surveys.push(Survey::of(module, design, &lowering.surveys));
     }
+    let is_asked = source.setup.known_outputs || lowering.surveys.iter().any(|it| it.tests_unknowns);
+    lowering.context.keeps_unknowns = is_asked && !source.for_yosys && !source.is_compared;
     lowering.unit(design.modules.len() - 1, Vec::new())?;
     lowering.finish()
 }
@@ -83,6 +85,10 @@ impl Lowering<'_> {
             let drives = other.clocked || other.other || other.forced;
             (usage.other, usage.is_reached) = (usage.other || drives, usage.is_reached || drives);
             (usage.initial, usage.forced) = (usage.initial || other.initial, usage.forced || other.forced);
+        }
+        for (usage, variable) in usage.iter_mut().zip(&module.variables) {
+            let name = variable.name.rsplit('.').next().unwrap_or_default();
+            usage.may_be_cut = self.context.source.setup.severed().any(|it| it.may_name(name));
         }
         let unit = Unit::lower(self.context, id, &usage, &children, &self.units);
         self.stop_at_fault(&unit)?;

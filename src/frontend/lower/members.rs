@@ -57,6 +57,7 @@ impl<'a> Unit<'a> {
 
     fn declare(context: Context<'a>, id: ModuleId, usage: &[Usage], demoted: FxHashSet<VariableId>) -> Self {
         let (module, mut cells) = (&context.design.modules[id], Cells::default());
+        cells.keeps_unknowns = context.keeps_unknowns;
         let mut notes = Notes { demoted, ..Notes::default() };
         let plain = module.ports.iter().filter_map(|port| plain_port(port, module)).collect();
         let variables = Variables::declare(context, module, usage, &plain, &mut cells, &mut notes);

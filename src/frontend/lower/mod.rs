@@ -5,7 +5,7 @@
 //!
 //! | Part | Files |
 //! |---|---|
-//! | Operators, folded and shared | `cells`, `logic`, `arithmetic`, `selects`, `cones`, `emit` |
+//! | Operators, folded and shared | `cells`, `logic`, `arithmetic`, `selects`, `unknowns`, `cones`, `emit` |
 //! | A module's variables | `survey`, `variables`, `memory` |
 //! | A symbolic run | `process`, `state`, `statements`, `cases`, `loops`, `calls` |
 //! | Its expressions | `expressions`, `places`, `assignments`, `arrays`, `reals`, `signs`, `system`, `readmem` |
@@ -55,6 +55,7 @@ mod system;
 mod tables;
 mod temporal;
 mod unit;
+mod unknowns;
 mod variables;
 
 pub use hierarchy::lower;

@@ -5,7 +5,7 @@ use super::cones::Substitution;
 use super::decoder::{Decoder, Meaning};
 use super::process::{Clock, Place};
 use super::sampled::has;
-use crate::frontend::rtlil::{Bit, Logic, Signal};
+use crate::frontend::rtlil::{Bit, Logic, Signal, Value};
 use crate::frontend::sva::{Gate, Gates, Literal};
 use rustc_hash::FxHashMap;
 
@@ -25,6 +25,8 @@ struct Emitter<'e> {
     locals: &'e [(Signal, Place)],
     owner: &'e str,
     stepping: Stepping,
+    /// Its `disable iff`, if that may come and go between two edges.
+    disabled: Option<Bit>,
     bits: FxHashMap<usize, Bit>,
     calls: FxHashMap<usize, Signal>,
     /// When observing: the bits of the step before.
@@ -32,7 +34,13 @@ struct Emitter<'e> {
 }
 
 impl Decoder<'_, '_, '_> {
-    pub fn emit(&mut self, gates: &Gates, outputs: &[Literal], stepping: Stepping) -> Signal {
+    pub fn emit(
+        &mut self,
+        gates: &Gates,
+        outputs: &[Literal],
+        stepping: Stepping,
+        disabled: Option<Bit>,
+    ) -> Signal {
         let (bits, calls, before) = Default::default();
         let Self { process, meanings, locals, sampling, .. } = self;
         Emitter {
@@ -41,6 +49,7 @@ impl Decoder<'_, '_, '_> {
             locals,
             owner: &sampling.owner,
             stepping,
+            disabled,
             bits,
             calls,
             before,
@@ -61,7 +70,7 @@ impl Emitter<'_> {
                 }
                 Gate::Register(next) => {
                     let value = self.cells.own_wire(&[Logic::Zero], Some(self.owner));
-                    registers.push((next, value[0]));
+                    registers.push((next, value[0], gates.lasting.contains(&Literal::of(index))));
                     value[0]
                 }
                 Gate::Free => {
@@ -79,9 +88,16 @@ impl Emitter<'_> {
             self.bits.insert(index, bit);
         }
         let clock = if let Stepping::Edge(edge) = self.stepping { edge } else { None };
-        for (next, value) in registers {
+        for (next, value, lasts) in registers {
             let next = self.literal(next);
-            self.cells.register(clock, vec![next], vec![value]);
+            let register = self.cells.register(clock, vec![next], vec![value]);
+            if let Some(disabled) = self.disabled.filter(|_| clock.is_some() && !lasts) {
+                "$adff".clone_into(&mut register.kind);
+                register.ports.push(("\\ARST".to_owned(), vec![disabled]));
+                register.parameters.set("ARST_POLARITY", 1.into());
+                register.parameters.set("ARST_VALUE", Value::Bits(vec![Logic::Zero]));
+                register.attributes.set("lor_disable", 1.into());
+            }
         }
         outputs.iter().map(|&output| self.literal(output)).collect()
     }

@@ -116,6 +116,7 @@ impl<'a> Process<'a, '_> {
             return self.cells.refused(Refusal::of(self.cells.span, what), bits.len());
         }
         if !stored.usage.is_assigned()
+            && !stored.usage.may_be_cut
             && declared.home.is_here()
             && stored.drivers.is_empty()
             && let Some(fixed) =
@@ -130,15 +131,22 @@ impl<'a> Process<'a, '_> {
             && !(is_own && bits.clone().all(is_assigned))
         {
             let what = format!("the value of `{}` after a delay in an `initial` block", declared.name);
-            return self.cells.refused(Refusal::of(span, what), bits.len());
+            if is_own || bits.clone().any(is_assigned) {
+                return self.cells.refused(Refusal::of(span, what), bits.len());
+            }
+            stored.is_read = true;
+            return self.cells.if_constant(stored.bits[bits].to_vec(), Refusal::of(span, what));
         }
         if !is_own && (self.sampling.is_some() || stored.usage.forced) {
             stored.is_bypassed |= self.sampling.is_none() && bits.clone().any(is_assigned);
             stored.is_read = true;
             return stored.bits[bits].to_vec();
         }
-        let value = bits.map(|bit| self.current(Key::of(variable, bit)));
-        let value: Signal = value.collect();
+        let wire = (stored.usage.may_be_cut && !is_own).then(|| stored.bits[bits.clone()].to_vec());
+        let mut value: Signal = bits.map(|bit| self.current(Key::of(variable, bit))).collect();
+        if let Some(wire) = wire.filter(|wire| *wire != value) {
+            value = self.cells.unless_cut(value, wire);
+        }
         // In a process that an edge has woken, its clock has the level after that edge.
         let When::At(Some(clock)) = self.when else { return value };
         let is_sampled = self.sampling.is_some();

@@ -243,7 +243,13 @@ impl Unit<'_> {
             match kind(&run[0]) {
                 Some(ONE) => self.connect(own, run.to_vec()),
                 Some(X) if !is_register => {}
-                Some(_) => drop(self.cells.free("$anyconst", own)),
+                Some(first) => {
+                    let cell = cell("$anyconst", &[("WIDTH", own.len())], vec![("Y", own)]);
+                    self.cells
+                        .place(cell, Some("Y"))
+                        .attributes
+                        .set("lor_unset", i32::from(first == X).into());
+                }
                 None => {
                     let kind = Drive::Register { clock: None, load: None };
                     self.store(&Driver { low: 0, value: own.clone(), kind, span: self.cells.span }, own, run);

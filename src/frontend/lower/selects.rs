@@ -96,6 +96,17 @@ struct Shift {
 
 impl Cells {
     pub fn select(&mut self, word: &[Bit], select: &Select) -> Signal {
+        let mut plain = select.clone();
+        let (Select::Element { index, .. } | Select::Window { index, .. }) = &mut plain else {
+            return self.select_by_known(word, select);
+        };
+        let written = std::mem::take(index);
+        *index = self.untainted(&written);
+        let value = self.select_by_known(word, &plain);
+        self.tainted(value, &written)
+    }
+
+    fn select_by_known(&mut self, word: &[Bit], select: &Select) -> Signal {
         let width = select.width();
         let (value, is_inside) = match (select.constant_low(), select) {
             (Some(low), _) | (None, &Select::Bits { low, .. }) => return cut(word, low, width, X),

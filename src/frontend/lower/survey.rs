@@ -14,6 +14,8 @@ pub struct Usage {
     pub indexed: bool,
     /// Whether it may be driven from outside its module, through an `inout` or by its path.
     pub is_reached: bool,
+    /// Whether the set-up may take it from its driver, in some instance.
+    pub may_be_cut: bool,
 }
 
 /// Something that a module does to a variable of another instance.
@@ -29,6 +31,8 @@ pub struct Survey {
     pub usage: Vec<Usage>,
     /// Its own, and those of its instances that come up to it.
     pub intrusions: Vec<Intrusion>,
+    /// Whether it has `$isunknown`, `===` or one of their kin.
+    pub tests_unknowns: bool,
 }
 
 impl Usage {
@@ -62,11 +66,22 @@ fn waits_for_edges(body: &Statement, module: &Module) -> bool {
     found
 }
 
+fn tests_unknowns(expression: &Expression) -> bool {
+    use BinaryOperator::{CaseEquality, CaseInequality};
+    match &expression.operation {
+        Operation::System(call) => call.name == "$isunknown" || call.name == "$countbits",
+        operation => matches!(operation, Operation::Binary { operator: CaseEquality | CaseInequality, .. }),
+    }
+}
+
 impl Survey {
     /// `earlier` are those of the modules before it.
     pub fn of(module: &Module, design: &Design, earlier: &[Self]) -> Self {
-        let mut survey =
-            Self { usage: vec![Usage::default(); module.variables.len()], intrusions: Vec::new() };
+        let mut survey = Self {
+            usage: vec![Usage::default(); module.variables.len()],
+            intrusions: Vec::new(),
+            tests_unknowns: false,
+        };
         let other = |usage: &mut Usage| usage.other = true;
         for member in module.members.iter().flatten() {
             match member {
@@ -149,6 +164,7 @@ impl Survey {
             {
                 array.roots(&mut roots);
             }
+            self.tests_unknowns |= matches!(node, Node::Expression(it) if tests_unknowns(it));
         });
         roots.into_iter().for_each(|root| self.usage[root as usize].indexed = true);
     }

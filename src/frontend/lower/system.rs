@@ -1,8 +1,6 @@
 //! System tasks and functions, Yosys's among them, and the methods of arrays and enums.
 
-use super::cells::{
-    ONE, Op, Refusable, Refusal, X, ZERO, integer, is_unknown, known, number, resized, signal,
-};
+use super::cells::{ONE, Op, Refusable, Refusal, X, ZERO, integer, known, number, resized, signal};
 use super::context::Switch;
 use super::process::{Place, Process, Root, When};
 use super::reals;
@@ -124,15 +122,7 @@ impl<'a> Process<'a, '_> {
                 let (any, several) = self.ones(&bits);
                 bit(self.cells.and_not(if name == "$onehot" { any } else { ONE }, several))
             }
-            ("$isunknown", [it]) => {
-                let bits = self.evaluate(it)?;
-                let parity = if bits.iter().any(|&bit| is_unknown(bit)) {
-                    X
-                } else {
-                    self.cells.reduce(Op::Parity, &bits)
-                };
-                bit(self.cells.identical(&[parity], &[X]))
-            }
+            ("$isunknown", [it]) => self.evaluate(it).and_then(|bits| bit(self.cells.has_unknown(&bits))),
             ("$clog2", [it]) => {
                 let bits = self.evaluate(it)?;
                 let less = self.cells.subtract(&bits, &number(1, bits.len()));

@@ -177,7 +177,7 @@ impl Variables {
                 _ if dimensions.is_empty() || notes.demoted.contains(&id) || is_marked => false,
                 true => {
                     is_plain
-                        && (usage.indexed || width > MAX_REGISTER_FILE_BITS)
+                        && ((usage.indexed && !usage.may_be_cut) || width > MAX_REGISTER_FILE_BITS)
                         && (usage.is_assigned() || variable.initializer.is_some())
                 }
                 false => dimensions.len() == 1 && !usage.is_assigned() && width > SMALL_REMOTE_ARRAY_BITS,
@@ -255,7 +255,8 @@ impl Variables {
             wire.attributes.0.extend(attributes(&variable.attributes, design).0);
             let (whole, index) = (cells.add_wire(wire), cells.wires.len() as u32 - 1);
             for part in &below {
-                let wire = described(self.distinct(&(name.clone() + &part.suffix)), part.of, design);
+                let mut wire = described(self.distinct(&(name.clone() + &part.suffix)), part.of, design);
+                wire.attributes.set("lor_part", 1.into());
                 let range = part.low as u32..part.low as u32 + wire.width;
                 self.fields.entry(index).or_default().push((range.clone(), wire.name.clone()));
                 let alias = cells.add_wire(wire);
@@ -303,10 +304,14 @@ impl Stored {
 pub fn described(name: String, of: TypeId, design: &Design) -> Wire {
     let Type { width, signed, shape, .. } = design.type_of(of);
     let mut wire = Wire { name, width: *width as u32, signed: *signed, ..Wire::default() };
-    if let Shape::Array { left, right, element, packed: true } = *design.shape(of)
-        && design.type_of(element).width == 1
-    {
-        (wire.offset, wire.upto) = (left.min(right), left < right);
+    match *design.shape(of) {
+        Shape::Array { left, right, element, packed: true } if design.type_of(element).width == 1 => {
+            (wire.offset, wire.upto) = (left.min(right), left < right);
+        }
+        Shape::Array { left, right, .. } => {
+            wire.attributes.set("lor_range", Value::Text(format!("{left}:{right}")))
+        }
+        _ => {}
     }
     if let Shape::Enum { members, .. } = shape {
         for (name, value) in members {

@@ -14,6 +14,9 @@ type Known = Vec<(NodeId, bool)>;
 impl Folder {
     /// `ite`, with each arm simplified by the condition.
     pub fn choose(&mut self, condition: NodeId, then: NodeId, otherwise: NodeId) -> NodeId {
+        if self.keeps_unknowns {
+            return self.ite(condition, then, otherwise);
+        }
         let (then, otherwise) = (self.given(then, condition, true), self.given(otherwise, condition, false));
         self.ite(condition, then, otherwise)
     }
@@ -61,7 +64,8 @@ impl Folder {
         self.prune(node, &self.implied(condition, value), &mut { REACH })
     }
 
-    fn implied(&self, condition: NodeId, value: bool) -> Known {
+    /// Conditions that have these values wherever `condition` is `value`.
+    pub fn implied(&self, condition: NodeId, value: bool) -> Known {
         let mut known = vec![(condition, value)];
         let is = |node, bit: bool| self.value(node).is_some_and(|it| it.is_zero() != bit);
         for next in 0..REACH as usize {

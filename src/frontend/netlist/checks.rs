@@ -3,12 +3,14 @@
 use super::Dialect;
 use super::draft::{Role, Term, TermId};
 use super::flatten::Net;
+use super::found::{Check, Title};
 use super::site::Site;
+use super::statements::Statement;
 use super::switches;
 use super::translate::Translator;
 use crate::base::Result;
 use crate::frontend::rtlil::{Cell, Logic, public};
-use crate::model::Sort;
+use crate::model::{PremiseKind, Sort};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flavor {
@@ -27,24 +29,13 @@ const FLAVORS: [(&str, Flavor); 5] = [
     ("fair", Flavor::Fair),
 ];
 
-/// A property in one instance.
-pub struct Check<'a> {
-    pub site: Site<'a>,
-    pub flavor: Flavor,
-    /// 1 where an assertion fails or a cover is reached.
-    pub event: TermId,
-    /// Of a liveness assertion: it fails too on an endless run on which this is 1 again and again.
-    pub justice: Option<TermId>,
-    pub is_clocked: bool,
-    pub antecedent: Option<TermId>,
-    pub attempt: Option<TermId>,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Trigger {
     Always,
     Initially,
     Edge(Net, bool),
+    /// With the design's clock, and at once.
+    Default,
 }
 
 pub fn is_check(cell: &Cell) -> bool {
@@ -79,19 +70,24 @@ pub fn scoped_label(site: Site) -> String {
     site.cell.attributes.text("lor_scope").unwrap_or_default().to_owned() + &label(site)
 }
 
-pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
-    let flavor =
-        flavor(site.cell).ok_or_else(|| site.malformed("is of no kind of property that lor knows"))?;
+pub fn translate<'a>(to: &mut Translator<'a>, statement: Statement<'a>) -> Result<()> {
+    let Statement { site, flavor, title, is_second_part, obstacle } = statement;
     if to.options.is_compared && !matches!(flavor, Flavor::Assume | Flavor::Fair) {
         return Ok(());
     }
     let (trigger, condition, enable) = sampling(to, site)?;
+    // `assert (0)` says that its condition never comes about.
+    let has_condition = matches!((enable, condition), (Net::Wire(_), Net::Wire(_) | Net::Const(Logic::One)));
     let (mut condition, mut enable) = (to.draft.word(&[condition]), to.draft.word(&[enable]));
+    if let Some(obstacle) = obstacle {
+        condition = to.draft.fault(1, obstacle);
+    }
     let name = site.scope.path(&scoped_label(site));
     match switches::effect(&to.switches, site, &name) {
         None => {}
         Some((switch, true)) => {
             to.found.warnings.push(switch.blame(format!("{} leaves out `{name}`", switch.name)).to_string());
+            to.found.rests_on(PremiseKind::Disabled, title.name.clone(), Some(switch.source.clone()));
             // sby has listed it, and wants a verdict.
             if to.options.dialect == Dialect::Verilog {
                 return Ok(());
@@ -118,30 +114,30 @@ pub fn translate<'a>(to: &mut Translator<'a>, site: Site<'a>) -> Result<()> {
         enable = to.draft.and(enable, first);
     }
     if matches!(flavor, Flavor::Live | Flavor::Fair) {
-        Timing { to, site, trigger, label: label(site) }.eventually(flavor, condition, enable);
+        Timing { to, site, trigger, title, label: label(site) }.eventually(flavor, condition, enable);
         return Ok(());
     }
     let condition = to.draft.signed_by(condition, flavor == Flavor::Cover);
     let event = to.draft.and(enable, condition);
-    let mut timing = Timing { to, site, trigger, label: label(site) };
+    let mut timing = Timing { to, site, trigger, title, label: label(site) };
     if flavor == Flavor::Assume {
-        // With one clock it binds the step whose values it reads, as after `chformal -assume -early`.
-        let broken = timing.sampled(event, "broken");
+        // It binds the step whose values it reads, as after `chformal -assume -early`.
+        let broken = timing.sampled(event);
+        let Timing { title, .. } = timing;
         let holds = to.draft.not(broken);
         to.found.constraints.push(holds);
-        to.found.assumptions.push((site, holds));
+        to.found.assumptions.push((title, holds));
         return Ok(());
     }
     let event = timing.after_reset(event);
     let event = timing.seen(event, if flavor == Flavor::Cover { "reached" } else { "failed" });
     let mut check = timing.check(flavor, event);
+    if flavor == Flavor::Assert && has_condition && timing.to.options.dialect == Dialect::Verilog {
+        let turn = timing.after_reset(enable);
+        check.antecedent = check.antecedent.or(Some(timing.sampled(turn)));
+    }
     // An assertion with a strong operator is a `$live` cell, and then one for what a finite run can break.
-    let source = |site: Site<'a>| site.cell.attributes.text("src");
-    let is_other_part = |other: &mut Check<'a>| {
-        site.cell.attributes.is_set("lor_safety_part")
-            && other.site.cell.kind == "$live"
-            && (source(other.site), label(other.site)) == (source(site), label(site))
-    };
+    let is_other_part = |other: &mut Check| is_second_part && other.title.name == check.title.name;
     check.justice = to.found.checks.pop_if(is_other_part).and_then(|other| other.justice);
     to.found.checks.push(check);
     Ok(())
@@ -157,7 +153,9 @@ fn sampling(to: &Translator, site: Site) -> Result<(Trigger, Net, Net)> {
         return Ok((Trigger::Edge(clock, rising), condition, enable));
     }
     if !site.flag("TRG_ENABLE") {
-        return Ok((Trigger::Always, condition, enable));
+        let trigger =
+            if site.cell.attributes.is_set("lor_unclocked") { Trigger::Default } else { Trigger::Always };
+        return Ok((trigger, condition, enable));
     }
     let nets = site.nets("TRG")?;
     let edges: Vec<_> = nets.iter().copied().zip(site.bits("TRG_POLARITY", nets.len())).collect();
@@ -180,15 +178,40 @@ struct Timing<'a, 'b> {
     to: &'b mut Translator<'a>,
     site: Site<'a>,
     trigger: Trigger,
+    title: Title,
     label: String,
 }
 
 impl<'a> Timing<'a, '_> {
-    fn check(&mut self, flavor: Flavor, event: TermId) -> Check<'a> {
-        let [antecedent, attempt] = ["antecedent", "attempt"].map(|part| self.marked_wire(part));
+    fn check(&mut self, flavor: Flavor, event: TermId) -> Check {
+        let [antecedent, attempt] = ["antecedent", "attempt"].map(|part| {
+            let bit = self.to.draft.word(&[marked(self.site, part)?]);
+            let bit = self.after_reset(bit);
+            Some(self.sampled(bit))
+        });
         let is_clocked =
             matches!(self.trigger, Trigger::Edge(..)) || self.site.cell.attributes.is_set("lor_delayed");
-        Check { site: self.site, flavor, event, justice: None, is_clocked, antecedent, attempt }
+        Check {
+            is_clocked,
+            antecedent,
+            attempt,
+            clock: self.clock(),
+            ..Check::new(self.title.clone(), flavor, event)
+        }
+    }
+
+    /// The name of its clock, and the tick of that.
+    fn clock(&mut self) -> Option<(String, TermId)> {
+        let observed = [("posedge", true), ("negedge", false)].into_iter();
+        let (clock, rising) = match self.trigger {
+            Trigger::Edge(clock, rising) => (clock, rising),
+            _ => observed.filter_map(|(part, rising)| Some((marked(self.site, part)?, rising))).next()?,
+        };
+        let name =
+            [self.to.wiring.origin(clock), clock].into_iter().find_map(|net| self.to.flat.name_of(net));
+        let name =
+            format!("{}{}", if rising { "" } else { "negedge " }, name.as_deref().unwrap_or("its clock"));
+        Some((name, self.to.tick(clock, rising, &self.site.cell.attributes)))
     }
 
     /// A `$live` or a `$fair`. One of a monitor's has what must recur as its condition.
@@ -199,7 +222,7 @@ impl<'a> Timing<'a, '_> {
         let is_monitors = self.site.cell.attributes.is_set("lor_justice");
         let recurring = if is_monitors { condition } else { self.recurring(flavor, condition, enable) };
         if flavor == Flavor::Fair {
-            self.to.found.assumptions.push((self.site, recurring));
+            self.to.found.assumptions.push((self.title.clone(), recurring));
             return self.to.found.fairness.push(recurring);
         }
         let never = self.to.draft.constant(1, 0u8);
@@ -212,7 +235,7 @@ impl<'a> Timing<'a, '_> {
         // Yosys 0.23 makes the condition `x` outside its branch.
         let condition = self.to.draft.add(Term::Given(condition, enable), Sort::Bits(1));
         let enable = self.after_reset(enable);
-        let (met, mut asked) = (self.sampled(condition, "met"), self.sampled(enable, "asked"));
+        let (met, mut asked) = (self.sampled(condition), self.sampled(enable));
         let waiting = self.delayed(asked, "waiting");
         let draft = &mut self.to.draft;
         asked = draft.or(asked, waiting);
@@ -237,34 +260,31 @@ impl<'a> Timing<'a, '_> {
     }
 
     /// `event` where the trigger takes notice of it, as early as that is known.
-    fn sampled(&mut self, event: TermId, part: &str) -> TermId {
-        let Trigger::Edge(clock, rising) = self.trigger else { return event };
-        if self.to.options.multiclock {
-            let (past, edge) = (self.delayed(event, part), self.to.edge(clock, rising));
-            return self.to.draft.and(past, edge);
-        }
-        let (tick, edge) = self.to.tick(clock, rising, &self.site.cell.attributes);
-        self.to.found.edges.push(edge);
+    fn sampled(&mut self, event: TermId) -> TermId {
+        let tick = match self.trigger {
+            Trigger::Edge(clock, rising) => self.to.tick(clock, rising, &self.site.cell.attributes),
+            Trigger::Default => self.to.default_tick(&self.site.cell.attributes),
+            Trigger::Always | Trigger::Initially => return event,
+        };
         self.to.draft.and(event, tick)
     }
 
-    /// The same, but always after the edge.
+    /// The same, but after the edge.
     fn seen(&mut self, event: TermId, part: &str) -> TermId {
-        let sampled = self.sampled(event, part);
-        let is_early = matches!(self.trigger, Trigger::Edge(..)) && !self.to.options.multiclock;
-        if is_early { self.delayed(sampled, part) } else { sampled }
+        let sampled = self.sampled(event);
+        if matches!(self.trigger, Trigger::Edge(..)) { self.delayed(sampled, part) } else { sampled }
     }
 
     fn delayed(&mut self, event: TermId, part: &str) -> TermId {
         let scope = self.site.cell.attributes.text("lor_scope").unwrap_or_default();
         self.to.draft.delayed(event, false, &format!("{scope}{}#{part}", self.label))
     }
+}
 
-    /// The bit that the attribute `lor_PART` names.
-    fn marked_wire(&mut self, part: &str) -> Option<TermId> {
-        let wire = self.site.scope.find_wire(self.site.cell.attributes.text(&format!("lor_{part}"))?)?;
-        let bit = self.to.draft.word(&[Net::Wire(self.site.scope.wire_nets(wire).next()?)]);
-        let bit = self.after_reset(bit);
-        Some(self.sampled(bit, part))
-    }
+/// The bit that the attribute `lor_PART` names.
+pub fn marked(site: Site, part: &str) -> Option<Net> {
+    let name = site.cell.attributes.text(&format!("lor_{part}"))?;
+    let wire =
+        site.scope.find_wire(name).or_else(|| site.scope.find_wire(&format!("{}#{part}", site.cell.name)))?;
+    site.scope.wire_nets(wire).next().map(Net::Wire)
 }

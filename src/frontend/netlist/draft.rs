@@ -18,12 +18,20 @@ pub enum Term {
     Nets(Vec<u32>),
     /// 1 if the clock has this edge at the end of the step. The index is into [`Draft::edges`].
     Tick(TermId, usize),
+    /// The same for a property that names no clock.
+    DefaultTick(usize),
+    /// 1 during the reset. The operand is that, if every clock ticks at every step.
+    InReset(TermId),
     /// `array`, with the bits of `data` that `mask` selects written at `index`.
     Store { array: TermId, index: TermId, data: TermId, mask: TermId },
     /// The first term, without the undefined arms that it has only where the second is 0.
     Given(TermId, TermId),
-    /// 1 if an undefined value reaches this term.
-    IsUndefined(TermId),
+    /// The bits of this term that are `x` or `z`.
+    Unknown(TermId),
+    /// 1 if a `z` may be what makes it so.
+    MayFloat(TermId),
+    /// The first term if it is a constant, and otherwise the second.
+    IfConstant(TermId, TermId),
     /// What cannot be read. It is an error, [`Draft::faults`] says which, only if something needs it.
     Fault(usize),
 }
@@ -51,11 +59,62 @@ pub struct Leaf {
     /// For a latch, when it is open. For a register, its asynchronous controls.
     pub opens: Option<TermId>,
     pub controls: Vec<TermId>,
-    /// The edges at which it changes, as indices into [`Draft::edges`].
-    pub edges: Vec<usize>,
+    pub moment: Moment,
+    /// Whether a simulator shows it as `x` or `z` whatever its role says, or as known.
+    pub seems_unknown: Option<bool>,
+    pub floats: bool,
+    /// Whether it is an input that changes with a declared clock.
+    pub is_stimulus: bool,
     pub witness: Option<Witnessed>,
     /// The source range of what it stands for.
     pub source: Option<String>,
+}
+
+/// When a state changes, among all that happens at the end of a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Moment {
+    /// The clock inputs, and the latches that they close.
+    WithClocks,
+    WithRegisters,
+    WithInputs,
+}
+
+impl Leaf {
+    pub fn new(role: Role, term: TermId, fallback: String) -> Self {
+        let (name, init, next, opens, controls, seems_unknown, witness, source) = Default::default();
+        let (moment, floats, is_stimulus) = (Moment::WithInputs, role == Role::Undriven, role == Role::Port);
+        Self {
+            role,
+            term,
+            name,
+            fallback,
+            init,
+            next,
+            opens,
+            controls,
+            moment,
+            seems_unknown,
+            floats,
+            is_stimulus,
+            witness,
+            source,
+        }
+    }
+
+    pub fn title(&self) -> &str {
+        self.name.as_ref().unwrap_or(&self.fallback)
+    }
+
+    /// Of a state: at first.
+    pub fn is_unknown(&self) -> bool {
+        let is_unset = self.role == Role::State && self.init.is_none();
+        self.seems_unknown.unwrap_or(is_unset || matches!(self.role, Role::Undefined | Role::Undriven))
+    }
+
+    /// Those that it reads.
+    pub fn terms(&mut self) -> impl Iterator<Item = &mut TermId> {
+        [&mut self.init, &mut self.next, &mut self.opens].into_iter().flatten().chain(&mut self.controls)
+    }
 }
 
 /// What a Yosys witness calls a leaf.
@@ -75,7 +134,7 @@ pub enum Witnessed {
 
 /// A use of a clock, and the attributes of the cell that has it.
 pub struct Edge<'a> {
-    pub clock: Net,
+    pub clock: Option<Net>,
     pub rising: bool,
     pub user: &'a Table,
 }
@@ -96,10 +155,12 @@ impl Term {
     pub fn operands(&self) -> Vec<TermId> {
         match *self {
             Term::Op(ref op) => op.operands().collect(),
-            Term::Tick(term, _) | Term::IsUndefined(term) => vec![term],
-            Term::Given(term, condition) => vec![term, condition],
+            Term::Tick(term, _) | Term::InReset(term) | Term::Unknown(term) | Term::MayFloat(term) => {
+                vec![term]
+            }
+            Term::Given(a, b) | Term::IfConstant(a, b) => vec![a, b],
             Term::Store { array, index, data, mask } => vec![array, index, data, mask],
-            Term::Nets(_) | Term::Fault(_) => Vec::new(),
+            Term::Nets(_) | Term::DefaultTick(_) | Term::Fault(_) => Vec::new(),
         }
     }
 }
@@ -123,21 +184,7 @@ impl Draft<'_> {
         let index = self.leaves.len() as u32;
         let term =
             self.add(Term::Op(if role == Role::State { Op::State(index) } else { Op::Input(index) }), sort);
-        let fallback = format!("{}{fallback}", self.prefix);
-        let (name, init, next, opens, controls, edges, witness, source) = Default::default();
-        self.leaves.push(Leaf {
-            role,
-            term,
-            name,
-            fallback,
-            init,
-            next,
-            opens,
-            controls,
-            edges,
-            witness,
-            source,
-        });
+        self.leaves.push(Leaf::new(role, term, format!("{}{fallback}", self.prefix)));
         &mut self.leaves[index as usize]
     }
 
@@ -158,10 +205,17 @@ impl Draft<'_> {
     }
 
     pub fn undefined(&mut self, width: u32) -> TermId {
-        match self.undefined_is_zero {
-            true => self.constant(width, 0u8),
-            false => self.leaf(Role::Undefined, Sort::Bits(width), "#x").term,
+        self.unknown(width, false)
+    }
+
+    /// An `x`, or if it `floats` a `z`.
+    pub fn unknown(&mut self, width: u32, floats: bool) -> TermId {
+        if self.undefined_is_zero {
+            return self.constant(width, 0u8);
         }
+        let leaf = self.leaf(Role::Undefined, Sort::Bits(width), "#x");
+        leaf.floats = floats;
+        leaf.term
     }
 
     pub fn constant(&mut self, width: u32, value: impl Into<BigUint>) -> TermId {
@@ -184,7 +238,7 @@ impl Draft<'_> {
                 }
                 Some(true) => self
                     .constant(run.len() as u32, number(run.iter().map(|&it| it == Net::Const(Logic::One)))),
-                Some(false) => self.undefined(run.len() as u32),
+                Some(false) => self.unknown(run.len() as u32, run.contains(&Net::Const(Logic::Z))),
             });
         }
         self.concat(&parts)

@@ -1,13 +1,17 @@
 //! Follows the nets of the draft, and makes a node of each term after those that it reads.
 
-use super::clocks::{self, Root};
-use super::draft::{Draft, Role, Term, TermId};
+use super::draft::{Draft, Leaf, Role, Term, TermId};
 use super::flatten::Flat;
 use super::fold::Folder;
-use super::wiring::Sources;
+use super::found::Found;
+use super::graph::{Graph, Named, Pending};
+use super::names;
+use super::translate::is_users;
+use super::wiring::{Origins, Sources};
 use crate::base::Error;
 use crate::model::{Binary, NodeId, Op, Sort};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 pub struct Evaluator<'a> {
     pub flat: &'a Flat<'a>,
@@ -20,17 +24,52 @@ pub struct Evaluator<'a> {
     pub leaves: FxHashMap<NodeId, usize>,
     /// Inputs that stand for what cannot be read. The model must not need any.
     pub faults: Vec<(NodeId, Error)>,
-    /// By edge: the input that it comes from.
-    pub roots: Vec<Option<Root>>,
-    /// By node, as far as it was asked for: 1 where an undefined value reaches it.
-    undefined: FxHashMap<NodeId, NodeId>,
+    pending: BTreeMap<NodeId, Pending>,
+    /// By level: what stands for its rising.
+    ticks: FxHashMap<NodeId, NodeId>,
+}
+
+pub fn evaluate<'a>(
+    flat: &'a Flat<'a>,
+    draft: Draft<'a>,
+    sources: &Sources,
+    origins: &Origins<'a>,
+    mut found: Found,
+) -> Graph<'a> {
+    let mut evaluator = Evaluator::run(flat, &draft, sources);
+    let mut wires = Vec::new();
+    for scope in &flat.scopes {
+        let is_enable = names::enables(scope);
+        for (index, wire) in scope.module.wires.iter().enumerate() {
+            if wire.width > 0
+                && is_users(wire)
+                && !is_enable(&wire.name)
+                && (wire.port.is_some() || !scope.is_blackbox)
+            {
+                let driver = origins.get(&sources[scope.wire_nets(index).start as usize].0).copied();
+                wires.push(Named {
+                    name: scope.path(&wire.name),
+                    node: evaluator.word(scope.wire_nets(index)),
+                    is_kept: wire.attributes.is_set("keep"),
+                    driver: driver.unwrap_or(&wire.attributes).text("src"),
+                });
+            }
+        }
+    }
+    let Evaluator { folder, nodes, leaves: places, faults, pending, .. } = evaluator;
+    let Draft { mut leaves, edges, .. } = draft;
+    let node = |term: &mut TermId| *term = nodes[term.index()].expect("every term is evaluated");
+    leaves.iter_mut().for_each(|leaf| node(&mut leaf.term));
+    leaves.iter_mut().flat_map(Leaf::terms).chain(found.terms()).for_each(node);
+    Graph { flat, folder, edges, leaves, found, wires, places, faults, pending }
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn run(flat: &'a Flat<'a>, draft: &'a Draft<'a>, sources: &'a Sources) -> Self {
-        let (folder, leaves, faults, undefined) = Default::default();
-        let (nodes, roots) = (vec![None; draft.terms.len()], vec![None; draft.edges.len()]);
-        let mut this = Self { flat, draft, sources, folder, nodes, leaves, faults, roots, undefined };
+    fn run(flat: &'a Flat<'a>, draft: &'a Draft<'a>, sources: &'a Sources) -> Self {
+        let (folder, leaves, faults, pending, ticks) = Default::default();
+        let nodes = vec![None; draft.terms.len()];
+        let mut this = Self { flat, draft, sources, folder, nodes, leaves, faults, pending, ticks };
+        this.folder.keeps_unknowns = draft.terms.iter().any(|term| matches!(term.0, Term::Unknown(_)));
         for (index, leaf) in draft.leaves.iter().enumerate() {
             let node = match leaf.role {
                 Role::State => this.folder.state(draft.sort(leaf.term)),
@@ -90,43 +129,73 @@ impl<'a> Evaluator<'a> {
                     [array, index, data, mask].map(|operand| node(self, operand));
                 self.folder.store(array, index, data, mask)
             }
-            Term::Tick(clock, edge) => clocks::tick(self, node(self, clock), edge),
+            Term::Tick(clock, edge) => self.tick(node(self, clock), edge),
+            Term::DefaultTick(edge) => self.defer(Pending::DefaultTick { edge }, *sort),
+            Term::InReset(plain) => self.defer(Pending::InReset(node(self, plain)), *sort),
             Term::Given(term, condition) => {
                 let (term, condition) = (node(self, term), node(self, condition));
                 self.folder.given(term, condition, true)
             }
-            Term::IsUndefined(of) => self.is_undefined(node(self, of)),
+            Term::Unknown(of) => self.defer(Pending::Unknown(node(self, of)), *sort),
+            Term::MayFloat(of) => self.folder.constant(1, self.may_float(node(self, of))),
+            Term::IfConstant(value, otherwise) => {
+                node(self, if self.is_constant(node(self, value)) { value } else { otherwise })
+            }
             Term::Fault(fault) => self.fault(*sort, self.draft.faults[fault].clone()),
         }
     }
 
-    /// An undefined bit counts for its whole word, and a register holds none.
-    fn is_undefined(&mut self, of: NodeId) -> NodeId {
-        let [never, always] = [0u8, 1].map(|bit| self.folder.constant(1, bit));
-        let mut missing = vec![of];
-        let mut known = std::mem::take(&mut self.undefined);
-        while let Some(&node) = missing.last() {
-            let op = self.folder.model.op(node).clone();
-            if let Some(operand) = op.operands().find(|operand| !known.contains_key(operand)) {
-                missing.push(operand);
-                continue;
-            }
-            let role = self.leaves.get(&node).map(|&leaf| self.draft.leaves[leaf].role);
-            let flag = match op {
-                _ if matches!(role, Some(Role::Undefined | Role::Undriven)) => always,
-                Op::Ite(select, then, otherwise) => {
-                    let chosen = self.folder.ite(select, known[&then], known[&otherwise]);
-                    self.folder.binary(Binary::Or, known[&select], chosen)
-                }
-                _ => op
-                    .operands()
-                    .fold(never, |any, operand| self.folder.binary(Binary::Or, any, known[&operand])),
-            };
-            known.insert(node, flag);
-            missing.pop();
+    fn defer(&mut self, pending: Pending, sort: Sort) -> NodeId {
+        let node = self.folder.input(sort, false);
+        self.pending.insert(node, pending);
+        node
+    }
+
+    fn tick(&mut self, clock: NodeId, edge: usize) -> NodeId {
+        let (level, enabled) = self.behind_gates(clock, self.draft.edges[edge].rising);
+        if !self.ticks.contains_key(&level) {
+            let tick = self.defer(Pending::Tick { level, edge: Some(edge) }, Sort::Bits(1));
+            self.ticks.insert(level, tick);
         }
-        self.undefined = known;
-        self.undefined[&of]
+        self.folder.and(enabled, self.ticks[&level])
+    }
+
+    /// Whether some leaf or placeholder that `follow` leads to from `root` passes `test`.
+    fn reaches(
+        &self,
+        root: NodeId,
+        follow: impl Fn(&Op) -> Vec<NodeId>,
+        test: impl Fn(Option<&Leaf>) -> bool,
+    ) -> bool {
+        let (mut open, mut seen) = (vec![root], FxHashSet::default());
+        while let Some(node) = open.pop() {
+            match self.folder.model.op(node) {
+                Op::Input(_) | Op::State(_)
+                    if test(self.leaves.get(&node).map(|&it| &self.draft.leaves[it])) =>
+                {
+                    return true;
+                }
+                op => open.extend(follow(op).into_iter().filter(|&operand| seen.insert(operand))),
+            }
+        }
+        false
+    }
+
+    /// An operator makes an `x` of a `z`. A register is taken to hold none.
+    fn may_float(&self, node: NodeId) -> bool {
+        let passed = |op: &Op| match *op {
+            Op::Ite(_, a, b) | Op::Binary(Binary::Concat, a, b) => vec![a, b],
+            Op::Slice { of, .. } => vec![of],
+            _ => Vec::new(),
+        };
+        self.reaches(node, passed, |leaf| leaf.is_some_and(|leaf| leaf.floats))
+    }
+
+    /// To a simulator, an `x` is a constant too.
+    fn is_constant(&self, node: NodeId) -> bool {
+        let varies =
+            |leaf: Option<&Leaf>| leaf.is_none_or(|leaf| leaf.role == Role::State || !leaf.is_unknown());
+        !self.reaches(node, |op| op.operands().collect(), varies)
     }
 }
 

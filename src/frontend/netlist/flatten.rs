@@ -2,14 +2,14 @@
 //!
 //! No attribute keeps an instance out: only a module that the user asks to be a black box has no inside.
 
-use super::{Dialect, Options};
+use super::{Dialect, Options, signals};
 use crate::base::{Error, Result};
 use crate::frontend::limits::MAX_TOTAL_BITS;
 use crate::frontend::place::Place;
 use crate::frontend::rtlil::{
     Bit, Cell, Design, Flow, Logic, Module, Table, Wire, plain, public, source_name,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// Far beyond any real design. They end the walk through modules that contain themselves.
@@ -53,6 +53,8 @@ pub struct Flat<'a> {
     pub assignments: Vec<(u32, Net)>,
     /// By net: another one that it is joined with, or itself.
     joined: Vec<u32>,
+    /// The nets that the set-up takes from their drivers.
+    severed: FxHashSet<u32>,
 }
 
 impl<'a> Scope<'a> {
@@ -91,11 +93,34 @@ impl<'a> Scope<'a> {
 
 impl<'a> Flat<'a> {
     pub fn new(design: &'a Design, options: &Options) -> Result<Self> {
+        let (whole, mut severed) =
+            (Self::without(design, options, FxHashSet::default())?, FxHashSet::default());
+        for given in
+            options.setup.resets.iter().map(|it| it.level().0).chain(options.setup.cuts.iter().cloned())
+        {
+            severed.extend(signals::find(&whole, &given)?.into_iter().flat_map(|signal| signal.nets));
+        }
+        // The nets of the top module's inputs have no driver that a port could bring.
+        let top = &whole.scopes[0];
+        let inputs =
+            top.ports().into_iter().filter(|port| port.2 == Flow::Input).map(|port| top.wire_nets(port.0));
+        let inputs: Vec<_> = inputs.collect();
+        if severed.iter().all(|net| inputs.iter().any(|input| input.contains(net))) {
+            return Ok(Self { severed, ..whole });
+        }
+        Self::without(design, options, severed)
+    }
+
+    pub fn is_severed(&self, net: u32) -> bool {
+        self.severed.contains(&net)
+    }
+
+    fn without(design: &'a Design, options: &Options, severed: FxHashSet<u32>) -> Result<Self> {
         let modules: FxHashMap<&str, (&Module, Rc<Layout>)> = (design.modules.iter())
             .map(|module| Ok((module.name.as_str(), (module, Rc::new(Layout::of(module)?)))))
             .collect::<Result<_>>()?;
         let (scopes, cells, unknown, assignments, joined) = Default::default();
-        let mut flat = Self { scopes, cells, unknown, assignments, joined };
+        let mut flat = Self { scopes, cells, unknown, assignments, joined, severed };
         let mut pending = vec![(&modules[top_module(design, options)?.name.as_str()], None, 0)];
         while let Some(((module, layout), origin, depth)) = pending.pop() {
             if flat.scopes.len() > MAX_INSTANCES || depth > MAX_DEPTH {
@@ -215,7 +240,15 @@ impl<'a> Flat<'a> {
                 return Err(self.blame(&cell.attributes, cause));
             };
             for (inside, &outside) in inner.wire_nets(wire).zip(outside) {
-                self.join(Net::Wire(inside), self.scopes[parent].net(outside));
+                let (inside, outside) = (Net::Wire(inside), self.scopes[parent].net(outside));
+                let driven = match module.wires[wire].port {
+                    Some((Flow::Input, _)) => Some(inside),
+                    Some((Flow::Output, _)) => Some(outside),
+                    _ => None,
+                };
+                if !matches!(driven, Some(Net::Wire(net)) if self.is_severed(net)) {
+                    self.join(inside, outside);
+                }
             }
         }
         Ok(())

@@ -20,6 +20,8 @@ pub struct Folder {
     bounds: Vec<u64>,
     /// By node: whether it is undefined, or chooses or joins something that is.
     pub(super) offers_undefined: Vec<bool>,
+    /// Whether to leave out the rules that make a known value of what a simulator shows as `x`.
+    pub keeps_unknowns: bool,
 }
 
 impl Folder {
@@ -56,6 +58,29 @@ impl Folder {
         self.unary(Unary::Not, a, self.model.width(a))
     }
 
+    /// Whether `node` is the constant that is `bit` throughout.
+    pub fn is(&self, node: NodeId, bit: bool) -> bool {
+        let count = if bit { self.model.width(node).into() } else { 0 };
+        self.value(node).is_some_and(|value| value.count_ones() == count)
+    }
+
+    pub fn and(&mut self, a: NodeId, b: NodeId) -> NodeId {
+        self.binary(Binary::And, a, b)
+    }
+
+    pub fn or(&mut self, a: NodeId, b: NodeId) -> NodeId {
+        self.binary(Binary::Or, a, b)
+    }
+
+    pub fn and_not(&mut self, a: NodeId, b: NodeId) -> NodeId {
+        let b = self.not(b);
+        self.and(a, b)
+    }
+
+    pub fn any(&mut self, a: NodeId) -> NodeId {
+        self.unary(Unary::RedOr, a, 1)
+    }
+
     pub fn unary(&mut self, op: Unary, a: NodeId, width: u32) -> NodeId {
         let from = self.model.width(a);
         match (op, self.model.op(a)) {
@@ -88,6 +113,9 @@ impl Folder {
                 }
                 Op::Binary(Binary::Concat, upper, lower) if low >= self.model.width(lower) => {
                     (of, low) = (upper, low - self.model.width(lower));
+                }
+                Op::Unary(Unary::Uext, inner) if low >= self.model.width(inner) => {
+                    return self.constant(width, 0u8);
                 }
                 Op::Unary(op @ (Unary::Uext | Unary::Sext), inner) if low == 0 => {
                     return self.unary(op, inner, width);
@@ -138,6 +166,12 @@ impl Folder {
         let simpler = match op {
             Binary::Concat => self.joined(a, b, width),
             Binary::Read => None,
+            Binary::Xor if a == b && !self.keeps_unknowns => Some(self.constant(width, 0u8)),
+            Binary::And | Binary::Or if a == b => Some(a),
+            Binary::And | Binary::Or | Binary::Xor | Binary::Sll | Binary::Srl => {
+                self.with_constant(op, a, b)
+            }
+            _ if self.keeps_unknowns => None,
             _ => self.with_constant(op, a, b).or_else(|| self.narrowed(op, a, b)),
         };
         simpler.unwrap_or_else(|| self.node(Op::Binary(op, a, b), Sort::Bits(width)))
@@ -222,6 +256,7 @@ impl Folder {
     /// The number of low bits that can be 1.
     fn used_bits(&self, node: NodeId) -> u32 {
         match self.bounds[node.index()] {
+            _ if self.keeps_unknowns => self.model.width(node),
             UNBOUNDED => self.model.width(node),
             bound => u64::BITS - bound.leading_zeros(),
         }

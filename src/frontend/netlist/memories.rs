@@ -4,7 +4,7 @@
 //! memory has a word for every value of the address bits that its size needs, and counts them from 0.
 
 use super::Dialect;
-use super::draft::{Role, Term, TermId, Witnessed};
+use super::draft::{Moment, Role, Term, TermId, Witnessed};
 use super::memory_cells::{Memory, Port, gather};
 use super::site::{Site, witness_path};
 use super::translate::Translator;
@@ -50,18 +50,21 @@ pub fn translate<'a>(to: &mut Translator<'a>, cells: &[Site<'a>]) -> Result<()> 
 
 impl<'a> Builder<'a, '_> {
     fn build(&mut self) -> Result<()> {
-        let (memory, (init, partial)) = (self.memory, self.initial_words());
+        let (flat, memory) = (self.to.flat, self.memory);
+        let is_free = self.to.free_resets.has_memory(flat, &memory.scope.path(memory.name));
+        let (init, partial) = if is_free { (None, Vec::new()) } else { self.initial_words() };
         let state = self.to.draft.leaf(Role::State, self.sort, &self.name).term;
-        // A write with no clock, or at an edge before this step, is seen at once.
-        let is_early = |port: &&Port| port.clock.is_none() || self.to.options.multiclock;
-        let (early, late): (Vec<&Port>, Vec<&Port>) = memory.writes.iter().partition(is_early);
-        let mut edges = Vec::new();
-        let visible = early.iter().fold(state, |array, port| self.write(array, port, &mut edges));
-        let next = late.iter().fold(visible, |array, port| self.write(array, port, &mut edges));
+        let idle = self.to.in_reset.filter(|_| is_free);
+        // A write with no clock is seen at once.
+        let (early, late): (Vec<&Port>, Vec<&Port>) =
+            memory.writes.iter().partition(|port| port.clock.is_none());
+        let visible = early.iter().fold(state, |array, port| self.write(array, port, idle));
+        let next = late.iter().fold(visible, |array, port| self.write(array, port, idle));
         let path = witness_path(self.to.flat, memory.scope, memory.name, memory.attributes);
         let leaf = self.to.draft.leaf_of(state);
-        (leaf.name, leaf.init, leaf.next, leaf.edges) =
-            (Some(leaf.fallback.clone()), init, Some(next), edges);
+        (leaf.name, leaf.init, leaf.next) = (Some(leaf.fallback.clone()), init, Some(next));
+        (leaf.moment, leaf.seems_unknown) = (Moment::WithRegisters, is_free.then_some(false));
+        leaf.source = flat.source(memory.attributes);
         leaf.witness = Some(Witnessed::Memory { path, size: memory.size, partial });
         self.to.found.extents.push(Extent {
             memory: leaf.fallback.clone(),
@@ -142,27 +145,16 @@ impl<'a> Builder<'a, '_> {
         Ok(())
     }
 
-    fn write(&mut self, array: TermId, port: &Port<'a>, edges: &mut Vec<usize>) -> TermId {
-        let ((mut index, mut happens), draft) = (self.locate(port), &mut self.to.draft);
-        let (mut data, mut mask) = (draft.word(&port.data), draft.word(&port.enable));
+    /// Nothing is written while `idle` is 1.
+    fn write(&mut self, array: TermId, port: &Port<'a>, idle: Option<TermId>) -> TermId {
+        let ((index, mut happens), draft) = (self.locate(port), &mut self.to.draft);
+        let (data, mask) = (draft.word(&port.data), draft.word(&port.enable));
+        if let Some(idle) = idle {
+            happens = draft.and_not(happens, idle);
+        }
         if let Some((clock, rising)) = port.clock {
-            let now = if self.to.options.multiclock {
-                let parts = [
-                    (&mut index, "address"),
-                    (&mut data, "data"),
-                    (&mut mask, "mask"),
-                    (&mut happens, "exists"),
-                ];
-                for (term, part) in parts {
-                    *term = self.to.draft.delayed(*term, false, &format!("{}#{part}", self.name));
-                }
-                self.to.edge(clock, rising)
-            } else {
-                let (tick, edge) = self.to.tick(clock, rising, &port.site.cell.attributes);
-                edges.push(edge);
-                tick
-            };
-            happens = self.to.draft.and(happens, now);
+            let tick = self.to.tick(clock, rising, &port.site.cell.attributes);
+            happens = self.to.draft.and(happens, tick);
         }
         let none = self.to.draft.constant(self.memory.width, 0u8);
         let mask = self.to.draft.ite(happens, mask, none);

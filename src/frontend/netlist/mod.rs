@@ -3,41 +3,49 @@
 //! | Step | Files |
 //! |---|---|
 //! | Flatten the hierarchy | `flatten` |
+//! | Apply the set-up | `signals`, `environment`, `statements` |
 //! | Translate each cell, and give each undefined value an input | `translate`, and a file for each kind of cell |
 //! | Find each net's driver | `wiring` |
-//! | Order the terms, fold constants, and follow clocks to their inputs | `evaluate`, `loops`, `fold`, `clocks` |
-//! | Keep what the properties and outputs depend on, and name it | `steps`, `assemble`, `names` |
+//! | Order the terms, and fold constants | `evaluate`, `loops`, `fold`, `clock_gates` |
+//! | Say what is unknown, and when each clock ticks | `graph`, `unknowns`, `clocks` |
+//! | Keep what the properties and outputs depend on, and name it | `faults`, `assemble`, `names` |
 
 mod assemble;
 mod branches;
 mod carriers;
 mod checks;
+mod clock_gates;
 mod clocks;
 pub mod declarations;
 mod draft;
+mod environment;
 mod evaluate;
 mod faults;
 mod flatten;
 mod fold;
+mod found;
 mod gates;
+mod graph;
 mod loops;
 mod memories;
 mod memory_cells;
 mod names;
 mod operators;
 mod registers;
-mod reset;
+mod signals;
 mod site;
-mod steps;
+mod statements;
 mod switches;
 #[cfg(test)]
 mod tests;
 mod translate;
+mod unknowns;
 mod wiring;
 
 use super::{Loaded, Source, rtlil};
 use crate::base::Result;
 use crate::model::Model;
+use crate::setup::Setup;
 pub use carriers::{name_after_wires, part_name, width};
 pub use draft::Witnessed;
 use flatten::Net;
@@ -62,11 +70,7 @@ pub struct Options {
     /// The top module, unless it is marked.
     pub top: Option<String>,
     pub cover: bool,
-    pub multiclock: bool,
-    pub resets: Vec<String>,
-    pub reset_steps: usize,
-    pub reset_again: bool,
-    pub blackboxes: Vec<String>,
+    pub setup: Setup,
     pub parallel_cases: bool,
     pub is_compared: bool,
 }
@@ -91,18 +95,14 @@ impl Options {
             dialect: Dialect::Verilog,
             top: None,
             cover: source.cover,
-            multiclock: source.multiclock,
-            resets: source.resets.clone(),
-            reset_steps: source.reset_steps,
-            reset_again: source.reset_again,
-            blackboxes: source.blackboxes.clone(),
+            setup: source.setup.clone(),
             parallel_cases: source.parallel_cases,
             is_compared: source.is_compared,
         }
     }
 
     fn is_blackbox(&self, module: &str) -> bool {
-        self.blackboxes.iter().any(|name| name == module)
+        self.setup.blackboxes.iter().any(|name| name == module)
     }
 }
 
@@ -112,8 +112,8 @@ impl From<Lowered> for Loaded {
     }
 }
 
-/// The numbers that `lor_stepping` gives the modules in which a monitor's clock is not simply an input of the top
-/// module, and so may skip steps.
+/// The numbers that `lor_stepping` gives the modules in which a monitor's clock is not simply a clock input of the
+/// top module, and so may stop.
 pub fn skipping_monitors(design: &rtlil::Design, options: &Options) -> Result<FxHashSet<usize>> {
     let is_marked = |wire: &rtlil::Wire| wire.attributes.get("lor_stepping").is_some();
     if !design.modules.iter().flat_map(|module| &module.wires).any(is_marked) {
@@ -122,7 +122,16 @@ pub fn skipping_monitors(design: &rtlil::Design, options: &Options) -> Result<Fx
     let flat = flatten::Flat::new(design, options)?;
     let (wiring, top) = (wiring::Wiring::new(&flat), &flat.scopes[0]);
     let inputs = top.ports().into_iter().filter(|port| port.2 == rtlil::Flow::Input);
-    let inputs: FxHashSet<u32> = inputs.flat_map(|port| top.wire_nets(port.0)).collect();
+    let mut inputs: FxHashSet<u32> = inputs.flat_map(|port| top.wire_nets(port.0)).collect();
+    let nets = |given| signals::matching(&flat, given).into_iter().flat_map(|signal| signal.nets);
+    let clocks = &options.setup.clocks;
+    let declared: FxHashSet<u32> =
+        clocks.iter().flat_map(|clock| nets(&clock.name)).map(|net| flat.root(net)).collect();
+    for net in
+        clocks.iter().flat_map(|clock| &clock.inputs).flat_map(nets).filter(|net| !declared.contains(net))
+    {
+        inputs.remove(&net);
+    }
     let is_input =
         |net| matches!(wiring.origin(Net::Wire(net)), Net::Wire(origin) if inputs.contains(&origin));
     let mut skipping = FxHashSet::default();
@@ -137,6 +146,10 @@ pub fn skipping_monitors(design: &rtlil::Design, options: &Options) -> Result<Fx
 pub fn lower(design: &rtlil::Design, options: &Options) -> Result<Lowered> {
     let flat = flatten::Flat::new(design, options)?;
     let Translator { mut draft, wiring, found, .. } = Translator::run(&flat, options)?;
-    let sources = wiring.finish(&mut draft)?;
-    assemble::assemble(evaluate::Evaluator::run(&flat, &draft, &sources), found, options)
+    let (sources, origins) = wiring.finish(&mut draft)?;
+    let mut graph = evaluate::evaluate(&flat, draft, &sources, &origins, found);
+    unknowns::resolve(&mut graph, !options.is_compared);
+    let clocking = clocks::resolve(&mut graph, options)?;
+    faults::settle(&mut graph, options)?;
+    assemble::assemble(graph, clocking, options)
 }

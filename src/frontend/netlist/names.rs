@@ -2,13 +2,15 @@
 
 use super::Options;
 use super::carriers::name_after_wires;
-use super::checks::{self, Check};
+use super::checks;
 use super::draft::{Leaf, Role};
 use super::flatten::{Flat, Scope};
+use super::found::Title;
+use super::site::{Site, witness_path};
 use super::translate::is_users;
 use crate::base::{Error, Result};
 use crate::frontend::rtlil::{Flow, Value, plain, public, source_name};
-use crate::model::{Details, Direction, Enumeration, Instance, Model};
+use crate::model::{Direction, Enumeration, Instance, Model, Premise, PremiseKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Hands out names, with `_2`, `_3` and so on behind one that is taken.
@@ -31,41 +33,53 @@ impl Distinct {
     }
 }
 
-/// The checks, instance by instance in the order of the source, each with its name and its details.
-pub fn of_checks<'a, 'b>(
-    checks: impl Iterator<Item = &'b Check<'a>>,
-) -> Vec<(&'b Check<'a>, String, Details)> {
-    let mut checks: Vec<&Check> = checks.collect();
-    checks.sort_by_cached_key(|Check { site, .. }| {
+/// The title of each of `sites`, which are of one kind. They rank instance by instance in the order of the source.
+pub fn titles(sites: &[Site], has_paths: bool) -> Vec<Title> {
+    let mut order: Vec<usize> = (0..sites.len()).collect();
+    order.sort_by_cached_key(|&index| {
+        let site = sites[index];
         let elaborated = site.cell.name.rsplit('$').next().and_then(|number| number.parse::<u64>().ok());
         (std::ptr::from_ref(site.scope), site.flat.place(&site.cell.attributes), elaborated, &site.cell.name)
     });
-    let is_labelled = |check: &Check| checks::written_label(check.site.cell).is_some();
-    let stem = |Check { site, .. }: &Check, scoped: bool| {
+    let stem = |site: Site, scoped: bool| {
         let scope = site.cell.attributes.text("lor_scope").filter(|_| scoped).unwrap_or_default();
-        format!("{}{scope}{}", site.scope.prefix, checks::label(*site))
+        format!("{}{scope}{}", site.scope.prefix, checks::label(site))
     };
-    let [names, unscoped] = [true, false].map(|scoped| {
+    let [mut names, mut unscoped] = [true, false].map(|scoped| {
         // A label is never given away to a property that has none.
-        let (mut distinct, mut names) = (Distinct::default(), vec![String::new(); checks.len()]);
+        let (mut distinct, mut names) = (Distinct::default(), vec![String::new(); sites.len()]);
         for labelled in [true, false] {
-            for (name, check) in
-                names.iter_mut().zip(&checks).filter(|(_, check)| is_labelled(check) == labelled)
+            for &index in
+                order.iter().filter(|&&it| checks::written_label(sites[it].cell).is_some() == labelled)
             {
-                *name = distinct.name(&stem(check, scoped));
+                names[index] = distinct.name(&stem(sites[index], scoped));
             }
         }
         names
     });
-    let described = |((check, name), unscoped): ((&'b Check<'a>, String), String)| {
-        let (cell, scope) = (check.site.cell, check.site.scope);
-        let alias = if cell.name.contains("_witness_.") { scope.path(&cell.name) } else { unscoped };
+    let mut titles = vec![Title::default(); sites.len()];
+    for (rank, index) in order.into_iter().enumerate() {
+        let (Site { flat, cell, scope }, name) = (sites[index], std::mem::take(&mut names[index]));
+        let alias = if cell.name.contains("_witness_.") {
+            scope.path(&cell.name)
+        } else {
+            std::mem::take(&mut unscoped[index])
+        };
         let reads = cell.attributes.text("lor_reads").unwrap_or_default().split_whitespace();
-        let reads = reads.map(|wire| scope.path(wire)).collect();
-        let alias = Some(alias).filter(|alias| *alias != name);
-        (check, name, Details { alias, reads, delayed: check.is_clocked, ..Details::default() })
-    };
-    checks.iter().copied().zip(names).zip(unscoped).map(described).collect()
+        titles[index] = Title {
+            alias: Some(alias).filter(|alias| *alias != name),
+            name,
+            source: flat.source(&cell.attributes),
+            path: if has_paths {
+                witness_path(flat, scope, &cell.name, &cell.attributes)
+            } else {
+                Vec::new()
+            },
+            rank,
+            reads: reads.map(|wire| scope.path(wire)).collect(),
+        };
+    }
+    titles
 }
 
 /// Tells the wires that Yosys makes for the enables of labelled properties, such as `\ok_EN`.
@@ -127,7 +141,7 @@ pub fn name_leaves(model: &mut Model, leaves: &[&Leaf]) {
 /// A black box must be in the design, and the properties inside it are not left out in silence.
 pub fn account_for_blackboxes(flat: &Flat, options: &Options) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
-    for name in &options.blackboxes {
+    for name in &options.setup.blackboxes {
         let defined =
             flat.scopes.iter().find(|it| it.is_blackbox && source_name(plain(&it.module.name)) == name);
         if defined.is_none() && flat.unknown.iter().all(|(_, cell)| public(&cell.kind) != Some(name)) {
@@ -143,4 +157,16 @@ pub fn account_for_blackboxes(flat: &Flat, options: &Options) -> Result<Vec<Stri
         }
     }
     Ok(warnings)
+}
+
+/// The instances of black boxes.
+pub fn blackboxes(flat: &Flat) -> Vec<Premise> {
+    let defined = flat.scopes.iter().filter(|scope| scope.is_blackbox).filter_map(|scope| scope.origin);
+    let premise = |(scope, cell): (usize, &crate::frontend::rtlil::Cell)| Premise {
+        kind: PremiseKind::Blackbox,
+        name: format!("{} ({})", flat.scopes[scope].path(&cell.name), source_name(plain(&cell.kind))),
+        source: flat.source(&cell.attributes),
+        constraint: None,
+    };
+    defined.chain(flat.unknown.iter().copied()).map(premise).collect()
 }

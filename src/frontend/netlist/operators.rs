@@ -1,6 +1,6 @@
 //! Yosys's word-level operators, as terms. Their meaning is that of its `simlib.v`.
 
-use super::draft::{Draft, Term, TermId};
+use super::draft::{Draft, Role, Term, TermId};
 use super::flatten::Net;
 use super::site::Site;
 use super::{Dialect, Options};
@@ -10,10 +10,16 @@ use crate::model::{Binary, Sort, Unary};
 
 /// The value at the port `Y`, which has `width` bits, if the cell is an operator.
 pub fn translate(draft: &mut Draft, site: Site, width: u32, options: &Options) -> Result<Option<TermId>> {
-    let mut cell = Operator { draft, site, width, frees: options.dialect == Dialect::Verilog };
+    let mut cell = Operator {
+        draft,
+        site,
+        width,
+        frees: options.dialect == Dialect::Verilog,
+        is_compared: options.is_compared,
+    };
     let kind = site.cell.kind.as_str();
     let value = match kind {
-        "$pos" | "$buf" => cell.operand("A", width)?,
+        "$pos" | "$buf" => cell.buffer()?,
         "$not" => cell.unary(Unary::Not, Some(width))?,
         "$neg" => cell.unary(Unary::Neg, Some(width))?,
         "$reduce_and" if site.signal("A")?.is_empty() => cell.draft.constant(1, 1u8),
@@ -59,6 +65,7 @@ struct Operator<'a, 'b> {
     width: u32,
     /// Whether what Verilog leaves undefined is free. Otherwise it is what SMT-LIB says.
     frees: bool,
+    is_compared: bool,
 }
 
 impl Operator<'_, '_> {
@@ -102,17 +109,79 @@ impl Operator<'_, '_> {
         self.binary(if self.is_signed() { signed } else { unsigned }, self.widest_operand()?)
     }
 
-    /// `===`. A literal `x` or `z` equals no 0 or 1, and may equal what is undefined in this step.
+    /// `===`. To smtbmc it is `==`, unless lor has read the sources.
     fn identical(&mut self) -> Result<TermId> {
-        let (a, b) = (self.site.nets("A")?, self.site.nets("B")?);
-        let is_unknown = |nets: &[Net]| nets.iter().any(|net| matches!(net, Net::Const(Logic::X | Logic::Z)));
-        if !self.frees || is_unknown(&a) == is_unknown(&b) {
+        let attributes = &self.site.cell.attributes;
+        if attributes.is_set("lor_isunknown") {
+            let word = self.word("A")?;
+            let unknown = self.unknown(word);
+            return Ok(self.draft.unary(Unary::RedOr, unknown));
+        }
+        if !self.frees && !attributes.is_set("lor_identical") {
             return self.compare(Binary::Eq, Binary::Eq);
         }
-        let other = self.draft.word(if is_unknown(&a) { &b } else { &a });
-        let (undefined, same) =
-            (self.draft.add(Term::IsUndefined(other), Sort::Bits(1)), self.draft.undefined(1));
-        Ok(self.draft.and(undefined, same))
+        let (mut a, mut b) = (self.site.nets("A")?, self.site.nets("B")?);
+        let (width, is_signed) = (self.widest_operand()? as usize, self.is_signed());
+        for nets in [&mut a, &mut b] {
+            nets.resize(width, nets.last().copied().filter(|_| is_signed).unwrap_or(Net::Const(Logic::Zero)));
+        }
+        let is_literal = |net: Net| matches!(net, Net::Const(Logic::X | Logic::Z));
+        let (literals, others): (Vec<_>, Vec<_>) =
+            a.into_iter().zip(b).partition(|&(a, b)| is_literal(a) || is_literal(b));
+        let (a, b): (Vec<Net>, Vec<Net>) = others.into_iter().unzip();
+        let (a, b) = (self.draft.word(&a), self.draft.word(&b));
+        let mut same = self.draft.binary(Binary::Eq, a, b);
+        if !self.is_compared {
+            let (a_unknown, b_unknown) = (self.unknown(a), self.unknown(b));
+            let (a, b) = (self.draft.and_not(a, a_unknown), self.draft.and_not(b, b_unknown));
+            let (values, flags) =
+                (self.draft.binary(Binary::Eq, a, b), self.draft.binary(Binary::Eq, a_unknown, b_unknown));
+            same = self.draft.and(values, flags);
+        }
+        for (a, b) in literals {
+            let matches = match if is_literal(a) { (b, a) } else { (a, b) } {
+                (other @ Net::Const(_), literal) => self.draft.constant(1, other == literal),
+                (other, literal) => self.is_literally(other, literal == Net::Const(Logic::Z)),
+            };
+            same = self.draft.and(same, matches);
+        }
+        Ok(same)
+    }
+
+    fn unknown(&mut self, word: TermId) -> TermId {
+        self.draft.add(Term::Unknown(word), self.draft.sort(word))
+    }
+
+    /// Whether `net` is `z`, or else `x`. Where an unknown bit may be either, so may the answer.
+    fn is_literally(&mut self, net: Net, is_z: bool) -> TermId {
+        let bit = self.draft.word(&[net]);
+        let role = if self.is_compared { Role::Undefined } else { Role::Free };
+        let (unknown, guess) = (self.unknown(bit), self.draft.leaf(role, Sort::Bits(1), "#z").term);
+        if is_z {
+            return self.draft.and(unknown, guess);
+        }
+        let may_float = self.draft.add(Term::MayFloat(bit), Sort::Bits(1));
+        let floats = self.draft.and(may_float, guess);
+        self.draft.and_not(unknown, floats)
+    }
+
+    /// A buffer, or one of those that the lowering has marked.
+    fn buffer(&mut self) -> Result<TermId> {
+        let (site, mut nets) = (self.site, self.site.nets("A")?);
+        if let Some(cause) = site.cell.attributes.text("lor_unless_constant") {
+            let (value, fault) =
+                (self.operand("A", self.width)?, self.draft.fault(self.width, site.error(cause.to_owned())));
+            return Ok(self.draft.add(Term::IfConstant(value, fault), Sort::Bits(self.width)));
+        }
+        if site.cell.port("CUT").is_none() {
+            return self.operand("A", self.width);
+        }
+        for (net, wire) in nets.iter_mut().zip(site.nets("CUT")?) {
+            if matches!(wire, Net::Wire(wire) if site.flat.is_severed(wire)) {
+                *net = wire;
+            }
+        }
+        Ok(self.draft.word(&nets))
     }
 
     /// `value`, or any word where `undefined` is 1.

@@ -1,10 +1,9 @@
 //! Flip-flops and latches of every kind, as states.
 //!
-//! With one clock a step ends at its edge, and an asynchronous control acts within the step. With several,
-//! a register changes in the step in which its clock is seen to have changed. These are the meanings of
-//! Yosys's `async2sync` and `clk2fflogic`.
+//! A register changes at the end of a step in which its clock ticks. An asynchronous control acts within the step, as
+//! after Yosys's `async2sync`.
 
-use super::draft::{Role, TermId};
+use super::draft::{Moment, Role, TermId};
 use super::flatten::Net;
 use super::site::Site;
 use super::translate::{Translator, follows, is_users};
@@ -129,52 +128,70 @@ impl<'a> Register<'a> {
     }
 
     fn build(&self, to: &mut Translator<'a>) -> Result<()> {
-        let states = self.states(to)?;
-        let held = to.draft.concat(&states);
-        let overrides = self.overrides(to, held)?;
-        let (mut value, mut edges) = (overridden(to, &overrides, held), Vec::new());
-        let next = match self.pin('C')? {
+        let free: Vec<bool> =
+            self.site.nets("Q")?.into_iter().map(|net| to.free_resets.has_register(net)).collect();
+        let states = self.states(to, &free)?;
+        let (held, attributes) = (to.draft.concat(&states), &self.site.cell.attributes);
+        let mut overrides = self.overrides(to, held)?;
+        let freed = free.contains(&true).then(|| {
+            let mask = to.draft.literal(&free.iter().map(|&bit| bit.into()).collect::<Vec<_>>());
+            (mask, to.draft.leaf(Role::Free, to.draft.sort(held), "#reset_value").term)
+        });
+        if let (Some((mask, any)), Some(Override::Word { value, .. }), true) =
+            (freed, overrides.last_mut(), self.is_reset())
+        {
+            *value = to.draft.masked(mask, any, *value);
+        }
+        // A monitor's input has seen its `disable iff` already, so that matters only between ticks.
+        let is_monitors = attributes.is_set("lor_disable");
+        let idle = if is_monitors { overridden(to, &std::mem::take(&mut overrides), held) } else { held };
+        let value = overridden(to, &overrides, held);
+        let tick = match self.pin('C')? {
+            Some((clock, rising)) => Some(to.tick(clock[0], rising, attributes)),
+            None => attributes.is_set("lor_unclocked").then(|| to.default_tick(attributes)),
+        };
+        let mut next = match tick {
             None if self.pins.is_empty() => to.draft.word(&self.site.nets_of_width("D", self.width)?),
             None => value,
-            Some((clock, rising)) if to.options.multiclock => {
-                // What it would take at an edge is a register too. It reads the output, which is not made yet.
-                let output = to.draft.word(&self.site.nets("Q")?);
-                let taken = self.taken(to, output)?;
-                let taken = overridden(to, &overrides, taken);
-                let sampled = to.draft.delayed(taken, false, "");
-                let first = to.draft.leaf_of(states[0]);
-                let name = format!("{}#next", first.name.as_ref().unwrap_or(&first.fallback));
-                to.draft.leaf_of(sampled).name = Some(name);
-                let edge = to.edge(clock[0], rising);
-                let clocked = to.draft.ite(edge, sampled, held);
-                value = overridden(to, &overrides, clocked);
-                value
-            }
-            Some((clock, rising)) => {
-                let (taken, (tick, edge)) =
-                    (self.taken(to, held)?, to.tick(clock[0], rising, &self.site.cell.attributes));
-                edges.push(edge);
-                let clocked = to.draft.ite(tick, taken, held);
+            Some(tick) => {
+                let taken = self.taken(to, held)?;
+                let clocked = to.draft.ite(tick, taken, idle);
                 overridden(to, &overrides, clocked)
             }
         };
+        if let Some(((mask, any), in_reset)) = freed.zip(to.in_reset) {
+            let unreset = to.draft.masked(mask, any, next);
+            next = to.draft.ite(in_reset, unreset, next);
+        }
         let (opens, mut low) = (self.active(to, 'G')?, 0);
+        let pins = "RLSX".chars().filter(|_| !is_monitors);
         let controls: Vec<_> =
-            "RLSX".chars().filter_map(|pin| self.active(to, pin).transpose()).collect::<Result<_>>()?;
+            pins.filter_map(|pin| self.active(to, pin).transpose()).collect::<Result<_>>()?;
+        let moment = match tick {
+            Some(_) => Moment::WithRegisters,
+            None if self.pins.is_empty() => Moment::WithInputs,
+            None => Moment::WithClocks,
+        };
         for state in states {
             let width = to.draft.width(state);
             let next = to.draft.slice(next, low, width);
             let leaf = to.draft.leaf_of(state);
-            (leaf.next, leaf.opens, leaf.controls, leaf.edges) =
-                (Some(next), opens, controls.clone(), edges.clone());
+            (leaf.next, leaf.opens, leaf.controls, leaf.moment) =
+                (Some(next), opens, controls.clone(), moment);
             low += width;
         }
         self.note_sampler(to)?;
         to.drive(self.site, "Q", value)
     }
 
+    /// Whether its strongest override is a reset or a load of a flip-flop.
+    fn is_reset(&self) -> bool {
+        self.pins.contains(['R', 'L'])
+    }
+
     /// One state for each run of bits that are of one wire, and all have an initial value or all have none.
-    fn states(&self, to: &mut Translator) -> Result<Vec<TermId>> {
+    /// Those that are `free` have none, and yet are known.
+    fn states(&self, to: &mut Translator, free: &[bool]) -> Result<Vec<TermId>> {
         let (site, outputs) = (self.site, self.site.signal("Q")?);
         // The register that `clk2fflogic` makes goes by the name of its input.
         let named = if site.cell.attributes.is_set("clk2fflogic") { site.signal("D")? } else { outputs };
@@ -183,17 +200,23 @@ impl<'a> Register<'a> {
             Net::Const(_) => None,
         };
         let starts = site.nets_of_width("Q", named.len())?.into_iter().map(start);
-        let bits: Vec<(Bit, Option<bool>)> = named.iter().copied().zip(starts).collect();
+        let bits = named.iter().zip(starts).zip(free);
+        let bits: Vec<(Bit, Option<bool>, bool)> =
+            bits.map(|((&bit, start), &free)| (bit, start.filter(|_| !free), free)).collect();
         let (fallback, source) = (self.fallback_name(outputs), site.flat.source(&site.cell.attributes));
-        let state = |run: &[(Bit, Option<bool>)]| {
+        let state = |run: &[(Bit, Option<bool>, bool)]| {
             let signal: Vec<Bit> = run.iter().map(|bit| bit.0).collect();
             let state = to.leaf_for(site.scope, &signal, Role::State, &fallback);
             let start: Option<Vec<Logic>> = run.iter().map(|bit| bit.1.map(Logic::from)).collect();
             to.draft.leaf_of(state).init = start.map(|start| to.draft.literal(&start));
             to.draft.leaf_of(state).source.clone_from(&source);
+            to.draft.leaf_of(state).seems_unknown = run[0].2.then_some(false);
             state
         };
-        Ok(bits.chunk_by(|a, b| follows(&a.0, &b.0) && a.1.is_some() == b.1.is_some()).map(state).collect())
+        Ok(bits
+            .chunk_by(|a, b| follows(&a.0, &b.0) && (a.1.is_some(), a.2) == (b.1.is_some(), b.2))
+            .map(state)
+            .collect())
     }
 
     /// For a register that the source does not declare, such as one behind `$past`.

@@ -1,16 +1,17 @@
 //! Turns every port and cell of the flat design into terms. No cell is passed over in silence.
 
 use super::carriers::part_name;
-use super::checks::Check;
 use super::draft::{Draft, Edge, Role, Term, TermId, Witnessed};
+use super::environment::FreeResets;
 use super::flatten::{Flat, Net, Scope};
+use super::found::Found;
 use super::site::{Site, witness_path};
 use super::switches::Switch;
 use super::wiring::Wiring;
-use super::{Dialect, Options, checks, gates, memories, operators, registers};
+use super::{Dialect, Options, checks, gates, memories, operators, registers, statements};
 use crate::base::Result;
 use crate::frontend::rtlil::{Bit, Flow, Logic, Table, Wire, plain, public};
-use crate::model::{Direction, Extent, Sort};
+use crate::model::{Direction, Sort};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -22,7 +23,7 @@ pub struct Translator<'a> {
     pub options: &'a Options,
     pub draft: Draft<'a>,
     pub wiring: Wiring<'a>,
-    pub found: Found<'a>,
+    pub found: Found,
     /// The declared initial values, by the net at the start of their chains.
     pub inits: BTreeMap<u32, bool>,
     /// 1 in the steps of `--reset`.
@@ -30,37 +31,16 @@ pub struct Translator<'a> {
     /// The registers in which Yosys 0.23 holds a clocked property: by output, the input and the clock.
     pub samplers: FxHashMap<u32, (Net, Net, bool)>,
     pub switches: Vec<Switch>,
-    first_step: Option<TermId>,
-    past_clocks: FxHashMap<(u32, bool), TermId>,
-}
-
-/// What the model is to be made of, beside the leaves.
-#[derive(Default)]
-pub struct Found<'a> {
-    pub ports: Vec<(String, Direction, TermId)>,
-    pub checks: Vec<Check<'a>>,
-    pub constraints: Vec<TermId>,
-    /// The cells that some of them, or of `fairness`, are from.
-    pub assumptions: Vec<(Site<'a>, TermId)>,
-    /// Each is 1 again and again on an endless run that counts.
-    pub fairness: Vec<TermId>,
-    /// The edges that matter even if no register that has them does.
-    pub edges: Vec<usize>,
-    pub extents: Vec<Extent>,
-    pub warnings: Vec<String>,
-}
-
-impl Found<'_> {
-    /// Fairness bears only on liveness.
-    pub fn fairness_in_use(&self) -> &[TermId] {
-        if self.checks.iter().any(|check| check.justice.is_some()) { &self.fairness } else { &[] }
-    }
+    pub free_resets: FreeResets<'a>,
+    /// The nets that tell a monitor whether its property was turned into one of another kind.
+    pub turned: FxHashMap<u32, bool>,
+    default_tick: Option<TermId>,
 }
 
 impl<'a> Translator<'a> {
     pub fn run(flat: &'a Flat<'a>, options: &'a Options) -> Result<Self> {
         let draft = Draft { undefined_is_zero: options.dialect == Dialect::Smtbmc, ..Draft::default() };
-        let (found, inits, in_reset, samplers, first_step, past_clocks) = Default::default();
+        let (found, inits, in_reset, samplers, turned, default_tick) = Default::default();
         let (wiring, switches) = (Wiring::new(flat), Switch::all(flat.scopes[0].module)?);
         let mut this = Self {
             flat,
@@ -72,19 +52,24 @@ impl<'a> Translator<'a> {
             in_reset,
             samplers,
             switches,
-            first_step,
-            past_clocks,
+            free_resets: FreeResets::new(flat, &options.setup.free_resets),
+            turned,
+            default_tick,
         };
         this.read_initial_values()?;
-        let resets = this.start_reset()?;
-        this.drive_inputs(&resets);
+        this.drive_resets()?;
+        this.drive_cuts()?;
+        this.declare_clocks()?;
+        this.drive_inputs();
         let sites = flat.cells.iter().map(|&(scope, cell)| Site { flat, scope: &flat.scopes[scope], cell });
         let (properties, logic): (Vec<_>, Vec<_>) = sites.partition(|site| checks::is_check(site.cell));
+        let statements = statements::of(&mut this, &properties)?;
         let (stores, logic): (Vec<_>, Vec<_>) =
             logic.into_iter().partition(|it| it.cell.kind.starts_with("$mem"));
         logic.into_iter().try_for_each(|site| this.enter(site.scope).cell(site))?;
         memories::translate(&mut this, &stores)?;
-        properties.into_iter().try_for_each(|site| checks::translate(this.enter(site.scope), site))?;
+        this.account_for_free_resets()?;
+        statements.into_iter().try_for_each(|it| checks::translate(this.enter(it.site.scope), it))?;
         this.drive_open_ports();
         if options.dialect == Dialect::Smtbmc {
             this.assume_as_smtbmc();
@@ -100,7 +85,7 @@ impl<'a> Translator<'a> {
 
     /// 1 at step 0.
     pub fn first_step(&mut self) -> TermId {
-        *self.first_step.get_or_insert_with(|| {
+        *self.found.first_step.get_or_insert_with(|| {
             let zero = self.draft.constant(1, 0u8);
             let first = self.draft.delayed(zero, true, "");
             self.draft.leaf_of(first).name = Some("#initstate".into());
@@ -108,27 +93,19 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// With one clock: 1 if this edge ends the step. Also gives the edge's index.
-    pub fn tick(&mut self, clock: Net, rising: bool, user: &'a Table) -> (TermId, usize) {
-        self.draft.edges.push(Edge { clock, rising, user });
+    /// 1 if this edge ends the step.
+    pub fn tick(&mut self, clock: Net, rising: bool, user: &'a Table) -> TermId {
+        self.draft.edges.push(Edge { clock: Some(clock), rising, user });
         let (level, edge) = (self.draft.word(&[clock]), self.draft.edges.len() - 1);
-        (self.draft.add(Term::Tick(level, edge), Sort::Bits(1)), edge)
+        self.draft.add(Term::Tick(level, edge), Sort::Bits(1))
     }
 
-    /// With several clocks: 1 if this edge lies between the last step and this one.
-    pub fn edge(&mut self, clock: Net, rising: bool) -> TermId {
-        let Net::Wire(origin) = self.wiring.origin(clock) else { return self.draft.constant(1, 0u8) };
-        if let Some(&edge) = self.past_clocks.get(&(origin, rising)) {
-            return edge;
-        }
-        let level = self.draft.word(&[clock]);
-        let past = self.draft.delayed(level, rising, "clock#level");
-        if let Some(name) = [Net::Wire(origin), clock].into_iter().find_map(|net| self.flat.name_of(net)) {
-            self.draft.leaf_of(past).name = Some(format!("{name}#level"));
-        }
-        let edge = if rising { self.draft.and_not(level, past) } else { self.draft.and_not(past, level) };
-        self.past_clocks.insert((origin, rising), edge);
-        edge
+    /// The same for a property that names no clock.
+    pub fn default_tick(&mut self, user: &'a Table) -> TermId {
+        *self.default_tick.get_or_insert_with(|| {
+            self.draft.edges.push(Edge { clock: None, rising: true, user });
+            self.draft.add(Term::DefaultTick(self.draft.edges.len() - 1), Sort::Bits(1))
+        })
     }
 
     pub fn drive(&mut self, site: Site<'a>, port: &str, term: TermId) -> Result<()> {
@@ -170,7 +147,12 @@ impl<'a> Translator<'a> {
                 let cause = site.cell.attributes.text("lor_refused").unwrap_or_default();
                 self.draft.fault(width, site.error(cause.to_owned()))
             }
-            "$anyseq" | "$anyconst" => self.free_value(site)?,
+            "$anyseq" | "$anyconst" => match self.wiring.origin(site.nets("Y")?[0]) {
+                Net::Wire(net) if self.turned.contains_key(&net) => {
+                    self.draft.constant(width, self.turned[&net])
+                }
+                _ => self.free_value(site)?,
+            },
             "$allconst" | "$allseq" => {
                 let cause = format!("lor does not support {kind}, which asks about all values at once");
                 self.draft.fault(width, site.error(cause))
@@ -195,7 +177,12 @@ impl<'a> Translator<'a> {
         let mut parts = Vec::new();
         for chunk in site.signal("Y")?.chunk_by(follows) {
             let term = self.leaf_for(site.scope, chunk, role, &fallback);
-            self.draft.leaf_of(term).next = (role == Role::State).then_some(term);
+            let leaf = self.draft.leaf_of(term);
+            (leaf.next, leaf.source) =
+                ((role == Role::State).then_some(term), site.flat.source(&site.cell.attributes));
+            // sby's `setundef` drives what nothing does.
+            let is_unset = site.cell.attributes.is_set("lor_unset") || site.cell.name.contains("setundef");
+            leaf.seems_unknown = Some(is_unset || role == Role::Undefined);
             parts.push(term);
         }
         Ok(self.draft.concat(&parts))
@@ -220,7 +207,7 @@ impl<'a> Translator<'a> {
     }
 
     /// The inputs of the top module, and the outputs of black boxes.
-    fn drive_inputs(&mut self, resets: &FxHashMap<usize, TermId>) {
+    fn drive_inputs(&mut self) {
         for (index, scope) in
             self.flat.scopes.iter().enumerate().filter(|(index, it)| *index == 0 || it.is_blackbox)
         {
@@ -228,8 +215,13 @@ impl<'a> Translator<'a> {
                 if index == 0 { (Role::Port, Flow::Input) } else { (Role::Free, Flow::Output) };
             for (wire, port, _) in scope.ports().into_iter().filter(|it| it.2 == outside && it.1.width > 0) {
                 let signal = scope.module.signal(wire);
-                let reset = resets.get(&wire).filter(|_| index == 0).copied();
-                let term = reset.unwrap_or_else(|| self.enter(scope).leaf_for(scope, &signal, role, "#port"));
+                let severed = scope.wire_nets(wire).filter(|&net| self.flat.is_severed(net)).count();
+                if severed == signal.len() {
+                    continue;
+                }
+                let term = self.enter(scope).leaf_for(scope, &signal, role, "#port");
+                let leaf = self.draft.leaf_of(term);
+                leaf.name = leaf.name.take().map(|name| if severed > 0 { name + "#drawn" } else { name });
                 self.wiring.drive(&scope.nets(&signal), term, &port.attributes);
             }
         }
@@ -284,10 +276,10 @@ impl<'a> Translator<'a> {
                 if wire.attributes.get("replaced_by_gclk").is_some() {
                     let (clock, rising) =
                         (scope.net(Bit::Wire(index as u32, 0)), wire.attributes.is_set("replaced_by_gclk"));
-                    let (level, (_, edge)) =
+                    let (level, tick) =
                         (self.draft.word(&[clock]), self.tick(clock, rising, &wire.attributes));
                     self.found.constraints.push(self.draft.signed_by(level, !rising));
-                    self.found.edges.push(edge);
+                    self.found.ticks.push(tick);
                 }
             }
         }

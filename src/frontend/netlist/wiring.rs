@@ -11,6 +11,9 @@ use std::collections::BTreeMap;
 /// For each net, a term and a bit of it.
 pub type Sources = Vec<(TermId, u32)>;
 
+/// The attributes of the cell or the port that each driving term is from.
+pub type Origins<'a> = BTreeMap<TermId, &'a Table>;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Driver {
     None,
@@ -26,8 +29,7 @@ pub struct Wiring<'a> {
     starts: Vec<u32>,
     /// The drivers after the first.
     conflicts: BTreeMap<u32, Vec<Driver>>,
-    /// For messages: the attributes of the cell or port that each driving term is from.
-    origins: BTreeMap<TermId, &'a Table>,
+    origins: Origins<'a>,
 }
 
 impl<'a> Wiring<'a> {
@@ -37,7 +39,7 @@ impl<'a> Wiring<'a> {
             Self { flat, drivers: vec![Driver::None; flat.net_count()], starts, conflicts, origins };
         for &(net, driver) in &flat.assignments {
             let driver = if let Net::Wire(wire) = driver { Net::Wire(flat.root(wire)) } else { driver };
-            if driver != Net::Wire(flat.root(net)) {
+            if driver != Net::Wire(flat.root(net)) && !flat.is_severed(net) {
                 wiring.add(net, Driver::Assigned(driver));
             }
         }
@@ -57,10 +59,16 @@ impl<'a> Wiring<'a> {
     pub fn drive(&mut self, nets: &[Net], term: TermId, origin: &'a Table) {
         self.origins.insert(term, origin);
         for (bit, net) in (0..).zip(nets) {
-            if let Net::Wire(net) = *net {
-                self.add(net, Driver::Term(term, bit));
+            match *net {
+                Net::Wire(net) if !self.flat.is_severed(net) => self.add(net, Driver::Term(term, bit)),
+                _ => {}
             }
         }
+    }
+
+    /// Drives nets that the set-up has taken from their own drivers.
+    pub fn replace(&mut self, nets: &[u32], term: TermId) {
+        (0..).zip(nets).for_each(|(bit, &net)| self.add(net, Driver::Term(term, bit)));
     }
 
     /// The runs of `nets` that nothing drives, by position.
@@ -102,7 +110,7 @@ impl<'a> Wiring<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self, draft: &mut Draft) -> Result<Sources> {
+    pub fn finish(mut self, draft: &mut Draft) -> Result<(Sources, Origins<'a>)> {
         self.mark_conflicts(draft)?;
         let starts = self.chain_starts();
         let known = [draft.constant(1, 0u8), draft.constant(1, 1u8)];
@@ -121,7 +129,12 @@ impl<'a> Wiring<'a> {
                 for run in nets.chunk_by(|a, b| role(a) == role(b)) {
                     let width = run.len() as u32;
                     let free = role(&run[0]).map(|role| match role {
-                        Role::Undefined => draft.undefined(width),
+                        Role::Undefined => {
+                            let is_z = |net: &u32| {
+                                self.drivers[*net as usize] == Driver::Assigned(Net::Const(Logic::Z))
+                            };
+                            draft.unknown(width, run.iter().any(is_z))
+                        }
                         _ => {
                             let leaf = draft.leaf(role, Sort::Bits(width), "#undriven");
                             let name = public(&wire.name).map(|name| scope.path(name));
@@ -143,7 +156,7 @@ impl<'a> Wiring<'a> {
                 }
             }
         }
-        Ok(starts.iter().map(|&start| sources[start as usize]).collect())
+        Ok((starts.iter().map(|&start| sources[start as usize]).collect(), self.origins))
     }
 
     /// A `z` gives way to any other driver.

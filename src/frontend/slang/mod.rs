@@ -39,6 +39,7 @@ enum Answer {
     NoSuchTop { modules: Vec<String> },
     NoSuchParameter { module_and_name: [String; 2] },
     BadValue { name_and_value: [String; 2] },
+    BadStatement { place: [String; 1] },
     OutOfMemory,
     Crashed(String),
 }
@@ -97,6 +98,7 @@ fn refusal(answer: Answer, source: &Source) -> Error {
             "--param {name}: `{value}` is neither a number, such as 8 or 4'hf, nor a string in double quotes, \
              nor another constant or a type"
         ),
+        Answer::BadStatement { place: [place] } => format!("{place}: expected one property, and no more"),
         Answer::OutOfMemory => {
             "slang ran out of memory: a macro, a sequence or a generate block expands to too much".into()
         }

@@ -5,6 +5,7 @@ use super::tree::Diagnostic;
 use crate::base::{Error, Result, text};
 use crate::frontend::limits::{MAX_GENERATE_STEPS, MAX_INCLUDE_DEPTH, MAX_NESTING};
 use crate::frontend::{Source, is_identifier};
+use crate::setup::{Origin, Statement};
 
 /// Errors that leave a whole tree, and that Yosys and simulators let pass. A word after the code is the
 /// one that the diagnostic must point at or follow.
@@ -65,7 +66,7 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
     settings.push(("include", String::new()));
     settings.extend(source.include_dirs.iter().map(|folder| ("include", folder.display().to_string())));
     settings.extend(source.top.iter().map(|top| ("top", top.clone())));
-    settings.extend(source.blackboxes.iter().map(|module| ("blackbox", module.clone())));
+    settings.extend(source.setup.blackboxes.iter().map(|module| ("blackbox", module.clone())));
     let formal = (!source.for_yosys).then(|| ("FORMAL".to_owned(), None));
     let mut defines: Vec<_> = source.defines.iter().rev().chain(&formal).collect();
     // Of two definitions of one macro, the later counts.
@@ -89,6 +90,9 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
             ("value", value.clone()),
         ]);
     }
+    for statement in &source.setup.statements {
+        settings.extend([("statement", added(statement)?), ("statement from", statement.property.place())]);
+    }
     let limits = [
         ("include depth", MAX_INCLUDE_DEPTH),
         ("nesting", MAX_NESTING),
@@ -99,6 +103,21 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
         settings.extend(codes.iter().map(|&code| (key, code.to_owned())));
     }
     Ok(request)
+}
+
+/// A module of that one statement, which has the place where the user wrote it.
+fn added(Statement { keyword, label, property }: &Statement) -> Result<String> {
+    if label.is_empty() || !label.chars().all(|it| it.is_ascii_graphic()) {
+        return Err(property.error(format_args!("`{label}` cannot be the name of a property")));
+    }
+    let (file, line) = match &property.origin {
+        Origin::Flag(flag) => ((*flag).to_owned(), 1),
+        Origin::Line(file, line) => {
+            (file.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', " "), *line)
+        }
+    };
+    let (place, keyword, text) = (format!("`line {line} \"{file}\" 0"), keyword.word(), &property.text);
+    Ok(format!("module m;\n{place}\n\\{label} : {keyword} property ({text}\n{place}\n); endmodule\n"))
 }
 
 /// Lets a `.v` file that is not SystemVerilog have names such as `do` and `bit`, which Verilog does not

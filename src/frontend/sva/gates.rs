@@ -31,6 +31,8 @@ pub struct Gates {
     pub gates: Vec<Gate>,
     /// Expressions, each with the values of the local variables that it reads.
     pub calls: Vec<(Expression, Locals)>,
+    /// The registers that a `disable iff` leaves alone. It clears all others.
+    pub lasting: Vec<Literal>,
     known: FxHashMap<Gate, Literal>,
     known_calls: FxHashMap<(Expression, Locals), usize>,
 }
@@ -70,7 +72,7 @@ impl Not for Literal {
 impl Default for Gates {
     fn default() -> Self {
         let (calls, known, known_calls) = Default::default();
-        Self { gates: vec![Gate::False], calls, known, known_calls }
+        Self { gates: vec![Gate::False], calls, lasting: Vec::new(), known, known_calls }
     }
 }
 

@@ -121,6 +121,7 @@ impl<'a> Builder<'a> {
         let enabled = !read(statement.disable, false);
         if statement.initial && tick != Literal::TRUE {
             let waits = gates.register();
+            gates.lasting.push(waits);
             asked = gates.or(asked, waits);
             let next = gates.and(asked, !tick);
             gates.set_next(waits, next);
@@ -175,6 +176,7 @@ impl<'a> Builder<'a> {
     fn endless_attempt(&mut self, formula: Formula) -> Result<Literal> {
         let run = self.run_for_one(formula);
         let has_begun = self.gates.register();
+        self.gates.lasting.push(has_begun);
         let begins = self.pick(&run, !has_begun);
         let next = self.gates.or(has_begun, begins);
         self.gates.set_next(has_begun, next);

@@ -128,6 +128,7 @@ fn name_checks(module: &mut Module) {
     checks.sort_by_cached_key(|cell| {
         (cell.attributes.get("lor_label").is_none(), cell.attributes.text("src").and_then(Place::parse))
     });
+    let mut renamed = FxHashMap::default();
     for cell in checks {
         let text = |key| cell.attributes.text(key).unwrap_or_default().to_owned();
         let keyword =
@@ -145,6 +146,10 @@ fn name_checks(module: &mut Module) {
         });
         let label = labels.find(|label| taken.insert(format!("\\{scope}{label}"))).unwrap_or_default();
         cell.name = format!("\\{scope}{label}");
+        // An attribute's text does not follow a wire through `flatten`, and the name of the cell does.
+        renamed.extend(
+            cell.attributes.text("lor_turned").map(|it| (it.to_owned(), format!("{}#turned", cell.name))),
+        );
         if !scope.is_empty() {
             cell.attributes.set("hdlname", Value::Text(scope.replace('.', " ") + &label));
         }
@@ -153,5 +158,8 @@ fn name_checks(module: &mut Module) {
         if cell.port("TRG").is_some_and(|clock| !clock.is_empty()) {
             cell.attributes.set("lor_delayed", 1.into());
         }
+    }
+    for wire in &mut module.wires {
+        renamed.remove(&wire.name).into_iter().for_each(|name| wire.name = name);
     }
 }

@@ -14,6 +14,11 @@ use hierarchy::Hierarchy;
 
 /// Reads a netlist that the user's own Yosys script has written.
 pub fn load_netlist(source: &Source, text: &str, name: &str) -> Result<Loaded> {
+    if let Some(statement) = source.setup.statements.first() {
+        return Err(statement
+            .property
+            .error(format_args!("SystemVerilog cannot be added to the netlist {name}")));
+    }
     let options = netlist::Options { top: source.top.clone(), ..netlist::Options::of(source) };
     netlist::lower(&rtlil::parse(text, name)?, &options).map(Loaded::from)
 }

@@ -4,11 +4,12 @@
 use crate::base::{Error, Result};
 use crate::frontend::netlist::{Lowered, Witnessed};
 use crate::model::{
-    Clock, Declaration, Details, Direction, Enumeration, Extent, Instance, Model, NodeId, Op, Port,
+    Clock, Declaration, Details, Direction, Enumeration, Extent, Instance, Model, NodeId, Op, Port, Premise,
 };
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 /// A port's name, and whether it is an input.
 type Ports = Vec<(String, bool)>;
@@ -25,6 +26,10 @@ struct Description {
     enumerations: Vec<Enumeration>,
     #[serde(default)]
     declarations: Vec<Declaration>,
+    #[serde(default)]
+    premises: Vec<Premise>,
+    #[serde(default)]
+    drivers: BTreeMap<String, String>,
     /// By the name of the property.
     details: Vec<(String, Details)>,
 }
@@ -91,6 +96,8 @@ impl Description {
             extents: model.extents.clone(),
             enumerations: model.enumerations.clone(),
             declarations: model.declarations.clone(),
+            premises: model.premises.clone(),
+            drivers: (*model.drivers).clone(),
             details: model.properties.iter().map(|it| (it.name.clone(), it.details.clone())).collect(),
         }
     }
@@ -118,7 +125,8 @@ impl Description {
             property.details = details.remove(&property.name).unwrap_or_default();
         }
         model.reader = self.reader;
-        model.declarations = self.declarations;
+        (model.declarations, model.premises, model.drivers) =
+            (self.declarations, self.premises, self.drivers.into());
         (model.top, model.clocks, model.extents, model.enumerations) =
             (self.top, self.clocks, self.extents, self.enumerations);
     }

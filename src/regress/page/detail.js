@@ -65,10 +65,12 @@ function contractsView(task, property) {
   return section(title, shortened("div", "", [...boundaries], card));
 }
 
-function finding({ status, step, sampled_step, loop_step, safe_steps, missed, needed_depth }) {
+function finding({ status, step, sampled_step, loop_step, safe_steps, missed, needed_depth, clock, cycle }) {
   if (loop_step !== null) return `never met: steps ${loop_step} to ${step} repeat for ever`;
-  if (step !== sampled_step) return `${status} at step ${step}, on the values of step ${sampled_step}`;
-  if (step !== null) return `${status} at step ${step}`;
+  const shown = status === "failed" ? (sampled_step ?? step) : step;
+  if (cycle !== null) return `${status} at cycle ${cycle} of ${clock} (step ${shown})`;
+  if (shown !== (sampled_step ?? step)) return `${status} at step ${step}, on the values of step ${sampled_step}`;
+  if (step !== null) return `${status} at step ${shown}`;
   if (missed && safe_steps !== null) {
     return `not reached in ${counted(safe_steps, "step")}${needed_depth ? `: it needs depth ${needed_depth}` : ""}`;
   }
@@ -87,13 +89,14 @@ function propertyDetail(task, property) {
     facts([
       ["Task", isRegression && Object.assign(element("a", "", task.name), { href: addressOf(task) })],
       ["Result", result],
-      ["Vacuity", vacuity[property.vacuous]],
+      ["Vacuity", property.vacuity_unknown ? "not checked" : vacuity[property.vacuous]],
       ["Time", duration(property.seconds)],
       ["Last run", [property.change && property.previous_status, renamed].filter(Boolean).join(" ")],
       ["Source", property.source],
       ["Trace", isRegression && property.vcd && fileLink(property.vcd, property.vcd)],
     ]),
     excerpt && sourceView(excerpt),
+    property.causes.length > 0 && section("Where the values come from", element("div", "box source", property.causes.map((line) => element("div", "", line)))),
     number !== undefined && section("Waveform", new WaveformView(data(`waveform-${number}`), property).node),
     number === undefined && property.vcd && element("p", "faint", "This page does not hold its waveform."),
     (property.status === "proved" || property.status === "unreachable") && contractsView(task, property),
@@ -130,6 +133,7 @@ function taskDetail(task) {
     ]),
     listing("Broken since the last run", task.properties.filter(isNewlyBad).map(link)),
     listing("To look at", task.properties.filter((it) => (isRefuted(it) || it.vacuous) && !isNewlyBad(it)).map(link)),
+    listing("What holds rests on", task.premises.map((it) => [it.kind, it.name, it.source].filter(Boolean).join(" "))),
     listing("Attempts without a result", task.jobs.flatMap((job) => job.lost)),
     listing("Warnings", task.warnings),
     listing("Properties removed since the last run", task.removed_properties),

@@ -79,6 +79,7 @@ private:
     bool decodeIncludes();
     void chooseTop();
     void setParameters();
+    void addStatements();
     void elaborate();
     bool report(Design& design, Plain& out, const Diagnostics& diagnostics);
 
@@ -86,7 +87,8 @@ private:
     std::unique_ptr<SourceManager> sources;
     // By path. slang would read an included file itself, as it is on the disk.
     std::map<std::string, std::string> decoded;
-    std::vector<std::shared_ptr<SyntaxTree>> trees, values;
+    std::vector<std::shared_ptr<SyntaxTree>> trees, values, statements;
+    BumpAllocator allocator;
     std::map<std::string_view, ModuleDeclarationSyntax*> modules;
     std::set<std::string_view> holdersOfBinds;
     std::vector<const HierarchyInstantiationSyntax*> binds;
@@ -161,6 +163,9 @@ void Driver::parse() {
         seek(name);
     for (size_t done = 0; done < trees.size(); done++)
         trees[done]->getMetadata().visitReferencedSymbols(seek);
+    statements.clear();
+    for (auto& statement : settings("statement"))
+        statements.push_back(SyntaxTree::fromBuffer(sources->assignText(statement), *sources, bag, trees[0]->getDefinedMacros()));
 }
 
 // Says whether some included file reads otherwise once it is decoded, so that all must be parsed again.
@@ -290,6 +295,22 @@ void Driver::setParameters() {
     }
 }
 
+// Each statement of the set-up comes in a module of its own, and joins the members of the top module.
+void Driver::addStatements() {
+    auto& module = *modules.at(top);
+    std::vector<MemberSyntax*> members(module.members.begin(), module.members.end());
+    auto places = settings("statement from");
+    for (size_t at = 0; at < statements.size(); at++) {
+        auto& all = statements[at]->root().as<CompilationUnitSyntax>().members;
+        auto holder = all.size() == 1 ? all[0]->as_if<ModuleDeclarationSyntax>() : nullptr;
+        if (!holder || holder->members.size() != 1)
+            throw Refusal{"BadStatement", {places[at]}};
+        members.push_back(holder->members[0]);
+        members.back()->parent = &module;
+    }
+    module.members = SyntaxList<MemberSyntax>(allocator, members);
+}
+
 void Driver::elaborate() {
     using Flags = CompilationFlags;
     options.flags = Flags::AllowTopLevelIfacePorts | Flags::AllowHierarchicalConst | Flags::RelaxEnumConversions |
@@ -361,12 +382,15 @@ std::string Driver::run() {
                        answer.raw(diagnostics.out));
         return answer.out;
     };
-    for (auto& tree : trees) {
-        if (report(design, diagnostics, tree->diagnostics()))
-            return fail();
+    for (auto list : {&trees, &statements}) {
+        for (auto& tree : *list) {
+            if (report(design, diagnostics, tree->diagnostics()))
+                return fail();
+        }
     }
     chooseTop();
     setParameters();
+    addStatements();
     elaborate();
     if (report(design, diagnostics, compilation->getSemanticDiagnostics()))
         return fail();

@@ -32,7 +32,7 @@ def processes(task: Task, lor: str) -> list[Any]:
         script.write_bytes(script.read_bytes().replace(READ, KEEP))
         words = [lor, "sby-model", "design_prep.il", f"{stem(task)}.btor", f"{stem(task)}.ywb"]
         words += ["--reader", reader]
-        words += ["--cover"] * (task.opt_mode == "cover") + ["--multiclock"] * task.opt_multiclock
+        words += ["--cover"] * (task.opt_mode == "cover")
         process = SbyProc(
             task, "btor", prepared, f"cd {shlex.quote(str(folder))} && exec {shlex.join(words)}"
         )

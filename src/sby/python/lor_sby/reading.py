@@ -64,6 +64,8 @@ def reading(task: Task, script: Script, sources: Path, lor: str) -> list[str]:
     words += ["-DVERIFIC"] * ("verific" in script.readers) + ["-DYOSYS"] * (
         "read_slang" not in script.readers
     )
+    flags = [flag for command in script.rest if command[0] == "chformal" for flag in command[1:]]
+    words += ["--turns-properties"] * any(flag.startswith("-") and "2" in flag for flag in flags)
     return words + ["--multiclock"] * task.opt_multiclock + ["--cover"] * (task.opt_mode == "cover")
 
 

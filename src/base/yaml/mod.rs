@@ -3,6 +3,10 @@
 //! `serde_yaml` reads the values, and gives a position only with an error. So nodes are numbered as they are
 //! read, and `saphyr_parser`, which meets them in the same order, gives their lines.
 
+mod fields;
+
+pub use fields::{Fields, Name, nearest};
+
 use crate::base::{Error, Result};
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser};
@@ -19,6 +23,13 @@ const MAX_TEXT: usize = 8 << 20;
 /// A node's number in reading order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Place(usize);
+
+impl Place {
+    /// `lines` are those of all nodes.
+    pub fn line(self, lines: &[usize]) -> usize {
+        lines.get(self.0).or(lines.last()).copied().unwrap_or(1)
+    }
+}
 
 #[derive(Debug)]
 pub struct Node {
@@ -66,8 +77,16 @@ impl Document {
         self.error_on(self.line(place), cause)
     }
 
-    /// What an alias stands for is on the lines of its anchor.
-    pub fn line(&self, Place(place): Place) -> usize {
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    pub fn line(&self, place: Place) -> usize {
+        place.line(&self.lines())
+    }
+
+    /// The line of each node. What an alias stands for is on the lines of its anchor.
+    pub fn lines(&self) -> Vec<usize> {
         let (mut lines, mut open, mut anchors) = (Vec::new(), Vec::new(), FxHashMap::default());
         for (event, span) in Parser::new_from_str(&self.text).map_while(std::result::Result::ok) {
             match event {
@@ -87,11 +106,11 @@ impl Document {
                 }
                 _ => {}
             }
-            if lines.len() > place {
-                return lines[place];
+            if lines.len() > MAX_NODES {
+                break;
             }
         }
-        lines.last().copied().unwrap_or(1)
+        lines
     }
 
     fn error_on(&self, line: usize, cause: impl Into<String>) -> Error {
@@ -103,6 +122,8 @@ impl Document {
         let source = self.text.lines().nth(line - 1).unwrap_or_default();
         let hint = if source.trim_start_matches(' ').starts_with('\t') {
             ". Indent with spaces, not tabs"
+        } else if source.contains(['!', '|']) {
+            ". Put text that has `!` or `|` in quotes"
         } else if source.contains('*') || source.matches('[').count() > 1 {
             ". Put a name that has `*` or `[` in quotes"
         } else {
