@@ -18,7 +18,8 @@ impl<'a> Process<'a, '_> {
             return self.refuse_expression(expression, &format!("a value of the type {name}"));
         }
         if self.depends_on_wrong_sign(expression) {
-            let what = "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
+            let what =
+                "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
             return self.refuse_expression(expression, what);
         }
         let value = match &expression.operation {
