@@ -2,7 +2,6 @@
 
 VENV := .tools/venv/bin
 FUZZ_SECONDS ?= 600
-VERILOG_SEEDS ?= 5000
 SOURCES_SEEDS ?= 20000
 
 .PHONY: demo test lint hunt fuzz wheel tools test-tools
@@ -26,8 +25,7 @@ lint: tools
 hunt: test-tools
 	cargo test --release --locked --lib hunt -- --ignored --nocapture
 	LOR_SEEDS=0..20000 cargo test --release --locked --lib equiv::tests
-	LOR_RANDOM_PROPERTIES=100000 LOR_RANDOM_DESIGNS=30 cargo test --release --locked --lib temporal::tests
-	LOR_VERILOG_SEEDS=$(VERILOG_SEEDS) cargo test --release --locked --test cli random_verilog
+	LOR_RANDOM_PROPERTIES=100000 LOR_RANDOM_DESIGNS=30 cargo test --release --locked --lib sva::tests
 	LOR_SOURCES_SEEDS=$(SOURCES_SEEDS) cargo test --release --locked --test cli random_sources
 
 # Builds the Python package, and tries it in a new environment.

@@ -7,7 +7,17 @@ const HEADER: &str = "src/frontend/btor2/shim.h";
 const SOURCE: &str = "src/frontend/btor2/shim.c";
 
 const SLANG_SHIM: &str = "src/frontend/slang/shim";
-const SLANG_SOURCES: [&str; 6] = ["arguments", "driver", "expressions", "modules", "statements", "tables"];
+const SLANG_SOURCES: [&str; 9] = [
+    "arguments",
+    "binds",
+    "declarations",
+    "driver",
+    "expressions",
+    "modules",
+    "properties",
+    "statements",
+    "tables",
+];
 
 /// The macros that `sv-lang-sys` builds slang with, on which its headers depend.
 const SLANG_MACROS: [&str; 3] = ["SLANG_ASSERT_ENABLED", "SLANG_STATIC_DEFINE", "SLANG_USE_THREADS"];

@@ -50,8 +50,11 @@ fn btor2_frames(model: &Model, trace: &Trace) -> String {
     text
 }
 
+pub(super) fn one_word(name: &str) -> String {
+    name.replace(|c: char| c.is_whitespace() || c.is_control(), "_")
+}
+
 fn symbol(name: &Option<String>, part: char, step: usize) -> String {
-    let one_word = |name: &String| name.replace(|c: char| c.is_whitespace() || c.is_control(), "_");
     name.as_ref().map(|name| format!(" {}{part}{step}", one_word(name))).unwrap_or_default()
 }
 

@@ -20,6 +20,9 @@ pub const MAX_INCLUDE_DEPTH: usize = 64;
 pub const MAX_NESTING: usize = 20_000;
 pub const MAX_CALL_DEPTH: usize = 1_000;
 
+/// How deeply named sequences and properties may use each other. slang's work grows faster than its square.
+pub const MAX_PROPERTY_DEPTH: usize = 200;
+
 /// The stack on which sources are read. It is address space only: pages are used as they are touched.
 pub const STACK_BYTES: usize = 512 << 20;
 

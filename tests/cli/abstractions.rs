@@ -8,7 +8,7 @@ fn check(scratch: &Scratch, design: &str, args: &str) -> Run {
     let design = repository(&format!("tests/abstractions/{design}.sv"));
     let args: Vec<&str> =
         [&design, "-j1", "-v", "--timeout", "120"].into_iter().chain(args.split_whitespace()).collect();
-    scratch.check_with("yosys", &args)
+    scratch.check(&args)
 }
 
 fn says(run: &Run, text: &str) -> bool {
@@ -29,8 +29,10 @@ fn a_stronger_goal_proves_two_data_paths_equal_and_has_a_certificate() {
     let scratch = Scratch::new();
     let run = check(&scratch, "twins", "--off merging --off relations --certificate proof.aig").exits(PASS);
     assert!(says(&run, "strengthening the goal to 24 equalities"));
-    let mut certify = scratch.command(&["certify", &repository("tests/abstractions/twins.sv"), "proof.aig"]);
-    Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
+    scratch
+        .lor(&["certify", &repository("tests/abstractions/twins.sv"), "proof.aig"])
+        .exits(PASS)
+        .prints("proves 1 of 1");
     check(&scratch, "twins", "--off merging --param BUG=1").exits(FAIL);
 }
 
@@ -64,9 +66,10 @@ fn clauses_about_a_distance_hold_wherever_the_pointers_stand() {
     assert!(!says(&run, "it matters where some pointers stand"));
     let frames = scratch.json("r.json")["frames"].as_array().unwrap().clone();
     assert!(frames.iter().all(|frame| frame["from_induction"].as_u64().unwrap() < 12), "{frames:?}");
-    let mut certify =
-        scratch.command(&["certify", &repository("tests/abstractions/requests.sv"), "proof.aig"]);
-    Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
+    scratch
+        .lor(&["certify", &repository("tests/abstractions/requests.sv"), "proof.aig"])
+        .exits(PASS)
+        .prints("proves 1 of 1");
     check(&scratch, "requests", &format!("{args} --param BUG=1")).exits(FAIL);
 }
 
@@ -78,9 +81,10 @@ fn rules_about_data_are_left_out_until_a_false_trace_needs_them() {
         ["narrow cone: 4 latches", "narrow cone"].map(|text| says(&run, text))
     };
     assert_eq!(cones("--certificate proof.aig", PASS), [true; 2]);
-    let mut certify =
-        scratch.command(&["certify", &repository("tests/abstractions/handshake.sv"), "proof.aig"]);
-    Run::of(certify.env("YOSYS", crate::tools::tool("yosys"))).exits(PASS).prints("proves 1 of 1");
+    scratch
+        .lor(&["certify", &repository("tests/abstractions/handshake.sv"), "proof.aig"])
+        .exits(PASS)
+        .prints("proves 1 of 1");
     assert_eq!(cones("--off narrowing", PASS), [false; 2]);
     assert_eq!(cones("--param COUPLED=1", PASS), [true; 2]);
     assert_eq!(cones("--param BUG=1 --off simulation", FAIL), [true; 2]);

@@ -25,3 +25,21 @@ fn the_format_comes_from_the_extension_or_from_the_flag() {
     assert_eq!(run.prints("\np cnf ").stdout, scratch.read("c.cnf"));
     scratch.line("convert counter.btor2 -o c.txt").exits(ERROR).complains("c.txt: the name must end in");
 }
+
+#[test]
+fn a_netlist_keeps_the_hierarchy_and_the_verdicts() {
+    let scratch = Scratch::new();
+    let design = "module part(input clk, d, output logic q = 0); always @(posedge clk) q <= d; endmodule
+        module top(input clk, a); wire b; part u(clk, a, b);
+            follows: assert property (@(posedge clk) a |=> b);
+            at_once: assert property (@(posedge clk) a |-> b);
+        endmodule";
+    scratch.write("top.sv", design).line("convert top.sv -o top.il").exits(PASS);
+    assert!(scratch.read("top.il").contains("cell \\part \\u"));
+    scratch
+        .line("check top.il --keep-going")
+        .exits(FAIL)
+        .prints("at_once fails")
+        .prints("1 failed, 1 proved");
+    scratch.line("convert top.sv -o top.il --reset a").exits(ERROR).complains("--reset are for a model");
+}

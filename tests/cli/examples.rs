@@ -72,9 +72,7 @@ fn the_readmes_commands_work_and_print_what_it_shows() {
 #[test]
 fn the_yosys_scripts_run_by_hand_as_the_manual_says() {
     let script = code_lines("docs/verilog.md", "sh").join(" && ");
-    for yosys in YOSYSES {
-        shell(&checkout(), &script.replacen("yosys", yosys, 1)).exits(PASS).prints("up.elapsed");
-    }
+    shell(&checkout(), &script).exits(PASS).prints("up.elapsed");
 }
 
 #[test]

@@ -52,20 +52,19 @@ fn the_time_limit_ends_a_blocked_write() {
     assert!(matches!(run.code, Some(ERROR | TIMEOUT)), "{run:?}");
 }
 
+/// slang waits for ever to open this include.
 #[test]
-fn a_signal_stops_yosys() {
+fn the_time_limit_ends_slang() {
     let scratch = Scratch::new();
-    scratch.write("top.sv", "module top; endmodule\n");
-    scratch
-        .write("yosys", format!("#!/bin/sh\necho $$ > '{}'\nexec sleep 600\n", scratch.path("id").display()));
-    std::fs::set_permissions(scratch.path("yosys"), PermissionsExt::from_mode(0o755)).unwrap();
-    Run::of(Command::new("mkfifo").arg(scratch.path("id"))).exits(0);
-    let mut command = scratch.command(&["check", "top.sv"]);
-    let child = command.env("YOSYS", scratch.path("yosys")).stdout(Stdio::piped()).spawn().unwrap();
-    let id = scratch.read("id");
-    send(&child, libc::SIGTERM);
-    Run::from(child.wait_with_output().unwrap()).exits(UNKNOWN).prints("stopped by a signal");
-    assert_ne!(Run::of(Command::new("sh").args(["-c", &format!("kill -0 {id}")])).code, Some(0));
+    scratch.write(
+        "top.sv",
+        "`include \"pipe\"
+module top; endmodule
+",
+    );
+    after_shell(&scratch, "mkfifo pipe", "check top.sv --timeout 0.3")
+        .exits(TIMEOUT)
+        .prints("still being read");
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! Liveness properties from every kind of input, their lassos, and what a proof may rest on.
 
 use crate::support::*;
-use crate::tools::*;
 use std::process::Command;
 
 /// A latch that toggles while `go` is 1. `j0` asks for it to be 1 and 0 again and again, and `j1` to be both at once.
@@ -119,15 +118,16 @@ fn a_bounded_run_finds_the_lassos_within_its_depth() {
 #[test]
 fn the_starved_client_has_a_lasso_and_the_mended_arbiter_a_proof() {
     let scratch = example("starvation");
-    let check =
-        |flags: &[&str]| scratch.check_with("yosys", &[&["starvation.sv", "--top", "top"], flags].concat());
+    let check = |flags: &[&str]| scratch.check(&[&["starvation.sv", "--top", "top"], flags].concat());
     check(&["--witness", "w.wit", "--vcd", "w.vcd"])
         .exits(FAIL)
         .prints("served is never met")
         .prints("repeat for ever");
     assert!(scratch.read("w.vcd").contains(" loop "));
-    let mut certify = scratch.command(&["certify", "starvation.sv", "w.wit", "--top", "top"]);
-    Run::of(certify.env("YOSYS", tool("yosys"))).exits(PASS).prints("served fails in a loop");
+    scratch
+        .lor(&["certify", "starvation.sv", "w.wit", "--top", "top"])
+        .exits(PASS)
+        .prints("served fails in a loop");
     check(&["--param", "ROTATE=1"]).exits(PASS).prints("2 proved");
     // The proof rests on the client's giving the bus back.
     scratch
@@ -144,19 +144,12 @@ fn a_wide_timer_is_proved_by_its_ranks() {
         .replace("timer == 0", "timer == 3")
         .replace("timer - 1", "timer + 1");
     for design in [&design, &counts_up] {
-        scratch
-            .write("watchdog.sv", design)
-            .check_with("yosys", &["watchdog.sv"])
-            .exits(PASS)
-            .prints("ranking");
+        scratch.write("watchdog.sv", design).check(&["watchdog.sv"]).exits(PASS).prints("ranking");
     }
     // It never stops trying, and in steps of two it can pass 0 by.
-    scratch
-        .write("watchdog.sv", design.replace("tries + 1", "tries"))
-        .check_with("yosys", &["watchdog.sv"])
-        .exits(FAIL);
+    scratch.write("watchdog.sv", design.replace("tries + 1", "tries")).check(&["watchdog.sv"]).exits(FAIL);
     scratch.write("watchdog.sv", design.replace("timer - 1", "timer - 2").replace("31:0", "4:0"));
-    scratch.check_with("yosys", &["watchdog.sv"]).exits(FAIL);
+    scratch.check(&["watchdog.sv"]).exits(FAIL);
 }
 
 #[test]

@@ -131,13 +131,17 @@ fn multiclock_lets_clocks_tick_apart() {
 }
 
 #[test]
-fn inout_ports_and_z_mean_what_they_do_to_smtbmc() {
+fn a_z_is_any_value_unless_yosys_reads_it_as_for_smtbmc() {
     let scratch = Scratch::new();
-    for engine in ["lor --keep-going", "smtbmc --keep-going z3"] {
+    for (engine, released) in [
+        ("lor --keep-going", "FAIL"),
+        ("lor --keep-going --reader yosys", "PASS"),
+        ("smtbmc --keep-going z3", "PASS"),
+    ] {
         scratch.run_task("mode bmc\ndepth 1", engine, crate::verilog::INOUTS).exits(FAIL);
         assert_eq!(
             statuses(&scratch, &["driven", "outside", "released"]),
-            ["PASS", "FAIL", "PASS"],
+            ["PASS", "FAIL", released],
             "{engine}"
         );
     }
@@ -145,7 +149,7 @@ fn inout_ports_and_z_mean_what_they_do_to_smtbmc() {
 
 #[test]
 fn a_timeout_is_the_tasks_status() {
-    Scratch::new().run_task("mode prove\ntimeout 10", "lor --jobs 1", HARD).exits(TIMEOUT);
+    Scratch::new().run_task("mode prove\ntimeout 5", "lor --jobs 1", HARD).exits(TIMEOUT);
     Scratch::new().run_task("mode prove", "lor --timeout 0.2", HARD).exits(TIMEOUT);
 }
 

@@ -1,19 +1,26 @@
 //! What lor 0.1.0 wrote, in `tests/stored`, still opens.
 
 use crate::support::*;
-use crate::tools::*;
 
-#[test]
-fn evidence_for_a_verilog_design_is_still_valid_and_forged_evidence_is_not() {
+fn stored() -> Scratch {
     let scratch = Scratch::new();
     scratch.copy_tree(repository("tests/stored"), ".");
-    let certify = |args: &[&str]| {
-        Run::of(scratch.command(&["certify", "design.sv"]).args(args).env("YOSYS", tool("yosys")))
-    };
-    certify(&["proof.aag"]).exits(PASS).prints("lor 0.1.0").complains("may lack runs");
-    certify(&["trace.wit", "-D", "BUG"]).exits(PASS).prints("early");
-    scratch.write("design.sv", scratch.read("design.sv").replace("count == 4", "count == 5"));
-    assert_ne!(certify(&["proof.aag"]).code, Some(PASS));
+    scratch
+}
+
+#[test]
+fn a_witness_with_its_inputs_in_another_order_is_matched_by_its_symbols() {
+    let scratch = stored();
+    scratch.line("certify design.sv trace.wit -D BUG").exits(PASS).prints("early fails at step 4");
+    scratch.write("design.sv", scratch.read("design.sv").replace("if (up)", "if (!up)"));
+    scratch.line("certify design.sv trace.wit -D BUG").exits(FAIL).prints("the witness is for another model");
+    scratch.write("trace.wit", scratch.read("trace.wit").replace("2 1 up@3", "2 one up@3"));
+    scratch.line("certify design.sv trace.wit -D BUG").exits(ERROR).complains("trace.wit:34: ");
+}
+
+#[test]
+fn a_certificate_of_other_registers_is_for_another_model() {
+    stored().line("certify design.sv proof.aag").exits(FAIL).prints("it is for another model");
 }
 
 #[test]

@@ -1,14 +1,17 @@
-//! What Verilog means to `lor check`, with both versions of Yosys.
+//! What Verilog means to `lor check`.
 
 use crate::support::*;
-use crate::tools::*;
 
-/// Runs `test` with each Yosys, in a folder that holds `design` as `design.sv`.
-pub fn with_each_yosys(design: &str, test: impl Fn(&Scratch, &dyn Fn(&[&str]) -> Run)) {
-    for yosys in YOSYSES {
-        let scratch = Scratch::new();
-        scratch.write("design.sv", design);
-        test(&scratch, &|args| scratch.check_with(yosys, &[&["design.sv"], args].concat()));
+/// A folder that holds `design` as `design.sv`.
+pub fn with_design(design: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("design.sv", design);
+    scratch
+}
+
+impl Scratch {
+    pub fn check_design(&self, args: &[&str]) -> Run {
+        self.check(&[&["design.sv"], args].concat())
     }
 }
 
@@ -54,17 +57,13 @@ fn formal_constructs_mean_what_they_say() {
                 b_unset: assert (!unset);
             end
         endmodule";
-    with_each_yosys(design, |scratch, check| {
-        check(&["--keep-going", "--json", "report.json"]).exits(FAIL).complains("floating");
-        let statuses = properties(scratch, "status");
-        assert_eq!(statuses.len(), 11);
-        for status in statuses {
-            assert!(
-                status.ends_with(if status.starts_with("a_") { " proved" } else { " failed" }),
-                "{status}"
-            );
-        }
-    });
+    let scratch = with_design(design);
+    scratch.check_design(&["--keep-going", "--json", "report.json"]).exits(FAIL).complains("floating");
+    let statuses = properties(&scratch, "status");
+    assert_eq!(statuses.len(), 11);
+    for status in statuses {
+        assert!(status.ends_with(if status.starts_with("a_") { " proved" } else { " failed" }), "{status}");
+    }
 }
 
 const NESTED: &str = "module leaf(input clk, input rst, input d, output reg q);
@@ -90,37 +89,28 @@ endmodule";
 
 #[test]
 fn properties_have_their_names_and_lines() {
-    with_each_yosys(NESTED, |scratch, check| {
-        check(&["--json", "report.json"]).exits(PASS);
-        let inner = ["0", "1"].map(|lane| format!("lane[{lane}].u.assert_7 design.sv:7.9-7.28"));
-        assert_eq!(properties(scratch, "source"), [&inner[0], &inner[1], "same design.sv:18.15-18.58"]);
-    });
+    let scratch = with_design(NESTED);
+    scratch.check_design(&["--json", "report.json"]).exits(PASS);
+    let inner = ["0", "1"].map(|lane| format!("lane[{lane}].u.assert_7 design.sv:7.9-7.28"));
+    assert_eq!(properties(&scratch, "source"), [&inner[0], &inner[1], "same design.sv:18.15-18.58"]);
 }
 
 #[test]
 fn cover_mode_checks_the_cover_statements() {
-    with_each_yosys(NESTED, |scratch, check| {
-        check(&["--mode", "cover", "--json", "report.json"]).exits(FAIL);
-        assert_eq!(properties(scratch, "step"), ["lane[0].u.lit 1", "lane[1].u.lit 1", "never null"]);
-    });
+    let scratch = with_design(NESTED);
+    scratch.check_design(&["--mode", "cover", "--json", "report.json"]).exits(FAIL);
+    assert_eq!(properties(&scratch, "step"), ["lane[0].u.lit 1", "lane[1].u.lit 1", "never null"]);
 }
 
 #[test]
 fn equal_registers_stay_apart_and_keep_their_names() {
-    for yosys in YOSYSES {
-        let scratch = Scratch::new();
-        scratch.write("design.sv", NESTED);
-        Run::of(scratch.command(&["convert", "design.sv", "-o", "out.btor2"]).env("YOSYS", tool(yosys)))
-            .exits(PASS);
-        let model = scratch.read("out.btor2");
-        let mut states: Vec<_> = model
-            .lines()
-            .filter(|line| line.contains(" state "))
-            .map(|line| line.split(' ').nth(3))
-            .collect();
-        states.sort();
-        assert_eq!(states, ["lane[0].u.q", "lane[1].u.q", "shifted[1:0]", "shifted[3:2]"].map(Some));
-    }
+    let scratch = with_design(NESTED);
+    scratch.lor(&["convert", "design.sv", "-o", "out.btor2"]).exits(PASS);
+    let model = scratch.read("out.btor2");
+    let mut states: Vec<_> =
+        model.lines().filter(|line| line.contains(" state ")).map(|line| line.split(' ').nth(3)).collect();
+    states.sort();
+    assert_eq!(states, ["lane[0].u.q", "lane[1].u.q", "shifted[1:0]", "shifted[3:2]"].map(Some));
 }
 
 #[test]
@@ -128,26 +118,32 @@ fn parameters_and_defines_arrive_as_given() {
     let design = r#"module top #(parameter N = 1, parameter S = "") (input clk);
         always @* assert (N < 0 && S == "a; b # c" && `TEXT == "x; y" && `FLAG);
     endmodule"#;
-    with_each_yosys(design, |_, check| {
-        let given = ["--param", "S=\"a; b # c\"", "-D", "TEXT=\"x; y\"", "-D", "FLAG", "--top", "top"];
-        check(&[&given[..], &["--param", "N=-3"]].concat()).exits(PASS);
-        check(&given).exits(FAIL);
-        check(&[&given[..], &["--param", "M=1"]].concat())
-            .exits(ERROR)
-            .complains("`top` has no parameter `M`");
-        check(&["--param", "N=1; stat"]).exits(ERROR).complains("neither a number");
-        check(&["-D", "A B=1"]).exits(ERROR).complains("not a Verilog identifier");
-    });
+    let scratch = with_design(design);
+    let given = ["--param", "S=\"a; b # c\"", "-D", "TEXT=\"x; y\"", "-D", "FLAG", "--top", "top"];
+    scratch.check_design(&[&given[..], &["--param", "N=-3"]].concat()).exits(PASS);
+    scratch.check_design(&given).exits(FAIL);
+    scratch
+        .check_design(&[&given[..], &["--param", "M=1"]].concat())
+        .exits(ERROR)
+        .complains("`top` has no parameter `M`");
+    scratch
+        .check_design(&[&given[..], &["--param", "N=1; stat"]].concat())
+        .exits(ERROR)
+        .complains("neither a number");
+    scratch.check_design(&["-D", "A B=1"]).exits(ERROR).complains("not a Verilog identifier");
 }
 
 #[test]
 fn the_top_module_is_never_guessed() {
     let design = "module alpha(input a); always @* assert (a); endmodule\nmodule beta(input b, output c); assign c = b; endmodule";
-    with_each_yosys(design, |_, check| {
-        check(&[]).exits(ERROR).complains("alpha, beta").complains("--top");
-        check(&["--top", "alpah"]).exits(ERROR).complains("no module `alpah`").complains("alpha, beta");
-        check(&["--top", "beta"]).exits(PASS).complains("no propert");
-    });
+    let scratch = with_design(design);
+    scratch.check_design(&[]).exits(ERROR).complains("alpha, beta").complains("--top");
+    scratch
+        .check_design(&["--top", "alpah"])
+        .exits(ERROR)
+        .complains("no module `alpah`")
+        .complains("alpha, beta");
+    scratch.check_design(&["--top", "beta"]).exits(PASS).complains("no propert");
 }
 
 pub const TWO_CLOCKS: &str = "module top(input a, input b);
@@ -159,18 +155,16 @@ endmodule";
 
 #[test]
 fn several_clocks_get_a_warning_unless_they_are_modelled() {
-    with_each_yosys(TWO_CLOCKS, |_, check| {
-        check(&[]).exits(PASS).complains("--multiclock");
-        assert!(!check(&["--multiclock"]).exits(FAIL).stderr.contains("--multiclock"));
-    });
+    let scratch = with_design(TWO_CLOCKS);
+    scratch.check_design(&[]).exits(PASS).complains("--multiclock");
+    assert!(!scratch.check_design(&["--multiclock"]).exits(FAIL).stderr.contains("--multiclock"));
 }
 
 #[test]
 fn a_wire_that_is_read_but_not_driven_gets_a_warning() {
     let design = "module top(input a); wire loose; always @* assert (a || loose); endmodule";
-    with_each_yosys(design, |_, check| {
-        drop(check(&[]).exits(FAIL).complains("loose is used but has no driver"))
-    });
+    let scratch = with_design(design);
+    scratch.check_design(&[]).exits(FAIL).complains("loose is used but has no driver");
 }
 
 #[test]
@@ -179,7 +173,7 @@ fn a_word_that_feeds_its_own_bits_is_no_loop() {
         wire [3:0] chain = {chain[2:0] & b, a};
         always @* assert (chain[3] == (a && &b));
     endmodule";
-    with_each_yosys(design, |_, check| drop(check(&[]).exits(PASS)));
+    with_design(design).check_design(&[]).exits(PASS);
 }
 
 /// The design drives `pin` while `en` is on, and half of `pair`. The outside drives the rest.
@@ -193,10 +187,9 @@ endmodule";
 
 #[test]
 fn an_inout_port_has_the_value_that_drives_it() {
-    with_each_yosys(INOUTS, |scratch, check| {
-        check(&["--keep-going", "--json", "report.json"]).exits(FAIL);
-        assert_eq!(properties(scratch, "status"), ["driven proved", "outside failed", "released failed"]);
-    });
+    let scratch = with_design(INOUTS);
+    scratch.check_design(&["--keep-going", "--json", "report.json"]).exits(FAIL);
+    assert_eq!(properties(&scratch, "status"), ["driven proved", "outside failed", "released failed"]);
 }
 
 #[test]
@@ -204,25 +197,24 @@ fn a_dividend_of_zero_is_read() {
     let design = "module top(input [3:0] a);
         always @* assert (4'd0 / (a | 4'd1) == 0 && 0 % (a | 1) == 0);
     endmodule";
-    with_each_yosys(design, |_, check| drop(check(&["--top", "top"]).exits(PASS)));
+    with_design(design).check_design(&["--top", "top"]).exits(PASS);
 }
 
 #[test]
 fn liveness_is_not_passed_over_in_silence() {
     let design = "module top(input a); always @* begin assert (a || !a); assert property (s_eventually a); end endmodule";
-    with_each_yosys(design, |_, check| {
-        check(&[]).exits(FAIL).prints("is never met");
-        check(&["--mode", "live"]).exits(FAIL).prints("FAIL: 1 failed\n");
-    });
+    let scratch = with_design(design);
+    scratch.check_design(&[]).exits(FAIL).prints("is never met");
+    scratch.check_design(&["--mode", "live"]).exits(FAIL).prints("FAIL: 1 failed\n");
 }
 
 #[test]
 fn a_broken_design_is_an_error_that_says_why() {
     let cases = [
-        ("\n\nwire;", "design.sv:3: Yosys: syntax error"),
+        ("\n\nwire;", "design.sv:3: expected"),
         ("absent u(a);", "Name the file that defines it"),
         ("\n`include \"absent.vh\"\n", "absent.vh"),
-        ("\n`include \"design.sv\"\n", "design.sv:2: design.sv includes itself"),
+        ("\n`include \"design.sv\"\n", "design.sv:2: includes are nested too deeply"),
         ("wire w; assign w = a & b; assign w = a ^ b; always @* assert (w);", "conflicting drivers"),
         ("wire w; assign w = 1; assign w = a; always @* assert (w);", "conflicting drivers"),
         (
@@ -234,6 +226,6 @@ fn a_broken_design_is_an_error_that_says_why() {
     ];
     for (body, cause) in cases {
         let design = format!("module top(input a, input b); {body} endmodule");
-        with_each_yosys(&design, |_, check| drop(check(&["--top", "top"]).exits(ERROR).complains(cause)));
+        with_design(&design).check_design(&["--top", "top"]).exits(ERROR).complains(cause);
     }
 }

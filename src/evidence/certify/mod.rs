@@ -40,9 +40,13 @@ pub fn certify(
     if !witness.claims.iter().chain(&witness.endless_claims).any(|claim| properties.contains(claim)) {
         return Ok(Judgement::Invalid("the witness is for none of the selected properties".into()));
     }
-    Ok(match replay::judge(model, &witness)? {
-        Judgement::Valid(failures) => Judgement::Valid(format!("the witness shows that {failures}")),
-        Judgement::Invalid(reason) => Judgement::Invalid(format!("the witness is wrong: {reason}")),
+    Ok(match (replay::judge(model, &witness)?, witness.misfit) {
+        (Judgement::Valid(failures), _) => Judgement::Valid(format!("the witness shows that {failures}")),
+        (Judgement::Invalid(reason), None) => Judgement::Invalid(format!("the witness is wrong: {reason}")),
+        (Judgement::Invalid(reason), Some(misfit)) => Judgement::Invalid(format!(
+            "the witness is for another model ({}). Matched by its symbols, {reason}",
+            in_file(misfit)
+        )),
     })
 }
 
@@ -66,17 +70,24 @@ fn judge_certificate(
         None => blast(model, meter)?.circuit,
     };
     circuit.bads = properties.iter().map(|&index| circuit.bads[index]).collect();
+    let is_smaller =
+        witness.inputs.len() < circuit.inputs.len() || witness.latches.len() < circuit.latches.len();
     let reason = match netlist::pair(&circuit, &witness, certificate)?.first_broken()? {
         None => {
             let (count, all) = (properties.len(), model.properties.len());
             return Ok(Judgement::Valid(format!("the certificate proves {count} of {all} properties")));
         }
-        Some(Broken::Reset) => "Reset: it does not start as the model does".into(),
-        Some(Broken::Transition) => "Transition: it does not step as the model does".into(),
+        Some(Broken::Reset) => "Reset: it starts otherwise, so it is for another model".into(),
+        Some(Broken::Transition) => "Transition: it steps otherwise, so it is for another model".into(),
         Some(Broken::Safety(bads)) => {
             let names: Vec<&str> =
                 bads.iter().map(|&bad| model.properties[properties[bad]].name.as_str()).collect();
-            format!("Safety: its invariant does not imply {}", names.join(", "))
+            let cause = if is_smaller {
+                ". It has fewer inputs or latches, so it may be for another model"
+            } else {
+                ""
+            };
+            format!("Safety: its invariant does not imply {}{cause}", names.join(", "))
         }
         Some(Broken::Base) => "Base: its invariant does not hold at the start".into(),
         Some(Broken::Inductive) => "Inductive: its invariant does not hold after a step".into(),

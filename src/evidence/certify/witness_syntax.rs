@@ -2,14 +2,27 @@
 
 use crate::base::text::excerpt;
 use crate::base::{Error, Result};
+use crate::evidence::witness::one_word;
 use crate::model::{Format, Model, NodeId, Sort};
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 pub struct Witness {
     /// The properties that it claims to make fail at some step, and those that it claims to in its loop.
     pub claims: Vec<usize>,
     pub endless_claims: Vec<usize>,
     pub frames: Vec<Frame>,
+    /// Why its positions are not those of the model, if it has been matched by its symbols.
+    pub misfit: Option<Error>,
+}
+
+/// The states or the inputs of the model.
+struct Leaves<'a> {
+    model: &'a Model,
+    nodes: Vec<NodeId>,
+    symbols: Vec<Option<String>>,
+    /// The position of each symbol, if lines are matched by those and not by their numbers.
+    positions: Option<FxHashMap<String, usize>>,
 }
 
 #[derive(Default)]
@@ -53,29 +66,37 @@ impl<'a> Lines<'a> {
     }
 }
 
+/// In a model that lor has made of sources, the order of inputs and states may change with the sources or with the
+/// release. So a witness whose positions do not fit such a model is matched by its symbols.
 pub fn parse(text: &str, model: &Model) -> Result<Witness> {
     if text.trim().is_empty() {
         return Err(Error::new("the file is empty").at_line(1));
     }
-    let mut lines = Lines { lines: text.lines(), number: 0 };
-    witness(&mut lines, model).map_err(|error| error.at_line(lines.number))
+    let read = |by_symbols| {
+        let mut lines = Lines { lines: text.lines(), number: 0 };
+        witness(&mut lines, model, by_symbols).map_err(|error| error.at_line(lines.number))
+    };
+    match read(false) {
+        Err(misfit) if model.reader.is_some() => Ok(Witness { misfit: Some(misfit), ..read(true)? }),
+        witness => witness,
+    }
 }
 
-fn witness(lines: &mut Lines, model: &Model) -> Result<Witness> {
-    let frames = match (lines.next_filled()?, model.format) {
-        ("sat", _) => btor2_frames,
-        ("1", Format::Aiger) => aiger_frames,
+fn witness(lines: &mut Lines, model: &Model, by_symbols: bool) -> Result<Witness> {
+    let is_btor2 = match (lines.next_filled()?, model.format) {
+        ("sat", _) => true,
+        ("1", Format::Aiger) => false,
         ("1", _) => return Err(Error::new("this is an AIGER witness, and the model is not an AIGER file")),
         (other, _) => {
             return Err(unexpected("a witness (`sat` or `1`) or a certificate (`aig` or `aag`)", other));
         }
     };
     let [claims, endless_claims] = claims(lines.next_filled()?, model)?;
-    let frames = frames(lines, model)?;
+    let frames = if is_btor2 { btor2_frames(lines, model, by_symbols)? } else { aiger_frames(lines, model)? };
     if lines.next_filled().is_ok() {
         return Err(Error::new("the file goes on after the end of the witness"));
     }
-    Ok(Witness { claims, endless_claims, frames })
+    Ok(Witness { claims, endless_claims, frames, misfit: None })
 }
 
 /// The properties behind the `b` numbers and the `j` numbers of a line such as `b0 b2 j0`.
@@ -87,16 +108,20 @@ fn claims(line: &str, model: &Model) -> Result<[Vec<usize>; 2]> {
     for (letter, number) in line.matches(['b', 'j']).zip(numbers) {
         let number: usize = number.trim().parse().map_err(|_| malformed())?;
         let (kind, what) = if letter == "b" { (0, "properties") } else { (1, "justice properties") };
-        let unknown =
-            || Error::new(format!("no {letter}{number}: the model has {} {what}", numbered[kind].len()));
+        let count = numbered[kind].len();
+        let unknown = || {
+            Error::new(format!(
+                "no {letter}{number}: the model has {count} {what}, so the witness is for another model"
+            ))
+        };
         claims[kind].push(*numbered[kind].get(number).ok_or_else(unknown)?);
     }
     Ok(claims)
 }
 
-fn btor2_frames(lines: &mut Lines, model: &Model) -> Result<Vec<Frame>> {
-    let states: Vec<NodeId> = model.states.iter().map(|state| state.node).collect();
-    let inputs: Vec<NodeId> = model.inputs.iter().map(|input| input.node).collect();
+fn btor2_frames(lines: &mut Lines, model: &Model, by_symbols: bool) -> Result<Vec<Frame>> {
+    let states = Leaves::new(model, model.states.iter().map(|state| (state.node, &state.name)), by_symbols);
+    let inputs = Leaves::new(model, model.inputs.iter().map(|input| (input.node, &input.name)), by_symbols);
     let mut frames: Vec<Frame> = Vec::new();
     let mut in_states = false;
     loop {
@@ -110,25 +135,56 @@ fn btor2_frames(lines: &mut Lines, model: &Model) -> Result<Vec<Frame>> {
             continue;
         }
         match frames.last_mut().filter(|_| !line.starts_with(['#', '@', '.'])) {
-            Some(frame) if in_states => frame.states.push(assignment(line, model, &states)?),
-            Some(frame) => frame.inputs.push(assignment(line, model, &inputs)?),
+            Some(frame) if in_states => frame.states.extend(states.assignment(line)?),
+            Some(frame) => frame.inputs.extend(inputs.assignment(line)?),
             None => return Err(unexpected(&format!("`@{step}`"), line)),
         }
     }
 }
 
-fn assignment(line: &str, model: &Model, nodes: &[NodeId]) -> Result<Assignment> {
-    let mut words = line.split_whitespace().peekable();
-    let position = words.next().and_then(|word| word.parse().ok()).filter(|&position| position < nodes.len());
-    let position: usize =
-        position.ok_or_else(|| unexpected(&format!("an index below {}", nodes.len()), line))?;
-    let sort = model.sort(nodes[position]);
-    let address = match (words.next_if(|word| word.starts_with('[')), sort) {
-        (None, _) | (Some("[*]"), Sort::Array { .. }) => None,
-        (Some(word), Sort::Array { index, .. }) => Some(binary(word.trim_matches(['[', ']']), index)?),
-        (Some(_), Sort::Bits(_)) => return Err(Error::new("an address is given, and this is not an array")),
-    };
-    Ok(Assignment { position, address, word: binary(words.next().unwrap_or(""), sort.width())? })
+impl<'a> Leaves<'a> {
+    fn new(
+        model: &'a Model,
+        leaves: impl Iterator<Item = (NodeId, &'a Option<String>)>,
+        by_symbols: bool,
+    ) -> Self {
+        let (nodes, symbols): (_, Vec<_>) =
+            leaves.map(|(node, name)| (node, name.as_deref().map(one_word))).unzip();
+        let positions = symbols.iter().enumerate().filter_map(|(at, symbol)| Some((symbol.clone()?, at)));
+        Self { model, nodes, positions: by_symbols.then(|| positions.collect()), symbols }
+    }
+
+    /// By symbols, it gives nothing for a line that names no leaf of its size.
+    fn assignment(&self, line: &str) -> Result<Option<Assignment>> {
+        let mut words = line.split_whitespace().peekable();
+        let no_index = || unexpected(&format!("an index below {}", self.nodes.len()), line);
+        let position: usize = words.next().and_then(|word| word.parse().ok()).ok_or_else(no_index)?;
+        let (address, digits) = (words.next_if(|word| word.starts_with('[')), words.next().unwrap_or(""));
+        let symbol = words.next().and_then(|word| word.rsplit_once(['#', '@'])).map(|(symbol, _)| symbol);
+        if let Some(positions) = &self.positions {
+            binary(digits, digits.len().max(1) as u32)?;
+            let position = symbol.and_then(|symbol| positions.get(symbol));
+            return Ok(position.and_then(|&position| self.sized(position, address, digits).ok()));
+        }
+        let ours = self.symbols.get(position).ok_or_else(no_index)?.as_deref();
+        if self.model.reader.is_some() && symbol.is_some() && symbol != ours {
+            let ours = ours.map_or("a value with no name".into(), |name| format!("`{name}`"));
+            return Err(unexpected(&format!("{ours} at index {position}"), line));
+        }
+        self.sized(position, address, digits).map(Some)
+    }
+
+    fn sized(&self, position: usize, address: Option<&str>, digits: &str) -> Result<Assignment> {
+        let sort = self.model.sort(self.nodes[position]);
+        let address = match (address, sort) {
+            (None, _) | (Some("[*]"), Sort::Array { .. }) => None,
+            (Some(word), Sort::Array { index, .. }) => Some(binary(word.trim_matches(['[', ']']), index)?),
+            (Some(_), Sort::Bits(_)) => {
+                return Err(Error::new("an address is given, and this is not an array"));
+            }
+        };
+        Ok(Assignment { position, address, word: binary(digits, sort.width())? })
+    }
 }
 
 fn binary(digits: &str, width: u32) -> Result<BigUint> {

@@ -173,13 +173,10 @@ impl Variables {
                 matches!(variable.kind, VariableKind::Static) && !is_port && !usage.other && !usage.forced;
             let is_marked =
                 CONSUMED.iter().any(|name| has_attribute(&variable.attributes, name, context.design));
+            let has_values = usage.is_assigned() || variable.initializer.is_some();
             let is_memory = match is_here {
                 _ if dimensions.is_empty() || notes.demoted.contains(&id) || is_marked => false,
-                true => {
-                    is_plain
-                        && (usage.indexed || width > MAX_REGISTER_FILE_BITS)
-                        && (usage.is_assigned() || variable.initializer.is_some())
-                }
+                true => is_plain && (usage.indexed || (width > MAX_REGISTER_FILE_BITS && has_values)),
                 false => dimensions.len() == 1 && !usage.is_assigned() && width > SMALL_REMOTE_ARRAY_BITS,
             };
             if context.width(word) > MAX_WIDTH as usize || (width > MAX_ARRAY_BITS && is_port) {
@@ -189,6 +186,11 @@ impl Variables {
                 });
                 this.all.push(stored);
                 return this;
+            }
+            if is_memory && is_here && !has_values {
+                let warning =
+                    format!("nothing writes the memory `{}`, so it keeps any first contents", variable.name);
+                notes.warnings.push((variable.span, warning));
             }
             if is_memory || width > MAX_ARRAY_BITS {
                 let mut memory =

@@ -3,17 +3,21 @@
 use super::host::Request;
 use super::tree::Diagnostic;
 use crate::base::{Error, Result, text};
-use crate::frontend::limits::{MAX_GENERATE_STEPS, MAX_INCLUDE_DEPTH, MAX_NESTING};
+use crate::frontend::limits::{MAX_GENERATE_STEPS, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_PROPERTY_DEPTH};
 use crate::frontend::{Source, is_identifier};
+
+/// What an sby script gives as the top module where it has this flag of Yosys's.
+const AUTO_TOP: &str = "-auto-top";
 
 /// Errors that leave a whole tree, and that Yosys and simulators let pass. A word after the code is the
 /// one that the diagnostic must point at or follow.
-const TOLERATED: [&str; 13] = [
+const TOLERATED: [&str; 14] = [
     // Yosys's `rand const`, and its `restrict` of an expression.
     "NotAllowedInModule rand",
     "ExpectedToken restrict",
     "MisplacedTrailingSeparator",
     "ImplicitNamedPortTypeMismatch",
+    "BindTypeParamNotFound",
     "IndexOOB",
     "RangeOOB",
     "RangeWidthOOB",
@@ -64,7 +68,9 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
     texts.extend(cells.iter().map(|[_, place, text]| (place.clone(), text.clone())));
     settings.push(("include", String::new()));
     settings.extend(source.include_dirs.iter().map(|folder| ("include", folder.display().to_string())));
-    settings.extend(source.top.iter().map(|top| ("top", top.clone())));
+    settings.extend(
+        source.top.iter().map(|top| (if top == AUTO_TOP { "deepest top" } else { "top" }, top.clone())),
+    );
     settings.extend(source.blackboxes.iter().map(|module| ("blackbox", module.clone())));
     let formal = (!source.for_yosys).then(|| ("FORMAL".to_owned(), None));
     let mut defines: Vec<_> = source.defines.iter().rev().chain(&formal).collect();
@@ -92,6 +98,7 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
     let limits = [
         ("include depth", MAX_INCLUDE_DEPTH),
         ("nesting", MAX_NESTING),
+        ("property depth", MAX_PROPERTY_DEPTH),
         ("generate steps", MAX_GENERATE_STEPS),
     ];
     settings.extend(limits.map(|(key, limit)| (key, limit.to_string())));

@@ -26,7 +26,7 @@ pub struct Design {
     pub constants: Vec<Constant>,
     /// Each comes after those that it instantiates, so the top module is the last.
     pub modules: Vec<Module>,
-    /// What each `bind` in the sources instantiates.
+    /// Each `bind` that reaches no instance, with words for what it would instantiate.
     pub binds: Vec<(String, SpanId)>,
 }
 

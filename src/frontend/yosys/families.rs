@@ -1,22 +1,23 @@
-//! Yosys's models of the cells of FPGAs, which a netlist from its `synth_*` commands needs.
+//! Yosys's models of its own gates and of the cells of FPGAs, which a netlist from its `synth_*` commands needs.
 
 use crate::base::program::{find_program, named_by};
 use crate::base::{Result, text};
 use std::path::{Path, PathBuf};
 
-/// The folder of each family's models, with cells that tell it. `*` stands for the rest of a name.
-const FAMILIES: [(&str, &[&str]); 4] = [
-    ("ice40", &["SB_*"]),
-    ("ecp5", &["TRELLIS_*", "CCU2C", "PFUMX", "L6MUX21", "LUT4"]),
+/// The file of each family's models, with cells that tell it. `*` stands for the rest of a name.
+const FAMILIES: [(&str, &[&str]); 5] = [
+    ("simcells.v", &["$_*"]),
+    ("ice40/cells_sim.v", &["SB_*"]),
+    ("ecp5/cells_sim.v", &["TRELLIS_*", "CCU2C", "PFUMX", "L6MUX21", "LUT4"]),
     (
-        "xilinx",
+        "xilinx/cells_sim.v",
         &[
             "FD*", "LUT1", "LUT2", "LUT3", "LUT4", "LUT5", "LUT6", "CARRY4", "MUXF7", "IBUF", "OBUF", "BUFG",
             "INV",
         ],
     ),
     (
-        "gowin",
+        "gowin/cells_sim.v",
         &[
             "DFF*",
             "LUT1",
@@ -62,7 +63,7 @@ pub fn models(missing: &[(&str, Vec<&str>)]) -> Result<Option<PathBuf>> {
         return Ok(None);
     };
     let mut best = None;
-    for file in candidates.into_iter().map(|family| folder.join(family).join("cells_sim.v")) {
+    for file in candidates.into_iter().map(|family| folder.join(family)) {
         let text = text::read(&file).unwrap_or_default();
         let words = |text: &str| -> Vec<String> {
             text.split(|it: char| !it.is_alphanumeric() && it != '_').map(str::to_owned).collect()

@@ -13,9 +13,11 @@ fn skid() -> Scratch {
 #[test]
 fn a_failure_is_told_in_the_names_of_the_source() {
     let scratch = skid();
-    lor(&scratch, &[&["check"], &SKID[..]].concat()).exits(PASS).prints("3 proved");
+    scratch.lor(&[&["check"], &SKID[..]].concat()).exits(PASS).prints("3 proved");
     let broken = scratch.read("skid/rtl/skid.sv").replace("if (in_ready) spare", "spare");
-    lor(scratch.write("skid/rtl/skid.sv", broken), &[&["check", "--vcd", "trace.vcd"], &SKID[..]].concat())
+    scratch
+        .write("skid/rtl/skid.sv", broken)
+        .lor(&[&["check", "--vcd", "trace.vcd"], &SKID[..]].concat())
         .exits(FAIL)
         .prints("checks.in_order fails")
         .prints("skid/formal/skid_checker.sv:26")
@@ -29,7 +31,7 @@ fn a_converted_design_has_its_monitors() {
     let scratch = design(
         "assume property (a |=> !a);\nyes: assert property (a ##1 a |-> b);\nno: assert property (a |=> b);",
     );
-    lor(&scratch, &["convert", "top.sv", "-o", "top.aig"]).exits(PASS);
+    scratch.lor(&["convert", "top.sv", "-o", "top.aig"]).exits(PASS);
     scratch.lor(&["check", "top.aig", "--property", "yes"]).exits(PASS);
     scratch.lor(&["check", "top.aig", "--property", "no"]).exits(FAIL);
 }
@@ -38,12 +40,12 @@ fn a_converted_design_has_its_monitors() {
 fn an_included_file_may_be_in_latin_1() {
     let scratch = design("`include \"old.svh\"\nholds: assert property (a |-> a);");
     scratch.write("old.svh", b"// caf\xe9\nnext_line: assert property (a |=> b) else $error(\"\xe9\");\n");
-    lor(&scratch, &["check", "top.sv"]).exits(FAIL).prints("next_line fails").prints("old.svh:2");
+    scratch.lor(&["check", "top.sv"]).exits(FAIL).prints("next_line fails").prints("old.svh:2");
 }
 
 #[test]
 fn bound_instances_have_boundaries() {
-    lor(&skid(), &[&["boundaries"], &SKID[..]].concat()).exits(PASS).prints("checks").prints("skid_checker");
+    skid().lor(&[&["boundaries"], &SKID[..]].concat()).exits(PASS).prints("checks").prints("skid_checker");
 }
 
 #[test]
@@ -68,7 +70,8 @@ fn a_list_brings_macros_includes_libraries_and_other_lists() {
                `CHECK(boxed, a |-> d)\n\
              endmodule\n",
         );
-    lor(&scratch, &["check", "-f", "all.f", "--blackbox", "missing", "--keep-going"])
+    scratch
+        .lor(&["check", "-f", "all.f", "--blackbox", "missing", "--keep-going"])
         .exits(FAIL)
         .prints("boxed fails")
         .prints("1 failed, 1 proved");

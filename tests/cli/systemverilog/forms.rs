@@ -10,7 +10,7 @@ const COVER: [(&str, &str); 2] = [("hit_", "reached"), ("miss_", "unreachable")]
 fn agrees(file: &str, statuses: [(&str, &str); 2], flags: &[&str]) -> Vec<String> {
     let (scratch, path) = (Scratch::new(), repository(&format!("tests/systemverilog/{file}")));
     let args = [&["check", &path, "--keep-going", "--jobs", "1", "--json", "report.json"], flags].concat();
-    let run = lor(&scratch, &args).exits(FAIL);
+    let run = scratch.lor(&args).exits(FAIL);
     let status = |label: &str| statuses.iter().find(|it| label.starts_with(it.0)).map(|it| it.1);
     let text = std::fs::read_to_string(&path).unwrap();
     let labels = text.split_whitespace().filter_map(|word| word.strip_suffix(':'));

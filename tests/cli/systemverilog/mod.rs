@@ -1,17 +1,11 @@
-//! SystemVerilog that is read through slang, with its concurrent assertions.
+//! SystemVerilog with its concurrent assertions.
 
+mod binds;
 mod files;
 mod forms;
 mod refusals;
-mod tasks;
 
 use crate::support::*;
-use crate::tools::*;
-
-/// `lor` with the tools of `make tools`.
-fn lor(scratch: &Scratch, args: &[&str]) -> Run {
-    Run::of(with_tools(&mut scratch.command(args)))
-}
 
 /// A top module with a default clock, whose `body` starts at line 2.
 fn design(body: &str) -> Scratch {

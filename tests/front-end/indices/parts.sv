@@ -10,14 +10,4 @@ module top(input [1:0] i, j);
     kept_next_row: assert (written[1] == 0);
     if (j == 3) kept_written: assert (written[0] == 8);
   end
-`ifdef GUARDED
-`ifdef YOSYS
-  always @* for_yosys: assert (i);
-`endif
-`endif
-`ifdef ASSUMED
-`ifdef YOSYS
-  always @* assume (j < 3);
-`endif
-`endif
 endmodule

@@ -38,7 +38,5 @@ module top(input clk, input [1:0] i, j, input signed [1:0] s, input [2:0] wide);
     kept_negative: assert (words[i] == 0);
     if (i < 3 && j > 0) kept_written: assert (written[i][j] == 0);
   end
-`ifdef FOR_SLANG
   kept_concurrent: assert property (@(posedge clk) i == 0 |=> was_zero);
-`endif
 endmodule

@@ -1,17 +1,13 @@
 // The entry point: parses and elaborates what the request names, and answers with the tree or the diagnostics.
+#include "syntax.h"
 #include "writer.h"
 
 #include "slang/ast/SystemSubroutine.h"
 #include "slang/diagnostics/DiagnosticEngine.h"
 #include "slang/parsing/Parser.h"
 #include "slang/parsing/Preprocessor.h"
-#include "slang/syntax/AllSyntax.h"
-#include "slang/syntax/SyntaxTree.h"
-#include "slang/syntax/SyntaxVisitor.h"
 
 namespace lor {
-
-using namespace slang::syntax;
 
 // As `Text` and `Host` in host.rs.
 struct Text {
@@ -80,6 +76,7 @@ private:
     void chooseTop();
     void setParameters();
     void elaborate();
+    bool relent();
     bool report(Design& design, Plain& out, const Diagnostics& diagnostics);
 
     const Host& host;
@@ -89,7 +86,10 @@ private:
     std::vector<std::shared_ptr<SyntaxTree>> trees, values;
     std::map<std::string_view, ModuleDeclarationSyntax*> modules;
     std::set<std::string_view> holdersOfBinds;
-    std::vector<const HierarchyInstantiationSyntax*> binds;
+    std::vector<BindDirectiveSyntax*> binds;
+    // By code: the places where such an error is none.
+    std::map<std::string, std::set<SourceLocation>> excused;
+    BumpAllocator memory;
     std::string top;
     CompilationOptions options;
     std::unique_ptr<Compilation> compilation;
@@ -185,19 +185,35 @@ bool Driver::decodeIncludes() {
     return differs;
 }
 
+// Keeps those of `roots` that have the most levels of instances below them.
+void keepDeepest(std::vector<std::string>& roots, const std::multimap<std::string_view, std::string_view>& children) {
+    std::map<std::string, size_t, std::less<>> depths;
+    std::function<size_t(std::string_view)> depth = [&](std::string_view module) {
+        auto [entry, isNew] = depths.emplace(module, 0);
+        for (auto [child, end] = children.equal_range(module); isNew && child != end; child++)
+            entry->second = std::max(entry->second, depth(child->second) + 1);
+        return entry->second;
+    };
+    size_t most = 0;
+    for (auto& root : roots)
+        most = std::max(most, depth(root));
+    std::erase_if(roots, [&](auto& root) { return depth(root) < most; });
+}
+
 void Driver::chooseTop() {
     std::set<std::string_view> instantiated;
+    std::multimap<std::string_view, std::string_view> children;
     std::vector<std::string> own, roots, marked;
     for (auto& tree : trees) {
         for (auto instance : tree->getMetadata().globalInstances) {
-            auto outer = instance->parent;
-            if (outer && outer->kind == SyntaxKind::BindDirective)
-                binds.push_back(instance);
-            while (outer && outer->kind != SyntaxKind::ModuleDeclaration)
-                outer = outer->parent;
-            auto name = instance->type.valueText();
-            if (!outer || outer->as<ModuleDeclarationSyntax>().header->name.valueText() != name)
+            if (instance->parent && instance->parent->kind == SyntaxKind::BindDirective)
+                binds.push_back(&instance->parent->as<BindDirectiveSyntax>());
+            auto outer = moduleOf(instance);
+            auto name = instance->type.valueText(), parent = outer ? outer->header->name.valueText() : "";
+            if (parent != name) {
                 instantiated.insert(name);
+                children.emplace(parent, name);
+            }
         }
     }
     for (auto& tree : trees) {
@@ -229,6 +245,8 @@ void Driver::chooseTop() {
                 roots.emplace_back(name);
         }
     }
+    if (!settings("deepest top").empty())
+        keepDeepest(roots, children);
     auto given = settings("top");
     auto& candidates = !given.empty() ? given : marked.size() == 1 ? marked : roots;
     if (candidates.size() != 1)
@@ -236,6 +254,12 @@ void Driver::chooseTop() {
     top = candidates[0];
     if (!modules.contains(top))
         throw Refusal{"NoSuchTop", own};
+    for (auto bind : binds) {
+        auto outer = moduleOf(bind);
+        bool isOutside = !outer || holdersOfBinds.contains(outer->header->name.valueText());
+        if (isOutside && !modules.contains(bind->target->getFirstToken().valueText()))
+            aimAtTop(*bind, *modules[top], memory);
+    }
 }
 
 // A value for the top module overrides its default. A type, or a value for another module, replaces the default.
@@ -319,6 +343,19 @@ void Driver::elaborate() {
         compilation->addSyntaxTree(tree);
 }
 
+// Changes the nodes that only slang is strict about, and says whether there were any.
+bool Driver::relent() {
+    bool changes = false;
+    for (auto& diagnostic : compilation->getSemanticDiagnostics()) {
+        auto code = toString(diagnostic.code);
+        if (code == "AssignToNet")
+            changes |= makeVariable(diagnostic, *sources, memory);
+        else if (code == "UndeclaredIdentifier" || code == "TypoIdentifier")
+            changes |= std::ranges::any_of(binds, [&](auto bind) { return seekInUnit(*bind, diagnostic, memory); });
+    }
+    return changes;
+}
+
 // Writes the diagnostics that matter, and says whether one of them stands in the way.
 bool Driver::report(Design& design, Plain& out, const Diagnostics& diagnostics) {
     auto tolerated = settings("tolerate"), raised = settings("refuse"), shown = settings("warn");
@@ -341,7 +378,7 @@ bool Driver::report(Design& design, Plain& out, const Diagnostics& diagnostics) 
                                      (source.substr(at.offset()).starts_with(word) ||
                                       source.substr(0, at.offset()).ends_with(word)));
         };
-        if (std::ranges::any_of(tolerated, fits))
+        if (std::ranges::any_of(tolerated, fits) || excused[code].contains(diagnostic.location))
             continue;
         fails |= isError;
         out.row(code, isError, engine.formatMessage(diagnostic), design.span(diagnostic.location));
@@ -362,25 +399,42 @@ std::string Driver::run() {
         return answer.out;
     };
     for (auto& tree : trees) {
+        NamedProperties named(tree->root());
+        excused["ExpectedToken"] = named.openEnds;
         if (report(design, diagnostics, tree->diagnostics()))
             return fail();
+        auto limit = settings("property depth")[0];
+        if (auto name = named.deeperThan(std::stoul(limit))) {
+            auto cause = "`" + std::string(name.valueText()) + "` nests sequences and properties more than " + limit + " deep";
+            diagnostics.row("PropertyDepth", true, cause, design.span(name.location()));
+            return fail();
+        }
     }
     chooseTop();
     setParameters();
-    elaborate();
+    excused["DuplicateDefinition"] = repeatedDefinitions(*trees[0]);
+    do
+        elaborate();
+    while (relent());
     if (report(design, diagnostics, compilation->getSemanticDiagnostics()))
         return fail();
 
     design.compilation = compilation.get();
     for (auto& name : settings("blackbox"))
         design.blackboxes.insert(name);
+    std::set<const SyntaxNode*> reached;
     for (auto instance : compilation->getRoot().topInstances) {
-        if (instance->name == top)
-            design.module(*instance, {});
+        if (instance->name != top)
+            continue;
+        design.module(*instance, {});
+        noteReached(instance->body, design.blackboxes, reached);
     }
     Plain bound;
-    for (auto bind : binds)
-        bound.row(bind->type.valueText(), design.span(bind->sourceRange()));
+    for (auto bind : binds) {
+        auto& instantiation = bind->instantiation->as<HierarchyInstantiationSyntax>();
+        if (!reached.contains(&instantiation))
+            bound.row("its " + std::string(instantiation.type.valueText()), design.span(instantiation.sourceRange()));
+    }
     answer.variant("Elaborated", answer.raw(design.files.entries.out), answer.raw(design.spans.out),
                    answer.raw(diagnostics.out), answer.raw(design.types.entries.out),
                    answer.raw(design.constants.entries.out), answer.raw(design.modules.out), answer.raw(bound.out));

@@ -37,7 +37,9 @@ void Writer::put(const Expression& expression) {
         auto& type = design.compilation->getType(std::max<bitwidth_t>(width, 1), IntegralFlags::FourState);
         return row(type, [&] { operation(expression); });
     }
-    row(*expression.type, [&] { operation(expression); });
+    // Nor has a `dist`.
+    row(expression.kind == ExpressionKind::Dist ? design.compilation->getLogicType() : *expression.type,
+        [&] { operation(expression); });
     bool isLeaf = expression.kind == ExpressionKind::IntegerLiteral || ValueExpressionBase::isKind(expression.kind);
     if (varying == before && !isLeaf && expression.kind != ExpressionKind::ValueRange) {
         std::string written = out.substr(start);

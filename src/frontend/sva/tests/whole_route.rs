@@ -1,4 +1,4 @@
-//! The same comparison from source text to verdict: through pyslang, Yosys, the netlist and an engine.
+//! The same comparison from source text to verdict: through slang, the lowering, the netlist and an engine.
 
 use super::random::{Generator, operands};
 use super::{STEPS, first_event, text, trace, word};

@@ -1,7 +1,7 @@
 """Has lor read a task's sources in place of Yosys.
 
-`lor sby-read` writes a netlist with its hierarchy and its monitors. A copy of the task's script then reads that
-where the script read the sources, and from there on the task is an ordinary one, for every engine.
+`lor sby-read` writes a netlist with its hierarchy and its monitors. A copy of the task's script then reads
+that where the script read the sources, and from there on the task is an ordinary one, for every engine.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ def chosen_reader(task: Task) -> str:
 
 
 def stand_in(task: Task, lor: str) -> str:
-    """Changes the command of sby's `base` process, which has not started yet. Gives the name of the reader."""
+    """Changes the command of sby's `base` process, which has not started yet. Gives the reader's name."""
     base, sources = task.model("base")[-1], Path(task.workdir, "src")
     written = Path(task.workdir, "model", "design.ys")
     script = Script(written.read_text(errors="surrogateescape"))
@@ -60,7 +60,7 @@ def reading(task: Task, script: Script, sources: Path, lor: str) -> list[str]:
         words += (sorted(glob.glob(word, root_dir=sources)) if is_pattern else []) or [word]
     words += [f"-I{folder}" for folder in script.include_dirs if (sources / folder).is_dir()]
     words += [f"--warn={warning}" for warning in script.warnings]
-    words += [f"--top={script.top}"] * (script.top is not None)
+    words += [f"--top={script.top or '-auto-top'}"] * (script.top is not None or script.seeks_top)
     words += ["-DVERIFIC"] * ("verific" in script.readers) + ["-DYOSYS"] * (
         "read_slang" not in script.readers
     )

@@ -56,6 +56,8 @@ class Script:
         self.readers: set[str] = set()
         self.warnings: list[str] = []
         self.top: str | None = None
+        # Whether the script leaves it to Yosys to choose the top module.
+        self.seeks_top = False
         self.formal_by_default = False
         # The command that makes the design in another way, if there is one.
         self.other_source: str | None = None
@@ -93,6 +95,8 @@ class Script:
         elif name != "plugin" or not any("slang" in word for word in words):
             if name in ("hierarchy", "prep", "synth") and "-top" in words[:-1]:
                 self.top = self.top or words[words.index("-top") + 1].removeprefix("\\")
+            elif "-auto-top" in words or (name in ("prep", "synth") and "-flatten" in words):
+                self.seeks_top = True
             self.rest.append([name, *(self.parameters(words, "-chparam") if name == "hierarchy" else words)])
 
     def read(self, name: str, mode: str, words: list[str]) -> None:

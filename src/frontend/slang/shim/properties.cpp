@@ -1,0 +1,46 @@
+// The declarations of sequences and properties, before slang expands each into those that use it.
+#include "syntax.h"
+
+#include <unordered_map>
+
+namespace lor {
+
+void NamedProperties::gather(const SyntaxNode& node) {
+    auto note = [&](const auto& declaration, const SyntaxNode* body) {
+        bodies.emplace_back(declaration.name, body);
+        if (declaration.optionalSemi && declaration.optionalSemi.isMissing())
+            openEnds.insert(declaration.optionalSemi.location());
+    };
+    if (auto sequence = node.as_if<SequenceDeclarationSyntax>())
+        return note(*sequence, sequence->seqExpr);
+    if (auto property = node.as_if<PropertyDeclarationSyntax>())
+        return note(*property, property->propertySpec);
+    if (ExpressionSyntax::isKind(node.kind) || StatementSyntax::isKind(node.kind) ||
+        node.kind == SyntaxKind::HierarchyInstantiation)
+        return;
+    for (size_t at = 0, count = node.getChildCount(); at < count; at++) {
+        if (auto child = node.childNode(at))
+            gather(*child);
+    }
+}
+
+// It goes by names alone, in the order of the text, so a use before the declaration does not count.
+parsing::Token NamedProperties::deeperThan(size_t limit) const {
+    std::unordered_map<std::string_view, size_t> depths;
+    const ModuleDeclarationSyntax* module = nullptr;
+    for (auto& [name, body] : bodies) {
+        if (std::exchange(module, moduleOf(body)) != moduleOf(body))
+            depths.clear();
+        size_t depth = 0;
+        for (auto it = body->tokens_begin(); it != body->tokens_end(); ++it) {
+            if (auto used = depths.find((*it).rawText()); used != depths.end())
+                depth = std::max(depth, used->second + 1);
+        }
+        if (depth > limit)
+            return name;
+        depths[name.rawText()] = depth;
+    }
+    return {};
+}
+
+} // namespace lor
