@@ -5,7 +5,8 @@ use super::failure::{Moments, text};
 use super::signals::Signals;
 use crate::base::tuning::analysis::{TRAIL_ENDS, TRAILS};
 use crate::frontend::place::Place;
-use crate::model::{Model, NodeId, Op};
+use crate::model::operators::truncate;
+use crate::model::{Model, NodeId, Op, is_added};
 use std::collections::BTreeMap;
 
 /// The suffix of the wire that has a 1 for each unknown bit of a register.
@@ -110,12 +111,34 @@ impl<'a> Causes<'a> {
         }
     }
 
-    fn line(&self, point: &Point, name: &str) -> String {
+    /// The narrowest field of a struct that has all the bits that matter, and its value.
+    fn field(&self, point: &Point) -> Option<(&'a str, String)> {
+        let (model, Need { mask, value, .. }) = (self.model, &self.needs[point]);
+        let bits = mask.trailing_zeros()? as u32..mask.bits() as u32;
+        let fields = model.wires.iter().filter_map(|wire| match *model.op(wire.node) {
+            Op::Slice { of, low }
+                if of == point.node && low <= bits.start && bits.end <= low + model.width(wire.node) =>
+            {
+                Some((wire, low))
+            }
+            _ => None,
+        });
+        let (wire, low) =
+            fields.filter(|it| !is_added(&it.0.name)).min_by_key(|it| model.width(it.0.node))?;
+        Some((
+            &wire.name,
+            text(model, &wire.name, wire.node, &truncate(value >> low, model.width(wire.node))),
+        ))
+    }
+
+    fn line(&self, point: &Point, name: &'a str) -> String {
         let address = point.address.as_ref().map_or(String::new(), |address| format!("[{address}]"));
         let (name, value) = match name.strip_suffix(UNKNOWN) {
             Some(register) if self.needs[point].value.bits() > 0 => (register, "x".into()),
             Some(register) => (register, "known".into()),
-            None => (name, text(self.model, name, point.node, &self.needs[point].value)),
+            None => self
+                .field(point)
+                .unwrap_or_else(|| (name, text(self.model, name, point.node, &self.needs[point].value))),
         };
         let place = self.model.drivers.get(name).and_then(|source| Place::parse(source));
         let (end, place) =

@@ -124,8 +124,11 @@ impl Failure {
         let latest =
             |node| (0..=last).rev().map(|step| Point::at(step, node)).find(|point| needs.contains_key(point));
         let starts = shown.iter().filter(|it| !signals.is_input(it.1));
-        let starts: Vec<Point> =
-            starts.filter_map(|&(name, node)| latest(node).or_else(|| latest(unknown(name)?))).collect();
+        let starts: Vec<Point> = starts
+            .filter_map(|&(name, node)| {
+                latest(node).or_else(|| latest(model.origin(node, 0).0)).or_else(|| latest(unknown(name)?))
+            })
+            .collect();
         let mut failure = Self {
             property,
             moments: moments.clone(),

@@ -63,6 +63,8 @@ pub struct Leaf {
     /// Whether a simulator shows it as `x` or `z` whatever its role says, or as known.
     pub seems_unknown: Option<bool>,
     pub floats: bool,
+    /// The state whose unknown bits it has. A model that keeps the one keeps the other, for a waveform.
+    pub shadows: Option<TermId>,
     /// Whether it is an input that changes with a declared clock.
     pub is_stimulus: bool,
     pub witness: Option<Witnessed>,
@@ -95,6 +97,7 @@ impl Leaf {
             moment,
             seems_unknown,
             floats,
+            shadows: None,
             is_stimulus,
             witness,
             source,

@@ -132,8 +132,8 @@ impl Graph<'_> {
         let op = self.folder.model.op(node);
         let is_leaf = matches!(op, Op::Input(_) | Op::State(_));
         let earlier = is_leaf.then(|| match self.leaf(node) {
-            Some(leaf) => [leaf.init, leaf.next],
-            None => [self.pending.get(&node).copied().and_then(|mut it| it.operand().copied()), None],
+            Some(leaf) => [leaf.init, leaf.next, leaf.shadows],
+            None => [self.pending.get(&node).copied().and_then(|mut it| it.operand().copied()), None, None],
         });
         op.operands().chain(earlier.into_iter().flatten().flatten())
     }

@@ -210,7 +210,8 @@ impl Shadow<'_, '_> {
         }
         let moment = leaf.moment;
         let flags = self.graph.add_leaf(Role::State, sort, format!("{name}#shadow"));
-        self.graph.leaf_mut(flags).moment = moment;
+        let shadow = self.graph.leaf_mut(flags);
+        (shadow.moment, shadow.shadows) = (moment, Some(node));
         self.open.push((node, flags));
         if sort.is_array() || !is_unknown {
             return flags;
