@@ -26,6 +26,7 @@ hunt: test-tools
 	cargo test --release --locked --lib hunt -- --ignored --nocapture
 	LOR_SEEDS=0..20000 cargo test --release --locked --lib equiv::tests
 	LOR_RANDOM_PROPERTIES=100000 LOR_RANDOM_DESIGNS=30 cargo test --release --locked --lib sva::tests
+	LOR_CLOCKS_SEEDS=5000 cargo test --release --locked --test cli setup::hunt
 	LOR_SOURCES_SEEDS=$(SOURCES_SEEDS) cargo test --release --locked --test cli random_sources
 
 # Builds the Python package, and tries it in a new environment.

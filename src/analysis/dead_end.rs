@@ -29,7 +29,9 @@ pub fn find(model: &Model, job: &Job, stop: &Stop, outcome: &mut Outcome) -> Res
     let mut search = Search { model, job, stop, budget };
     search.find_end(job.settings.depth.unwrap_or(if is_design { DEAD_END_DEPTH } else { 0 }), outcome)?;
     search.budget = Some(side_budget(outcome));
-    if !model.timing.moves.is_empty() && !matches!(outcome.vacuity, Vacuity::EndsAt(_)) {
+    if (!model.timing.moves.is_empty() || model.timing.reset.is_some())
+        && !matches!(outcome.vacuity, Vacuity::EndsAt(_))
+    {
         match search.has_rounds(&model.constraints)? {
             Some(true) => {}
             Some(false) => outcome.vacuity = Vacuity::Stalls,
@@ -126,7 +128,7 @@ impl Search<'_> {
         let node = |name: &String| {
             signals.node(name).ok_or_else(|| Error::bug(format!("there is no signal {name}")))
         };
-        let may_stop = !timing.levels.is_empty() && !timing.has_half_steps;
+        let may_stop = !timing.levels.is_empty() && !timing.has_half_steps && !timing.moves.is_empty();
         let (zero, mut round, mut flags) = (model.constant(1, 0u8), model.constant(1, !may_stop), Vec::new());
         for name in &timing.moves {
             let has_moved = model.add_state(Sort::Bits(1), Some(format!("{name}#round")));

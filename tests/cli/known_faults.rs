@@ -13,3 +13,8 @@ fn run(group: &str) {
 fn reader() {
     run("reader");
 }
+
+#[test]
+fn setup() {
+    run("setup");
+}

@@ -29,6 +29,7 @@ mod sby_plugin;
 mod sby_reading;
 mod sby_traces;
 mod semantics;
+mod setup;
 mod speed;
 mod stored;
 mod support;
