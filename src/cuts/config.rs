@@ -6,7 +6,6 @@ use crate::base::yaml::{Document, Fields, Node, Place, Value};
 use crate::base::{Error, Result};
 use crate::setup::{self, Setup};
 
-pub const TOP_KEYS: [&str; 5] = ["version", "relax", "auto", "relations", "effort"];
 pub const ENTRY_KEYS: [&str; 8] =
     ["between", "instance", "module", "signals", "ports", "relations", "effort", "properties"];
 
@@ -84,7 +83,9 @@ impl Config {
         let mut config = Self { document: Document::new(text, file), ..Self::default() };
         let root = config.document.root()?;
         config.document.check_version(&root)?;
-        let fields = config.document.fields(&root, &[&TOP_KEYS[..], &setup::config::KEYS].concat())?;
+        let fields = config
+            .document
+            .fields(&root, &[&setup::config::OTHER_KEYS[..], &setup::config::KEYS].concat())?;
         if fields.get("version").is_none() {
             return Err(config.error(&root, "a config needs the line `version: 1`"));
         }

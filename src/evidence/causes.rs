@@ -9,7 +9,7 @@ use crate::model::operators::truncate;
 use crate::model::{Model, NodeId, Op, is_added};
 use std::collections::BTreeMap;
 
-/// The suffix of the wire that has a 1 for each unknown bit of a register.
+/// The suffix of the wire that has a 1 for each unknown bit of a signal.
 pub const UNKNOWN: &str = "#unknown";
 
 /// How much a trail tells by where it ends, from the least up.
@@ -99,7 +99,9 @@ impl<'a> Causes<'a> {
         let (name, model) = (self.name(point.node)?, self.model);
         match *model.op(point.node) {
             _ if name.ends_with(UNKNOWN) => {
-                (point.step == 0).then_some((End::Unset, ", as nothing has set it"))
+                let is_register = self.signals.node(&name.replace(UNKNOWN, "#shadow")).is_some();
+                let is_unset = is_register && point.step == 0 && self.needs[point].value.bits() > 0;
+                is_unset.then_some((End::Unset, ", as nothing has set it"))
             }
             Op::Input(_) if self.is_undefined(point.node) => Some((End::Unset, ", which may be any value")),
             _ if self.signals.is_input(point.node) => Some((End::Input, ", an input")),

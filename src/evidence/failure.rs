@@ -6,7 +6,7 @@ use super::signals::Signals;
 use super::witness::digits;
 use crate::base::Result;
 use crate::base::tuning::analysis::{TABLE_ROWS, TABLE_STEPS};
-use crate::model::{Direction, Model, NodeId, Op, Simulator, Sort, Trace, Value, is_added};
+use crate::model::{Direction, Model, NodeId, Simulator, Sort, Trace, Value, is_added};
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
 
@@ -150,8 +150,7 @@ impl Failure {
             for (row, &(name, node)) in
                 failure.rows.iter_mut().zip(&shown).filter(|_| failure.steps.contains(&step))
             {
-                let is_x = matches!(model.op(node), Op::State(_))
-                    && unknown(name).is_some_and(|it| simulator.holds(it));
+                let is_x = unknown(name).is_some_and(|it| simulator.holds(it));
                 row.1.push(if is_x { "x".into() } else { text(model, name, node, simulator.bits(node)) });
             }
         }

@@ -21,6 +21,9 @@ pub const KEYS: [&str; 14] = [
     "known_outputs",
 ];
 
+/// The keys that say how to search, which others read.
+pub const OTHER_KEYS: [&str; 5] = ["version", "relax", "auto", "relations", "effort"];
+
 pub const CLOCK_KEYS: [&str; 4] = ["name", "phase", "inputs", "both_edges"];
 
 struct Reader<'a> {
@@ -32,8 +35,10 @@ struct Reader<'a> {
 pub fn read(document: &Document, setup: &mut Setup) -> Result<()> {
     let root = document.root()?;
     document.check_version(&root)?;
-    let (reader, fields) =
-        (Reader { document, lines: document.lines() }, document.some_fields(&root, &KEYS)?);
+    let (reader, fields) = (
+        Reader { document, lines: document.lines() },
+        document.fields(&root, &[&KEYS[..], &OTHER_KEYS].concat())?,
+    );
     for node in reader.items(&fields, "clocks")? {
         setup.clocks.push(reader.clock(node)?);
     }

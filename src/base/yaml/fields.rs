@@ -72,28 +72,16 @@ impl Document {
         }
     }
 
-    /// Of a map that has no other keys.
     pub fn fields<'a>(&self, node: &'a Node, keys: &[&'a str]) -> Result<Fields<'a>> {
-        if let Value::Map(pairs) = &node.value {
-            for (key, _) in pairs {
-                let name = self.name(key)?;
-                if !keys.contains(&name.text.as_str()) {
-                    return Err(self.unknown("key", &name, keys.iter().copied()));
-                }
-            }
-        }
-        self.some_fields(node, keys)
-    }
-
-    /// Of a map whose other keys are for another reader.
-    pub fn some_fields<'a>(&self, node: &'a Node, keys: &[&'a str]) -> Result<Fields<'a>> {
         let Value::Map(pairs) = &node.value else {
             return Err(self.expected("an entry such as `between: [a, b]`", node));
         };
         let mut fields = Fields(Vec::new());
         for (key, value) in pairs {
             let name = self.name(key)?;
-            let Some(&known) = keys.iter().find(|&&known| known == name.text) else { continue };
+            let Some(&known) = keys.iter().find(|&&known| known == name.text) else {
+                return Err(self.unknown("key", &name, keys.iter().copied()));
+            };
             if let Some((_, first, _)) = fields.0.iter().find(|(other, ..)| *other == known) {
                 let cause = format!("duplicate key `{known}`: it is also on line {}", self.line(first.place));
                 return Err(self.error(key.place, cause));

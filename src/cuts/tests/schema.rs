@@ -1,7 +1,7 @@
 //! The JSON Schema accepts what the reader accepts. JSON is YAML, so both read the same text.
 
 use crate::base::Rng;
-use crate::cuts::config::{Config, EFFORTS, ENTRY_KEYS, KINDS, TOP_KEYS};
+use crate::cuts::config::{Config, EFFORTS, ENTRY_KEYS, KINDS};
 use crate::setup;
 use serde_json::{Map, Value, json};
 
@@ -63,7 +63,7 @@ fn the_schema_and_the_reader_agree() {
         config
             .as_object_mut()
             .unwrap()
-            .extend(random_fields(&[&TOP_KEYS[..], &setup::config::KEYS].concat(), 1));
+            .extend(random_fields(&[&setup::config::OTHER_KEYS[..], &setup::config::KEYS].concat(), 1));
         let is_read = Config::parse(&config.to_string(), "lor.yaml").is_ok();
         assert_eq!(accepts(&schema, &schema, &config), is_read, "{config}");
         accepted += usize::from(is_read);

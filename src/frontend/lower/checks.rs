@@ -117,10 +117,16 @@ impl<'a> Process<'a, '_> {
         condition: &'a Expression,
         actions: [Option<&'a Statement>; 2],
     ) -> Refusable<()> {
-        let outer = std::mem::replace(&mut self.is_checking, true);
-        let holds = self.condition(condition)?;
+        let (outer, first_cell) = (std::mem::replace(&mut self.is_checking, true), self.cells.placed.len());
+        let (holds, mut trigger) = (self.condition(condition)?, self.trigger());
         self.is_checking = outer;
-        let cell = check_cell(role(check), self.trigger(), holds, self.path);
+        // After a delay, an input may have whatever value it has at some step.
+        if matches!(self.when, When::Later(_)) && role(check) == Role::Assert {
+            trigger = Trigger::Always;
+            let reads = self.cells.placed[first_cell..].iter_mut().filter(|it| it.cell.kind == "$pos");
+            reads.for_each(|it| it.cell.attributes.set("lor_or_input", 1.into()));
+        }
+        let cell = check_cell(role(check), trigger, holds, self.path);
         self.add_check(check, cell, self.naming(check, &[holds, self.path]));
         let outer = std::mem::replace(&mut self.is_in_action_block, true);
         self.branch(&[holds], true, |this, arm| this.run_all(actions[arm]))?;

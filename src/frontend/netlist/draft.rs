@@ -30,8 +30,8 @@ pub enum Term {
     Unknown(TermId),
     /// 1 if a `z` may be what makes it so.
     MayFloat(TermId),
-    /// The first term if it is a constant, and otherwise the second.
-    IfConstant(TermId, TermId),
+    /// The first term if it is a constant, or with the flag reads only input ports. Otherwise the second.
+    IfConstant(TermId, TermId, bool),
     /// What cannot be read. It is an error, [`Draft::faults`] says which, only if something needs it.
     Fault(usize),
 }
@@ -161,7 +161,7 @@ impl Term {
             Term::Tick(term, _) | Term::InReset(term) | Term::Unknown(term) | Term::MayFloat(term) => {
                 vec![term]
             }
-            Term::Given(a, b) | Term::IfConstant(a, b) => vec![a, b],
+            Term::Given(a, b) | Term::IfConstant(a, b, _) => vec![a, b],
             Term::Store { array, index, data, mask } => vec![array, index, data, mask],
             Term::Nets(_) | Term::DefaultTick(_) | Term::Fault(_) => Vec::new(),
         }

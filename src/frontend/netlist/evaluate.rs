@@ -138,8 +138,8 @@ impl<'a> Evaluator<'a> {
             }
             Term::Unknown(of) => self.defer(Pending::Unknown(node(self, of)), *sort),
             Term::MayFloat(of) => self.folder.constant(1, self.may_float(node(self, of))),
-            Term::IfConstant(value, otherwise) => {
-                node(self, if self.is_constant(node(self, value)) { value } else { otherwise })
+            Term::IfConstant(value, otherwise, or_input) => {
+                node(self, if self.is_constant(node(self, value), or_input) { value } else { otherwise })
             }
             Term::Fault(fault) => self.fault(*sort, self.draft.faults[fault].clone()),
         }
@@ -192,9 +192,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// To a simulator, an `x` is a constant too.
-    fn is_constant(&self, node: NodeId) -> bool {
-        let varies =
-            |leaf: Option<&Leaf>| leaf.is_none_or(|leaf| leaf.role == Role::State || !leaf.is_unknown());
+    fn is_constant(&self, node: NodeId, or_input: bool) -> bool {
+        let is_fixed = |leaf: &Leaf| {
+            leaf.role != Role::State && leaf.is_unknown() || (or_input && leaf.role == Role::Port)
+        };
+        let varies = |leaf: Option<&Leaf>| !leaf.is_some_and(is_fixed);
         !self.reaches(node, |op| op.operands().collect(), varies)
     }
 }

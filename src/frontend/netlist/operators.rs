@@ -171,7 +171,10 @@ impl Operator<'_, '_> {
         if let Some(cause) = site.cell.attributes.text("lor_unless_constant") {
             let (value, fault) =
                 (self.operand("A", self.width)?, self.draft.fault(self.width, site.error(cause.to_owned())));
-            return Ok(self.draft.add(Term::IfConstant(value, fault), Sort::Bits(self.width)));
+            return Ok(self.draft.add(
+                Term::IfConstant(value, fault, site.cell.attributes.is_set("lor_or_input")),
+                Sort::Bits(self.width),
+            ));
         }
         if site.cell.port("CUT").is_none() {
             return self.operand("A", self.width);

@@ -42,6 +42,12 @@ pub fn resolve(graph: &mut Graph, has_state: bool) {
     while let Some((state, flags)) = shadow.open.pop() {
         shadow.connect(state, flags);
     }
+    let flags = shadow.flags;
+    let flagged = graph.wires.iter().filter_map(|wire| {
+        let node = flags.get(&wire.node).copied().filter(|&node| !graph.folder.is(node, false))?;
+        Some(Named { name: format!("{}#unknown", wire.name), node, is_kept: false, driver: None })
+    });
+    graph.wires.extend(flagged.collect::<Vec<_>>());
     graph.folder.keeps_unknowns = false;
     graph.rewrite(&mut Substitution { via, refolds: true, ..Substitution::default() }, graph.leaves.len());
 }
@@ -219,9 +225,7 @@ impl Shadow<'_, '_> {
         // The shadow of a register with a reset is then 0 throughout, which is easier to see than "after step 0".
         let first = self.first_step();
         let first = self.graph.folder.unary(Unary::Sext, first, sort.width());
-        let node = self.graph.folder.or(first, flags);
-        self.graph.wires.push(Named { name: format!("{name}#unknown"), node, is_kept: false, driver: None });
-        node
+        self.graph.folder.or(first, flags)
     }
 
     fn first_step(&mut self) -> NodeId {

@@ -35,8 +35,8 @@ fn one_clock_is_one_step_a_cycle_whatever_else_the_design_has() {
       bad: assert property (@(posedge clk) n != 9);
     endmodule";
     agrees(design, &[]).prints("at step 9");
-    agrees(&design.replace("n != 9", "n != 9 || late"), &[]).prints("at cycle 9 of clk");
-    check(&design.replace("n != 9", "n != 9 || late"), &["--mode=bmc", "--depth=11"]).exits(FAIL);
+    agrees(&design.replace("n != 9", "n != 9 || !late"), &[]).prints("at cycle 9 of clk");
+    check(&design.replace("n != 9", "n != 9 || !late"), &["--mode=bmc", "--depth=11"]).exits(FAIL);
 }
 
 #[test]

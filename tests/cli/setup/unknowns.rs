@@ -43,7 +43,7 @@ fn an_unknown_condition_is_never_taken_to_be_kinder_than_a_simulator_or_the_hard
         "module top(input clk, d);
           logic unset, steered, same, full;
           always @(posedge clk) unset <= unset;
-          always_comb if (unset) {steered, same} = {1'b1, d}; else {steered, same} = {1'b0, d};
+          always_comb if (unset) {steered, same} = {!d, d}; else {steered, same} = {d, d};
           always_comb case (unset) 0: full = 1; 1: full = 1; default: full = 'x; endcase
           wire is_one = unset === 1'b1;
           always_comb begin
@@ -95,10 +95,12 @@ fn under_sby_too() {
 }
 
 #[test]
-fn an_assertion_after_a_delay_may_read_what_the_whole_design_makes_constant() {
+fn an_assertion_after_a_delay_may_read_constants_and_inputs() {
     let design = "module part(input tied); initial #1 assert (tied === 1'b1); endmodule
-      module top(input d); part p(TIE); endmodule";
+      module top(input clk, d); logic q = 1; always @(posedge clk) q <= d; part p(TIE); endmodule";
     check(&design.replace("TIE", "1'b1"), &[]).exits(PASS);
     check(&design.replace("TIE", "1'b0"), &[]).exits(FAIL);
-    check(&design.replace("TIE", "d"), &[]).exits(ERROR).complains("after a delay");
+    check(&design.replace("TIE", "d"), &[]).exits(FAIL);
+    check(&design.replace("TIE", "d"), &["--assume=d"]).exits(PASS);
+    check(&design.replace("TIE", "q"), &[]).exits(ERROR).complains("after a delay");
 }
