@@ -7,12 +7,13 @@ const HEADER: &str = "src/frontend/btor2/shim.h";
 const SOURCE: &str = "src/frontend/btor2/shim.c";
 
 const SLANG_SHIM: &str = "src/frontend/slang/shim";
-const SLANG_SOURCES: [&str; 9] = [
+const SLANG_SOURCES: [&str; 10] = [
     "arguments",
     "binds",
     "declarations",
     "driver",
     "expressions",
+    "keywords",
     "modules",
     "properties",
     "statements",

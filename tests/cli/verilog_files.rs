@@ -92,7 +92,10 @@ fn a_v_file_may_use_the_keywords_of_systemverilog_as_names() {
     scratch.write("old.v", "module old(input bit, output do); assign do = !bit; endmodule");
     scratch
         .write("top.sv", "module top(input a); logic b; old u(a, b); always @* assert (a != b); endmodule");
-    scratch.check(&["old.v", "top.sv"]).exits(PASS).prints("1 proved");
+    scratch.write("empty.sv", "");
+    for files in [["old.v", "top.sv", "empty.sv"], ["empty.sv", "top.sv", "old.v"]] {
+        scratch.check(&files).exits(PASS).prints("1 proved");
+    }
 }
 
 #[test]
@@ -104,4 +107,12 @@ fn a_module_may_be_defined_twice_only_in_the_same_words() {
     scratch.write("leaf.v", leaf).write("other.v", leaf.replace("= 1", "= 2")).write("top.sv", top);
     scratch.check(&["top.sv", "leaf.v"]).exits(PASS).prints("1 proved");
     scratch.check(&["top.sv", "other.v"]).exits(ERROR).complains("other.v:1: duplicate definition");
+}
+
+#[test]
+fn a_file_may_use_a_keyword_that_yosys_lacks_as_a_name_beside_assertions() {
+    let design = "module top(input a); wire ref = !a; always @* assert (a != ref); endmodule";
+    for name in ["top.v", "top.sv"] {
+        Scratch::new().write(name, design).check(&[name]).exits(PASS).prints("1 proved");
+    }
 }

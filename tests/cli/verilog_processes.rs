@@ -111,3 +111,23 @@ fn a_process_may_assign_a_wire_as_it_may_to_yosys() {
     let assigned = design.replace("wire c, e;", "wire c = d, e;");
     with_design(&assigned).check_design(&[]).exits(ERROR).complains("design.sv:5: cannot assign to a net");
 }
+
+#[test]
+fn a_reversed_range_counts_only_in_an_arm_that_can_run() {
+    let design = "module top(input [3:0] a);
+        for (genvar i = 0; i < 4; i++) always @* if (a >> i == 1) begin if (i < 3) assert (a[3:i + 1] == 0); end
+    endmodule";
+    with_design(design).check_design(&[]).exits(PASS).prints("3 proved");
+    with_design(&design.replace("i < 3", "1")).check_design(&[]).exits(ERROR).complains("design.sv:2: ");
+}
+
+#[test]
+fn a_rand_variable_is_free_also_behind_an_attribute_and_in_a_generate_block() {
+    let design = "module top(input clk);
+        (* keep *) rand reg changing;
+        if (1) begin : inner rand const reg fixed; end
+        assert property (@(posedge clk) inner.fixed |=> inner.fixed);
+        loose: assert property (@(posedge clk) changing |=> changing);
+    endmodule";
+    with_design(design).check_design(&["--keep-going"]).exits(FAIL).prints("loose fails").prints("1 proved");
+}

@@ -15,7 +15,7 @@ module top(input clk, a, b, input [3:0] d);
   always_ff @(posedge clk) {history, first, second} <= {history[2:0], a, d, first + 4'd1};
 
   sequence twice; a ##1 a endsequence
-  property narrowed(logic [1:0] low, untyped when); when |-> low == d[1:0] endproperty
+  property narrowed(untyped when, logic [1:0] low); when |-> low == d[1:0] endproperty
   property in_time(last); a |-> ##[1:last] history[3]; endproperty
   property inferred(clock = $inferred_clock, off = $inferred_disable);
     @clock disable iff (off) a |=> history[0];
@@ -26,7 +26,7 @@ module top(input clk, a, b, input [3:0] d);
 
   ok_by_name: assert property (again(.x(a), .last(1)) |-> history[0]);
   bad_packages_default: assert property (again(a) |-> history[0]);
-  ok_typed: assert property (narrowed(d, a));
+  ok_typed: assert property (narrowed(a, d));
   ok_higher_order: assert property (follows(a ##1 1, b |=> history[1]));
   ok_event: assert property (on_clock(posedge clk, a, history[0]));
   ok_unbounded: assert property (in_time($));

@@ -18,6 +18,7 @@ pub mod walk;
 use super::Source;
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, output, text};
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use std::path::PathBuf;
 use tree::{Design, Diagnostic, Span};
@@ -46,7 +47,8 @@ enum Answer {
 /// `cells` are modules that the design may have: each its name, a name for its text, and that text.
 pub fn elaborate(source: &Source, cells: &[[String; 3]], stop: &Stop) -> Result<Elaborated> {
     let mut request = request::request(source, cells)?;
-    let mut first_error = None;
+    // By file: its error as SystemVerilog, which says more than those with other keywords.
+    let mut first_errors = FxHashMap::default();
     loop {
         let (opened, json) = host::ask(&request, stop)?;
         opened.files.iter().for_each(|path| output::protect(path));
@@ -66,9 +68,10 @@ pub fn elaborate(source: &Source, cells: &[[String; 3]], stop: &Stop) -> Result<
                 let first =
                     diagnostics.iter().find(|it| it.is_error).ok_or_else(|| Error::bug("no error"))?;
                 let span = spans[first.span as usize];
-                let error =
-                    first_error.get_or_insert(span.blame(&files, Error::new(request::explain(first))));
-                if !request::read_as_verilog(&mut request, &files[span.file]) {
+                let file = &files[span.file];
+                let error = span.blame(&files, Error::new(request::explain(first)));
+                let error = first_errors.entry(file.clone()).or_insert(error);
+                if !request::reserve_fewer_words(&mut request, file) {
                     return Err(error.clone());
                 }
             }

@@ -9,11 +9,16 @@ use crate::frontend::{Source, is_identifier};
 /// What an sby script gives as the top module where it has this flag of Yosys's.
 const AUTO_TOP: &str = "-auto-top";
 
+/// The keywords that Yosys has beyond those of Verilog.
+const YOSYS_KEYWORDS: &str = "always_comb always_ff always_latch assert assume bind bit byte checker const cover \
+    endchecker endinterface endpackage endproperty enum eventually final import int interface logic longint modport \
+    package packed priority property rand restrict return s_eventually shortint struct typedef union unique unique0 \
+    var void";
+
 /// Errors that leave a whole tree, and that Yosys and simulators let pass. A word after the code is the
 /// one that the diagnostic must point at or follow.
-const TOLERATED: [&str; 14] = [
-    // Yosys's `rand const`, and its `restrict` of an expression.
-    "NotAllowedInModule rand",
+const TOLERATED: [&str; 13] = [
+    // Yosys's `restrict` of an expression.
     "ExpectedToken restrict",
     "MisplacedTrailingSeparator",
     "ImplicitNamedPortTypeMismatch",
@@ -101,6 +106,7 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
         ("property depth", MAX_PROPERTY_DEPTH),
         ("generate steps", MAX_GENERATE_STEPS),
     ];
+    settings.extend(YOSYS_KEYWORDS.split(' ').map(|keyword| ("keyword", keyword.to_owned())));
     settings.extend(limits.map(|(key, limit)| (key, limit.to_string())));
     for (key, codes) in [("tolerate", &TOLERATED[..]), ("refuse", &REFUSED), ("warn", &SHOWN)] {
         settings.extend(codes.iter().map(|&code| (key, code.to_owned())));
@@ -108,13 +114,17 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
     Ok(request)
 }
 
-/// Lets a `.v` file that is not SystemVerilog have names such as `do` and `bit`, which Verilog does not
-/// reserve. Says whether that is new.
-pub fn read_as_verilog(request: &mut Request, file: &str) -> bool {
-    let setting = ("verilog", file.to_owned());
-    let is_new = file.to_lowercase().ends_with(".v") && !request.settings.contains(&setting);
-    request.settings.extend(is_new.then_some(setting));
-    is_new
+/// Lets a file that is not SystemVerilog have names such as `do` and `ref`: a `.v` file first gets the keywords of
+/// Verilog, and then any file those of Yosys. Says whether one of the two was still to be tried.
+pub fn reserve_fewer_words(request: &mut Request, file: &str) -> bool {
+    let [verilog, yosys] = ["verilog", "yosys"].map(|key| (key, file.to_owned()));
+    if request.settings.contains(&yosys) {
+        return false;
+    }
+    let is_first = file.to_lowercase().ends_with(".v") && !request.settings.contains(&verilog);
+    request.settings.retain(|setting| *setting != verilog);
+    request.settings.push(if is_first { verilog } else { yosys });
+    true
 }
 
 /// Lets a name be used before its declaration, as Yosys does. Says whether that is new. It is no default, since

@@ -88,4 +88,14 @@ std::set<SourceLocation> repeatedDefinitions(const SyntaxTree& tree) {
     return repeated;
 }
 
+// Where a variable is declared `rand`, which Yosys allows in a module.
+std::set<SourceLocation> randomVariables(const SyntaxTree& tree) {
+    std::set<SourceLocation> starts;
+    eachMember(tree.root(), [&](const SyntaxNode& node) {
+        if (node.kind == SyntaxKind::CheckerDataDeclaration)
+            starts.insert(node.getFirstToken().location());
+    });
+    return starts;
+}
+
 } // namespace lor

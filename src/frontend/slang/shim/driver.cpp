@@ -135,12 +135,19 @@ void Driver::parse() {
     preprocessor.languageVersion = lexer.languageVersion = parser.languageVersion = LanguageVersion::v1800_2023;
     for (auto& path : settings("verilog"))
         preprocessor.keywordMapping.emplace_back(path, parsing::KeywordVersion::v1364_2005);
+    for (auto& path : settings("yosys"))
+        preprocessor.keywordMapping.emplace_back(path, verilogWith(settings("keyword")));
+    // slang loses count of its keyword sets unless every file has one.
+    if (!preprocessor.keywordMapping.empty())
+        preprocessor.keywordMapping.emplace_back(".../*", parsing::KeywordVersion::v1800_2023);
     Bag bag(preprocessor, lexer, parser);
 
     std::vector<SourceBuffer> buffers;
     for (auto& path : settings("file"))
         buffers.push_back(open(path));
-    trees.push_back(SyntaxTree::fromBuffers(buffers, *sources, bag));
+    do
+        trees = {SyntaxTree::fromBuffers(buffers, *sources, bag)};
+    while (dropFirstUntyped(*trees[0]));
 
     std::set<std::string, std::less<>> known, opened;
     auto add = [&](const std::string& path) {
@@ -401,6 +408,8 @@ std::string Driver::run() {
     for (auto& tree : trees) {
         NamedProperties named(tree->root());
         excused["ExpectedToken"] = named.openEnds;
+        for (auto code : {"NotAllowedInModule", "NotAllowedInGenerate", "NotAllowedInInterface"})
+            excused[code] = tree->diagnostics().empty() ? std::set<SourceLocation>() : randomVariables(*tree);
         if (report(design, diagnostics, tree->diagnostics()))
             return fail();
         auto limit = settings("property depth")[0];

@@ -5,23 +5,18 @@
 
 namespace lor {
 
-void NamedProperties::gather(const SyntaxNode& node) {
+NamedProperties::NamedProperties(const SyntaxNode& root) {
     auto note = [&](const auto& declaration, const SyntaxNode* body) {
         bodies.emplace_back(declaration.name, body);
         if (declaration.optionalSemi && declaration.optionalSemi.isMissing())
             openEnds.insert(declaration.optionalSemi.location());
     };
-    if (auto sequence = node.as_if<SequenceDeclarationSyntax>())
-        return note(*sequence, sequence->seqExpr);
-    if (auto property = node.as_if<PropertyDeclarationSyntax>())
-        return note(*property, property->propertySpec);
-    if (ExpressionSyntax::isKind(node.kind) || StatementSyntax::isKind(node.kind) ||
-        node.kind == SyntaxKind::HierarchyInstantiation)
-        return;
-    for (size_t at = 0, count = node.getChildCount(); at < count; at++) {
-        if (auto child = node.childNode(at))
-            gather(*child);
-    }
+    eachMember(root, [&](const SyntaxNode& node) {
+        if (auto sequence = node.as_if<SequenceDeclarationSyntax>())
+            note(*sequence, sequence->seqExpr);
+        if (auto property = node.as_if<PropertyDeclarationSyntax>())
+            note(*property, property->propertySpec);
+    });
 }
 
 // It goes by names alone, in the order of the text, so a use before the declaration does not count.

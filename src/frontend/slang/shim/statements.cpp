@@ -133,7 +133,11 @@ void Writer::effects(std::string_view what, const Node& node, SourceRange range)
 }
 
 void Writer::unsupported(std::string_view what, const Expression& expression) {
-    effects(what, expression, expression.sourceRange);
+    // An invalid expression has no range of its own.
+    auto written = &expression;
+    while (written->kind == ExpressionKind::Invalid && written->as<InvalidExpression>().child)
+        written = written->as<InvalidExpression>().child;
+    effects(what, expression, written->sourceRange);
 }
 
 void Writer::unsupported(std::string_view what, const Statement& statement) {
@@ -161,7 +165,8 @@ void Writer::check(const Statement& statement, AssertionKind kind) {
 }
 
 void Writer::put(const Statement& statement) {
-    row(statement.sourceRange, [&] { action(statement); });
+    auto invalid = statement.as_if<InvalidStatement>();
+    row((invalid && invalid->child ? *invalid->child : statement).sourceRange, [&] { action(statement); });
 }
 
 void Writer::action(const Statement& statement) {
@@ -293,8 +298,15 @@ void Writer::action(const Statement& statement) {
             return unsupported("a `randcase` or `randsequence`", statement);
         case Kind::ProceduralChecker:
             return unsupported("a checker in a process", statement);
-        case Kind::Invalid:
-            return put("Invalid");
+        case Kind::Invalid: {
+            // slang reports no error for a reversed range in an arm that a constant rules out. It marks all around
+            // that as invalid, but keeps it.
+            auto inner = statement.as<InvalidStatement>().child;
+            bool isWhole = inner && (inner->kind == Kind::Invalid || inner->kind == Kind::List || inner->kind == Kind::Block ||
+                                     inner->kind == Kind::Timed || inner->kind == Kind::Conditional ||
+                                     inner->kind == Kind::ForLoop);
+            return isWhole ? action(*inner) : put("Invalid");
+        }
     }
 }
 

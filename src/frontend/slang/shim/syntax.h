@@ -1,6 +1,7 @@
 // What lor asks of the syntax trees, and where it changes their nodes to accept what other tools do.
 #pragma once
 
+#include <functional>
 #include <set>
 #include <string>
 #include <vector>
@@ -28,6 +29,18 @@ inline const ModuleDeclarationSyntax* moduleOf(const SyntaxNode* node) {
     return node ? &node->as<ModuleDeclarationSyntax>() : nullptr;
 }
 
+// Calls `visit` for `node` and for what is in it, but for expressions, statements and connections.
+inline void eachMember(const SyntaxNode& node, const std::function<void(const SyntaxNode&)>& visit) {
+    if (ExpressionSyntax::isKind(node.kind) || StatementSyntax::isKind(node.kind) ||
+        node.kind == SyntaxKind::HierarchyInstantiation)
+        return;
+    visit(node);
+    for (size_t at = 0, count = node.getChildCount(); at < count; at++) {
+        if (auto child = node.childNode(at))
+            eachMember(*child, visit);
+    }
+}
+
 // binds.cpp
 void aimAtTop(BindDirectiveSyntax& bind, const ModuleDeclarationSyntax& top, BumpAllocator& memory);
 bool seekInUnit(BindDirectiveSyntax& bind, const Diagnostic& undeclared, BumpAllocator& memory);
@@ -36,17 +49,21 @@ void noteReached(const ast::Scope& scope, const Names& blackboxes, std::set<cons
 // declarations.cpp
 bool makeVariable(const Diagnostic& assignedNet, const SourceManager& sources, BumpAllocator& memory);
 std::set<SourceLocation> repeatedDefinitions(const SyntaxTree& tree);
+std::set<SourceLocation> randomVariables(const SyntaxTree& tree);
+
+// keywords.cpp
+parsing::KeywordVersion verilogWith(const std::vector<std::string>& keywords);
+bool dropFirstUntyped(SyntaxTree& tree);
 
 // properties.cpp
 struct NamedProperties {
-    explicit NamedProperties(const SyntaxNode& root) { gather(root); }
+    explicit NamedProperties(const SyntaxNode& root);
     // The name of one that has more than `limit` levels of others below it, or no token.
     parsing::Token deeperThan(size_t limit) const;
     // Where the `;` is left out that the standard lets a body end without, and slang asks for.
     std::set<SourceLocation> openEnds;
 
 private:
-    void gather(const SyntaxNode& node);
     std::vector<std::pair<parsing::Token, const SyntaxNode*>> bodies;
 };
 
