@@ -176,7 +176,11 @@ impl Variables {
             let has_values = usage.is_assigned() || variable.initializer.is_some();
             let is_memory = match is_here {
                 _ if dimensions.is_empty() || notes.demoted.contains(&id) || is_marked => false,
-                true => is_plain && (usage.indexed || (width > MAX_REGISTER_FILE_BITS && has_values)),
+                true => {
+                    is_plain
+                        && ((usage.indexed && !usage.may_be_cut)
+                            || (width > MAX_REGISTER_FILE_BITS && has_values))
+                }
                 false => dimensions.len() == 1 && !usage.is_assigned() && width > SMALL_REMOTE_ARRAY_BITS,
             };
             if context.width(word) > MAX_WIDTH as usize || (width > MAX_ARRAY_BITS && is_port) {
@@ -257,7 +261,8 @@ impl Variables {
             wire.attributes.0.extend(attributes(&variable.attributes, design).0);
             let (whole, index) = (cells.add_wire(wire), cells.wires.len() as u32 - 1);
             for part in &below {
-                let wire = described(self.distinct(&(name.clone() + &part.suffix)), part.of, design);
+                let mut wire = described(self.distinct(&(name.clone() + &part.suffix)), part.of, design);
+                wire.attributes.set("lor_part", 1.into());
                 let range = part.low as u32..part.low as u32 + wire.width;
                 self.fields.entry(index).or_default().push((range.clone(), wire.name.clone()));
                 let alias = cells.add_wire(wire);
@@ -305,10 +310,14 @@ impl Stored {
 pub fn described(name: String, of: TypeId, design: &Design) -> Wire {
     let Type { width, signed, shape, .. } = design.type_of(of);
     let mut wire = Wire { name, width: *width as u32, signed: *signed, ..Wire::default() };
-    if let Shape::Array { left, right, element, packed: true } = *design.shape(of)
-        && design.type_of(element).width == 1
-    {
-        (wire.offset, wire.upto) = (left.min(right), left < right);
+    match *design.shape(of) {
+        Shape::Array { left, right, element, packed: true } if design.type_of(element).width == 1 => {
+            (wire.offset, wire.upto) = (left.min(right), left < right);
+        }
+        Shape::Array { left, right, .. } => {
+            wire.attributes.set("lor_range", Value::Text(format!("{left}:{right}")))
+        }
+        _ => {}
     }
     if let Shape::Enum { members, .. } = shape {
         for (name, value) in members {
