@@ -33,3 +33,13 @@ fn a_report_is_still_read() {
         (lor::Verdict::Fail, lor::PropertyStatus::Failed, None)
     );
 }
+
+#[test]
+fn evidence_that_fits_the_model_is_valid_for_it_and_for_no_other() {
+    let (scratch, proof) = (stored(), "certify pair.sv pair.aag --property first_together");
+    scratch.line("certify pair.sv pair.wit").exits(PASS).prints("early fails at step 2");
+    scratch.line(proof).exits(PASS).prints("proves 1 of 2");
+    scratch.write("pair.sv", scratch.read("pair.sv").replace("rising + 3'd1", "rising + 3'd3"));
+    scratch.line("certify pair.sv pair.wit").exits(FAIL);
+    scratch.line(proof).exits(FAIL).prints("it is for another model");
+}
