@@ -86,6 +86,9 @@ impl<'a> Causes<'a> {
     }
 
     fn name(&self, node: NodeId) -> Option<&'a str> {
+        if self.signals.is_clock(node) {
+            return None;
+        }
         let unknown = || self.signals.added(node).filter(|name| name.ends_with(UNKNOWN));
         self.signals.name(node).or_else(unknown).or_else(|| self.is_undefined(node).then_some("an x"))
     }

@@ -62,9 +62,10 @@ impl Moments {
     }
 }
 
-/// The signals to show, those that matter first, and how many of them do. One that comes twice counts once.
+/// The signals to show, those that matter first, and how many of them do.
 fn choose<'a>(
     model: &'a Model,
+    signals: &Signals,
     mut read: Vec<(&'a str, NodeId)>,
     needs: &BTreeMap<Point, Need>,
 ) -> (Vec<(&'a str, NodeId)>, usize) {
@@ -83,7 +84,10 @@ fn choose<'a>(
         .ports
         .iter()
         .filter(|port| port.direction == Direction::In && matters(port.node) && !is_shown(port.node));
-    let inputs: Vec<_> = inputs.map(|port| (port.name.as_str(), port.node)).collect();
+    let inputs: Vec<_> = inputs
+        .filter(|port| !signals.is_clock(port.node))
+        .map(|port| (port.name.as_str(), port.node))
+        .collect();
     let mattering = at + inputs.len();
     read.splice(at..at, inputs);
     (read, mattering)
@@ -117,7 +121,8 @@ impl Failure {
         let root = Point::at(trace.steps.len() - 1, failed.node);
         let needs = if follows_back { backtrace(model, trace, [root].into_iter())? } else { BTreeMap::new() };
         let count = read.len();
-        let (mut shown, mattering) = if follows_back { choose(model, read, &needs) } else { (read, count) };
+        let (mut shown, mattering) =
+            if follows_back { choose(model, signals, read, &needs) } else { (read, count) };
         let (all, rows) = (shown.len(), mattering.min(TABLE_ROWS));
         shown.truncate(rows);
         let unknown = |name: &str| signals.node(&format!("{name}{UNKNOWN}"));

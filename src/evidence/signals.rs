@@ -51,6 +51,11 @@ impl<'a> Signals<'a> {
         self.added.get(&node).copied()
     }
 
+    /// Whether it is a clock that has both its levels in the model.
+    pub fn is_clock(&self, node: NodeId) -> bool {
+        self.model.timing.levels.iter().any(|level| self.node(level) == Some(node))
+    }
+
     /// Whether it is an input port of the top module, or some bits of one.
     pub fn is_input(&self, node: NodeId) -> bool {
         self.inputs.contains(&node)

@@ -36,6 +36,7 @@ FAIL: 2 failed, 1 safe for 20 steps
     let expected = json!({
         "index": 1, "name": "not_four", "source": null, "status": "failed", "engine": "bmc",
         "step": 4, "sampled_step": 4, "safe_steps": null, "witness": null, "vcd": null, "testbench": null, "loop_step": null,
+        "clock": null, "cycle": null, "causes": [], "vacuity_unknown": false,
         "vacuous": null, "signals": ["unit.count"], "seconds": report["properties"][1]["seconds"].as_f64().unwrap(),
     });
     assert_eq!(report["properties"][1], expected);

@@ -40,7 +40,10 @@ fn a_failure_shows_the_values_that_the_assertion_reads() {
         waveform.contains("sBUSY ")
             && !waveform.lines().any(|line| line.starts_with("$var") && line[20..].contains('#'))
     );
-    assert_eq!(scratch.json("report.json")["properties"][0]["signals"], serde_json::json!(["go", "state"]));
+    assert_eq!(
+        scratch.json("report.json")["properties"][0]["signals"],
+        serde_json::json!(["go", "state", "rst_n"])
+    );
 }
 
 #[test]
@@ -109,7 +112,7 @@ fn a_dead_end_is_found_at_any_step_within_the_depth() {
     let dead_end = "reg [9:0] time_ = 0; always @(posedge clk) time_ <= time_ + 1;
         always @* begin assume (time_ != 333); assert (go || !go); end";
     let (scratch, run) = check(dead_end, "--mode bmc --depth 400");
-    run.exits(PASS).prints("the assumptions end every run at step 333");
+    run.exits(ERROR).prints("the assumptions end every run at step 333");
     assert_eq!(scratch.json("report.json")["vacuous_from"], 333);
     assert!(!check(dead_end, "--mode bmc --depth 333").1.exits(PASS).stderr.contains("assumptions"));
 }

@@ -7,13 +7,13 @@ use crate::tools::*;
 type Case = (&'static str, &'static str, i32, &'static str);
 
 const CHECKS: [Case; 22] = [
-    ("both-edges", "top.sv", ERROR, "--multiclock"),
+    ("both-edges", "top.sv", FAIL, "failed"),
     ("clock-level", "top.sv", PASS, "1 proved"),
-    ("clock-warning", "top.sv", PASS, "several clocks"),
+    ("clock-warning", "top.sv", FAIL, "of fast"),
     ("clock-warning", "top.sv --multiclock", FAIL, "failed"),
     ("constant-driver", "top.sv", ERROR, "`err` has conflicting drivers"),
-    ("dead-end-at-40", "top.sv --param N=40", PASS, "end every run at step 40"),
-    ("derived-clock", "design.sv", ERROR, "the clock `gated`"),
+    ("dead-end-at-40", "top.sv --param N=40", ERROR, "end every run at step 40"),
+    ("derived-clock", "design.sv", PASS, "1 proved"),
     ("empty-module", "design.sv", FAIL, "at step 0"),
     ("generate-names", "design.sv --keep-going", FAIL, "lane[2].assert_"),
     ("keep-hierarchy-2", "design.sv", FAIL, "w.low"),

@@ -143,7 +143,7 @@ fn the_top_module_is_never_guessed() {
         .exits(ERROR)
         .complains("no module `alpah`")
         .complains("alpha, beta");
-    scratch.check_design(&["--top", "beta"]).exits(PASS).complains("no propert");
+    scratch.check_design(&["--top", "beta"]).exits(ERROR).complains("no propert");
 }
 
 pub const TWO_CLOCKS: &str = "module top(input a, input b);
@@ -154,10 +154,11 @@ pub const TWO_CLOCKS: &str = "module top(input a, input b);
 endmodule";
 
 #[test]
-fn several_clocks_get_a_warning_unless_they_are_modelled() {
+fn two_clocks_need_not_tick_together() {
     let scratch = with_design(TWO_CLOCKS);
-    scratch.check_design(&[]).exits(PASS).complains("--multiclock");
-    assert!(!scratch.check_design(&["--multiclock"]).exits(FAIL).stderr.contains("--multiclock"));
+    scratch.check_design(&[]).exits(FAIL);
+    scratch.check_design(&["--multiclock"]).exits(FAIL);
+    scratch.check_design(&["--clock", "b=a"]).exits(PASS);
 }
 
 #[test]
