@@ -58,6 +58,7 @@ impl<'a> Causes<'a> {
             ends.push(end);
             let mut trail: Vec<String> =
                 trail.into_iter().map(|(point, name)| self.line(point, name)).collect();
+            trail.dedup();
             if let hidden @ 2.. = trail.len().saturating_sub(2 * TRAIL_ENDS) {
                 trail.splice(TRAIL_ENDS..TRAIL_ENDS + hidden, [format!("… {hidden} more")]);
             }
@@ -86,7 +87,7 @@ impl<'a> Causes<'a> {
     }
 
     fn name(&self, node: NodeId) -> Option<&'a str> {
-        if self.signals.is_clock(node) {
+        if self.signals.is_clock(node) || matches!(self.model.op(node), Op::Const(_)) {
             return None;
         }
         let unknown = || self.signals.added(node).filter(|name| name.ends_with(UNKNOWN));

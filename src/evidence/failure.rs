@@ -6,7 +6,7 @@ use super::signals::Signals;
 use super::witness::digits;
 use crate::base::Result;
 use crate::base::tuning::analysis::{TABLE_ROWS, TABLE_STEPS};
-use crate::model::{Direction, Model, NodeId, Simulator, Sort, Trace, Value, is_added};
+use crate::model::{Direction, Model, NodeId, Op, Port, Simulator, Sort, Trace, Value, Wire, is_added};
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
 
@@ -84,10 +84,17 @@ fn choose<'a>(
         .ports
         .iter()
         .filter(|port| port.direction == Direction::In && matters(port.node) && !is_shown(port.node));
-    let inputs: Vec<_> = inputs
-        .filter(|port| !signals.is_clock(port.node))
-        .map(|port| (port.name.as_str(), port.node))
-        .collect();
+    let with_fields = |port: &'a Port| {
+        let is_field = |wire: &&Wire| {
+            matches!(*model.op(wire.node), Op::Slice { of, .. } if of == port.node)
+                && wire.name.strip_prefix(&port.name).is_some_and(|rest| rest.starts_with(['.', '[']))
+        };
+        let fields: Vec<_> =
+            model.wires.iter().filter(is_field).map(|it| (it.name.as_str(), it.node)).collect();
+        if fields.is_empty() { vec![(port.name.as_str(), port.node)] } else { fields }
+    };
+    let inputs = inputs.filter(|port| !signals.is_clock(port.node)).flat_map(with_fields);
+    let inputs: Vec<_> = inputs.filter(|it| matters(it.1)).collect();
     let mattering = at + inputs.len();
     read.splice(at..at, inputs);
     (read, mattering)
