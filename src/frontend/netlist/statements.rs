@@ -98,8 +98,13 @@ fn select<'g>(
     what: &str,
 ) -> Result<impl Fn(&Title) -> bool + use<'g>> {
     let pattern = Pattern::new(to.flat, given);
+    // The name of one property may be the alias of another.
+    let is_exact = titles.iter().any(|title| title.name == given.text);
     // A glob is taken for a source range only if it has a colon, as `*.sv` would match every property.
     let is_named = move |title: &Title| {
+        if is_exact {
+            return title.name == given.text;
+        }
         let source = title.source.iter().filter(|_| given.text.contains(':'));
         [&title.name].into_iter().chain(&title.alias).chain(source).any(|name| pattern.matches(name))
     };
