@@ -41,6 +41,8 @@ impl Translator<'_> {
                 let again = again.term;
                 active = self.draft.or(in_reset, again);
             }
+            self.free_resets.active =
+                Some(self.draft.or(self.free_resets.active.unwrap_or(in_reset), active));
             self.wiring.replace(&signal.nets, self.draft.signed_by(active, is_high));
             self.found.rests_on(PremiseKind::Reset, given.text.clone(), Some(given.place()));
         }
@@ -135,13 +137,15 @@ impl Translator<'_> {
 pub struct FreeResets<'a> {
     /// Each with its nets, and whether it has named something.
     patterns: Vec<(&'a Given, FxHashSet<u32>, bool)>,
+    /// 1 while some reset is active: at first, or when it has come back.
+    pub active: Option<TermId>,
 }
 
 impl<'a> FreeResets<'a> {
     pub fn new(flat: &super::flatten::Flat, given: &'a [Given]) -> Self {
         let nets =
             |given| signals::matching(flat, given).into_iter().flat_map(|signal| signal.nets).collect();
-        Self { patterns: given.iter().map(|given| (given, nets(given), false)).collect() }
+        Self { patterns: given.iter().map(|given| (given, nets(given), false)).collect(), active: None }
     }
 
     /// Whether `net`, the output of a register, is one.

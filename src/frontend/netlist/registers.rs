@@ -159,7 +159,7 @@ impl<'a> Register<'a> {
                 overridden(to, &overrides, clocked)
             }
         };
-        if let Some(((mask, any), in_reset)) = freed.zip(to.in_reset) {
+        if let Some(((mask, any), in_reset)) = freed.zip(to.free_resets.active) {
             let unreset = to.draft.masked(mask, any, next);
             next = to.draft.ite(in_reset, unreset, next);
         }
