@@ -256,9 +256,29 @@ impl Schedule<'_, '_> {
             ends = folder.and(ends, is_done);
             self.graph.leaf_mut(count).next = Some(next);
         }
+        for root in &self.roots.all {
+            if let Some((parent, ratio)) = root.follows.as_ref().filter(|it| it.1.every > 1) {
+                let is_whole = self.whole_periods(*parent, ratio.every, in_reset, &root.name);
+                ends = self.graph.folder.and(ends, is_whole);
+            }
+        }
         self.graph.leaf_mut(in_reset).next = Some(self.graph.folder.and_not(in_reset, ends));
         self.out.timing.reset = Some(self.mark("#reset".into(), in_reset));
         in_reset
+    }
+
+    /// 1 if the reset has lasted whole periods of a fraction of `parent` when this step ends. The fraction then has the
+    /// phase after the reset that it had before.
+    fn whole_periods(&mut self, parent: usize, every: u32, in_reset: NodeId, name: &str) -> NodeId {
+        let (width, rises) = (every.next_power_of_two().ilog2(), self.wave(parent).rises);
+        let count = self.graph.add_state(width, Some(0), format!("{name}#reset_phase"));
+        let folder = &mut self.graph.folder;
+        let (last, zero) = (folder.constant(width, u64::from(every) - 1), folder.constant(width, 0u8));
+        let (wraps, more) = (folder.binary(Binary::Eq, count, last), folder.unary(Unary::Inc, count, width));
+        let (counts, counted) = (folder.and(rises, in_reset), folder.ite(wraps, zero, more));
+        let next = folder.ite(counts, counted, count);
+        self.graph.leaf_mut(count).next = Some(next);
+        self.graph.folder.binary(Binary::Eq, next, zero)
     }
 
     fn edge_of(&mut self, (root, both_edges): (usize, bool)) -> NodeId {
