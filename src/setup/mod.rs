@@ -63,6 +63,8 @@ pub struct Ratio {
     pub every: u32,
     /// How many of those edges pass before its first. With none, any number below `every` do.
     pub phase: Option<u32>,
+    /// With this, each period is any number of those edges from this one to `every`.
+    pub least: Option<u32>,
 }
 
 /// A concurrent statement at the end of the top module.
@@ -72,6 +74,18 @@ pub struct Statement {
     /// An identifier, or any word for an escaped one.
     pub label: String,
     pub property: Given,
+    /// With one, it does not have the module's default clocking and `disable iff`.
+    pub period: Option<Period>,
+}
+
+/// When the attempts of an assumption begin. Those of an assertion or a cover begin after the reset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Period {
+    Always,
+    DuringReset,
+    AfterReset,
+    /// At so many ticks after the reset.
+    First(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -164,7 +178,7 @@ impl Clock {
                 given.text
             ))
         })?;
-        let follows = Some(Ratio { of: of.trim().into(), every, phase: None });
+        let follows = Some(Ratio { of: of.trim().into(), every, phase: None, least: None });
         Ok(Self { follows, ..Self::named(given.with(name)) })
     }
 }
@@ -182,7 +196,7 @@ impl Setup {
             Some((label, property)) => (label.trim().into(), given.with(property)),
             None => (format!("added_{}_{number}", keyword.word()), given.clone()),
         };
-        self.statements.push(Statement { keyword, label, property });
+        self.statements.push(Statement { keyword, label, property, period: None });
     }
 
     /// The signals that are taken from their drivers.

@@ -16,7 +16,7 @@ use crate::frontend::slang::walk::{Effects, Node};
 use crate::frontend::sva::{
     self, Expression, Gate, Literal, Monitor, Property, Role, Statement, Unsupported,
 };
-use crate::setup::Given;
+use crate::setup::{Given, Period};
 
 /// As those of a [`Monitor`].
 #[derive(Clone, Copy)]
@@ -191,12 +191,36 @@ impl<'a> Process<'a, '_> {
         self.cells.and(self.path, when)
     }
 
+    /// 1 in the `period` of an assumption of the set-up.
+    fn within(&mut self, period: Period, owner: &str, edge: Option<Edge>) -> Bit {
+        let in_reset = self.cells.at_start(true);
+        let after_reset = self.cells.not(in_reset);
+        match period {
+            Period::Always => ONE,
+            Period::DuringReset => in_reset,
+            Period::AfterReset => after_reset,
+            Period::First(ticks) => {
+                let is_over = (0..ticks).fold(after_reset, |earlier, _| {
+                    let later = self.cells.own_wire(&[Logic::Zero], Some(owner));
+                    let register = self.cells.register(edge, vec![earlier], later.clone());
+                    if edge.is_none() {
+                        register.attributes.set("lor_unclocked", 1.into());
+                    }
+                    later[0]
+                });
+                self.cells.and_not(after_reset, is_over)
+            }
+        }
+    }
+
     fn monitor(&mut self, written: &'a Concurrent) -> Refusable<()> {
         let (check, body, source) = (&written.check, &written.property, self.context.source);
         let (role, owner) = (role(check), format!("{}{}", self.prefix, label(check, self.context.design)));
         let of_process = if let When::At(edge) = self.when { Some(Clock::of(edge)) } else { None };
         let own = leading_event(body).map_or(Ok(None), |event| self.clock(event))?;
-        let inherited = match (of_process, &written.clocking) {
+        let period = source.setup.statements.iter().find(|it| it.label == owner).and_then(|it| it.period);
+        let default_disable = written.disable.as_ref().filter(|_| period.is_none());
+        let inherited = match (of_process, written.clocking.as_ref().filter(|_| period.is_none())) {
             (None, Some(default)) if !is_under_clock(body) => self.clock(default)?,
             _ => of_process,
         };
@@ -208,11 +232,12 @@ impl<'a> Process<'a, '_> {
         }
         let leading = own.or(inherited);
         let (clock, is_disabled) =
-            (leading.unwrap_or(Clock::of(None)), written.disable.is_some() || has_disable(body));
+            (leading.unwrap_or(Clock::of(None)), default_disable.is_some() || has_disable(body));
         let boolean = plain_boolean(body).filter(|_| !is_disabled);
         let starts_free = (boolean.is_some() && of_process.is_some())
             || (role == Role::Assume && !is_disabled && is_plainly_stable(body));
         let sampling = Sampling { clock, owner: owner.as_str().into(), starts_free, between_ticks: false };
+        let within = period.filter(|_| role == Role::Assume).map(|it| self.within(it, &owner, clock.edge));
         let first_cell = self.cells.placed.len();
         let (looked_back, outer) = (self.earlier.len(), std::mem::replace(&mut self.is_checking, true));
         // To Yosys, an expression with no clock is an immediate assertion.
@@ -222,14 +247,17 @@ impl<'a> Process<'a, '_> {
             if self.earlier.len() > looked_back {
                 self.lacks_clock(check, &owner, first_cell, &mut attributes)?;
             }
-            self.add_check(check, check_cell(role, self.trigger(), holds, self.path), attributes);
+            let cell = check_cell(role, self.trigger(), holds, within.unwrap_or(self.path));
+            self.add_check(check, cell, attributes);
             self.is_checking = outer;
             return Ok(());
         }
         let initial = self.when == When::Initially;
         let skips = source.setup.multiclock || self.context.skipping.contains(&self.id);
         let may_skip = !skips && !source.clocks_tick_together;
-        let (may_begin, path) = (self.may_begin(role, &owner, clock.edge.filter(|_| may_skip)), self.path);
+        let may_begin =
+            within.unwrap_or_else(|| self.may_begin(role, &owner, clock.edge.filter(|_| may_skip)));
+        let path = self.path;
         let mut decoder = Decoder::new(self, sampling);
         decoder.strong = role == Role::Cover;
         // What has no clock of its own has that of its process or scope, even after an operand that has one.
@@ -238,7 +266,7 @@ impl<'a> Process<'a, '_> {
         let mut disable = None;
         let property = under((other.map(|_| decoder.tick()), decoder.whole(body, &mut disable)?));
         decoder.sampling.clock = clock;
-        if let Some(default) = written.disable.as_ref().filter(|_| disable.is_none()) {
+        if let Some(default) = default_disable.filter(|_| disable.is_none()) {
             disable = Some(decoder.disable(default)?);
         }
         let (enable, tick) = (Some(decoder.expression(vec![may_begin])?), decoder.tick());

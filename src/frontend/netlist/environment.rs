@@ -104,7 +104,10 @@ impl Translator<'_> {
                 }
                 declared.inputs.push(self.draft.word(&nets));
             }
-            let ratio = clock.follows.as_ref().map_or(String::new(), |it| format!("={}/{}", it.of, it.every));
+            let ratio = clock.follows.as_ref().map_or(String::new(), |it| {
+                let least = it.least.map_or(String::new(), |least| format!("{least} to "));
+                format!("={}/{least}{}", it.of, it.every)
+            });
             let inputs: Vec<&str> = clock.inputs.iter().map(|it| it.text.as_str()).collect();
             let inputs =
                 if inputs.is_empty() { String::new() } else { format!(" with {}", inputs.join(" ")) };

@@ -113,7 +113,7 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
 }
 
 /// A module of that one statement, which has the place where the user wrote it.
-fn added(Statement { keyword, label, property }: &Statement) -> Result<String> {
+fn added(Statement { keyword, label, property, .. }: &Statement) -> Result<String> {
     if label.is_empty() || !label.chars().all(|it| it.is_ascii_graphic()) {
         return Err(property.error(format_args!("`{label}` cannot be the name of a property")));
     }

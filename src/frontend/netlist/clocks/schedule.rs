@@ -130,7 +130,10 @@ impl Schedule<'_, '_> {
         let root = &self.roots.all[index];
         let wave = if let Some((parent, ratio)) = &root.follows {
             let parent = self.wave(*parent);
-            self.divide(parent, ratio, &root.name)
+            match ratio.least.filter(|&least| least < ratio.every) {
+                Some(least) => self.vary(parent, least, ratio.every, &root.name),
+                None => self.divide(parent, ratio, &root.name),
+            }
         } else {
             let moves = match self.is_free && !root.is_aside {
                 true => self.graph.add_leaf(Role::Free, Sort::Bits(1), format!("{}#ticks", root.name)),
@@ -180,6 +183,36 @@ impl Schedule<'_, '_> {
             Wave { moves: folder.or(rises, falls), rises, falls, level: Some(level) }
         });
         self.graph.leaf_mut(since).next = Some(next);
+        wave
+    }
+
+    /// A clock each of whose periods is any number of periods of `parent`, from `least` to `most`.
+    fn vary(&mut self, parent: Wave, least: u32, most: u32, name: &str) -> Wave {
+        let width = most.next_power_of_two().ilog2();
+        let since = self.early_state(width, None, format!("{name}#phase"));
+        let level = parent.level.map(|_| self.early_state(1, None, format!("{name}#level")));
+        let chosen = self.graph.add_leaf(Role::Free, Sort::Bits(1), format!("{name}#early"));
+        let folder = &mut self.graph.folder;
+        let [may, must] = [least, most].map(|edges| {
+            let last = folder.constant(width, u64::from(edges) - 1);
+            folder.binary(Binary::Ugte, since, last)
+        });
+        let is_early = folder.and(may, chosen);
+        let is_due = folder.or(must, is_early);
+        let rises = folder.and(parent.rises, is_due);
+        let wave = level.map_or(Wave { moves: rises, rises, falls: rises, level }, |level| {
+            let (at_will, at_last) = (folder.and(parent.moves, chosen), folder.and(parent.falls, must));
+            let ends = folder.or(at_will, at_last);
+            let (rises, falls) = (folder.and_not(rises, level), folder.and(ends, level));
+            Wave { moves: folder.or(rises, falls), rises, falls, level: Some(level) }
+        });
+        let (zero, more) = (folder.constant(width, 0u8), folder.unary(Unary::Inc, since, width));
+        let counts = folder.and_not(parent.rises, must);
+        let counted = folder.ite(counts, more, since);
+        self.graph.leaf_mut(since).next = Some(self.graph.folder.ite(wave.rises, zero, counted));
+        if let Some(level) = level {
+            self.graph.leaf_mut(level).next = Some(self.graph.folder.binary(Binary::Xor, level, wave.moves));
+        }
         wave
     }
 
@@ -257,7 +290,9 @@ impl Schedule<'_, '_> {
             self.graph.leaf_mut(count).next = Some(next);
         }
         for root in &self.roots.all {
-            if let Some((parent, ratio)) = root.follows.as_ref().filter(|it| it.1.every > 1) {
+            if let Some((parent, ratio)) =
+                root.follows.as_ref().filter(|it| it.1.every > 1 && it.1.least.is_none())
+            {
                 let is_whole = self.whole_periods(*parent, ratio.every, in_reset, &root.name);
                 ends = self.graph.folder.and(ends, is_whole);
             }
