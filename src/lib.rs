@@ -53,6 +53,8 @@ mod equiv;
 
 mod library;
 
+mod tcl;
+
 mod sby;
 
 mod regress;

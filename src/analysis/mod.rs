@@ -10,7 +10,7 @@ use crate::base::Result;
 use crate::base::meter::Stop;
 use crate::base::tuning::analysis::{LEAST_VACUITY_WORK, VACUITY_SHARE};
 use crate::check::Job;
-use crate::evidence::outcome::{Outcome, Progress};
+use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::report::Mode;
 use crate::liveness;
 use crate::model::Model;
@@ -25,6 +25,18 @@ pub fn run(
     stop: &Stop,
     observe: &mut dyn FnMut(Progress),
 ) -> Result<Outcome> {
+    run_beside(&[], model, job, mode, stop, observe)
+}
+
+/// The same, where the properties `proved` hold already. They are not in `job`, and may have become vacuous.
+pub fn run_beside(
+    proved: &[(usize, Status)],
+    model: &Model,
+    job: &Job,
+    mode: Mode,
+    stop: &Stop,
+    observe: &mut dyn FnMut(Progress),
+) -> Result<Outcome> {
     let (start, mut seconds) = (Instant::now(), BTreeMap::new());
     let mut outcome = liveness::run(model, job, stop, &mut |progress| {
         if let Progress::Settled { property, .. } = progress {
@@ -33,6 +45,7 @@ pub fn run(
         observe(progress);
     })?;
     outcome.seconds = seconds;
+    outcome.properties.extend_from_slice(proved);
     explanations::add(model, mode != Mode::Cover, stop, &mut outcome)?;
     if mode != Mode::Cover {
         dead_end::find(model, job, stop, &mut outcome)?;

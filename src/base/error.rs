@@ -29,6 +29,10 @@ impl Error {
         self.bug
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// Says what this stands in the way of.
     pub(crate) fn because_of(self, consequence: &str) -> Self {
         Self { cause: format!("{consequence}: {}", self.cause), ..self }

@@ -21,6 +21,7 @@ mod sby_plugin;
 mod sby_read;
 mod source;
 mod summary;
+mod tcl;
 mod watch;
 
 use crate::base::Result;
@@ -51,6 +52,12 @@ enum Command {
     /// Prove that two designs behave alike, or find a trace on which they differ
     Equiv(Box<equiv::Args>),
 
+    /// Run a Tcl script of a formal tool's commands, or take them at a prompt
+    Tcl(Box<tcl::Args>),
+
+    #[command(hide = true)]
+    TclJob,
+
     /// Check a witness or a certificate, with no code of the engines
     Certify(certify::Args),
 
@@ -78,7 +85,7 @@ enum Command {
     /// Take clauses of a CNF formula out of the scope of its quantifiers
     Pqe(pqe::Args),
 
-    /// Run many sby tasks, here or through Slurm, and write a report of them
+    /// Run many sby tasks or Tcl scripts, here or through Slurm, and write a report of them
     Regress(Box<regress::Args>),
 
     /// Print the man page
@@ -91,6 +98,9 @@ impl Command {
             Self::Check(args) => check::run(*args),
 
             Self::Equiv(args) => equiv::run(*args),
+
+            Self::Tcl(args) => tcl::run(*args),
+            Self::TclJob => crate::regress::run_script_job().map(|()| Exit::PASS),
 
             Self::Certify(args) => certify::run(args),
 

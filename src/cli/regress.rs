@@ -1,4 +1,4 @@
-//! `lor regress`: many sby tasks, and a line for each as it ends.
+//! `lor regress`: many sby tasks or Tcl scripts, and a line for each as it ends.
 
 use super::Exit;
 use super::console::{self, Color, printable};
@@ -27,10 +27,10 @@ const MOST_NAMED: usize = 5;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
 pub struct Args {
-    /// sby files, or folders with sby files under them
-    #[arg(required = true, value_name = "TASK.sby")]
+    /// sby files and Tcl scripts, or folders with such files under them
+    #[arg(required = true, value_name = "TASK")]
     paths: Vec<PathBuf>,
-    /// More flags of `lor check`, for every task
+    /// More flags of `lor check`, or for a script of `lor tcl`, for every task
     #[arg(last = true, value_name = "FLAGS")]
     flags: Vec<String>,
 

@@ -129,6 +129,11 @@ impl Watch {
     }
 }
 
+/// Lets later work run, after a signal that was meant for the work under way alone.
+pub fn forget_signal() {
+    SIGNALLED.store(false, Relaxed);
+}
+
 fn catch_signals() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {

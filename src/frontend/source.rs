@@ -38,6 +38,8 @@ pub struct Source {
     pub clocks_tick_together: bool,
     /// Whether that script turns assertions into assumptions, or the other way round.
     pub turns_properties: bool,
+    /// What earlier readings of the same design have left.
+    pub kept: Option<std::sync::Arc<super::Kept>>,
     /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
     pub names: Option<PathBuf>,
     pub hierarchy: Option<PathBuf>,

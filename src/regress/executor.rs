@@ -79,40 +79,54 @@ impl Loss {
     }
 }
 
-/// The user's sby, with both Python packages. They stay in the workspace, where every node finds them and
-/// Python compiles them once.
+/// The programs that run jobs: lor itself for a script, and for any other task the user's sby with both Python
+/// packages. Those stay in the workspace, where every node finds them and Python compiles them once.
 pub struct Launcher {
+    /// It is empty if every task is a script.
     pub program: PathBuf,
     pub environment: Vec<(&'static str, OsString)>,
+    pub lor: PathBuf,
 }
 
 impl Launcher {
-    pub fn new(sby: Sby, workspace: &Workspace) -> Result<Self> {
+    pub fn new(sby: Option<Sby>, workspace: &Workspace) -> Result<Self> {
+        let lor = std::env::current_exe()
+            .map_err(|cause| Error::new(format!("cannot find lor itself: {cause}")))?;
+        let Some(sby) = sby else {
+            return Ok(Self { program: PathBuf::new(), environment: Vec::new(), lor });
+        };
         let folder = workspace.emptied("python")?;
         fs::create_dir(folder.join("lor_regress")).map_err(unwritable(&folder))?;
         let environment =
             sby.hook_from(&folder, &embed!("__init__.py", "inputs.py", "job.py", "listing.py"))?;
-        Ok(Self { program: sby.program, environment })
+        Ok(Self { program: sby.program, environment, lor })
     }
 
-    /// Starts sby on a request, beyond the reach of the terminal's Ctrl-C.
-    pub fn spawn(&self, request: &Path, log: &Path) -> Result<Child> {
+    /// Starts sby, or lor for a script, on a request, beyond the reach of the terminal's Ctrl-C.
+    pub fn spawn(&self, request: &Path, log: &Path, is_script: bool) -> Result<Child> {
         let (stdout, stderr) =
             File::create(log).and_then(|file| Ok((file.try_clone()?, file))).map_err(unwritable(log))?;
-        let mut command = Command::new(&self.program);
+        let program = if is_script { &self.lor } else { &self.program };
+        let mut command = Command::new(program);
+        command.args(is_script.then_some("tcl-job"));
         command.envs(self.environment.clone()).env("LOR_REGRESS", request).env_remove("MAKEFLAGS");
         command.stdin(Stdio::null()).stdout(stdout).stderr(stderr).process_group(0);
-        #[cfg(target_os = "linux")]
-        // SAFETY: `prctl` is a bare system call, which is safe between fork and exec. It ends sby should
-        // lor be killed outright.
-        unsafe {
-            command.pre_exec(|| {
-                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM);
-                Ok(())
-            });
-        }
-        command.spawn().map_err(|cause| Error::new(format!("cannot run {}: {cause}", self.program.display())))
+        let child = end_with_parent(&mut command).spawn();
+        child.map_err(|cause| Error::new(format!("cannot run {}: {cause}", program.display())))
     }
+}
+
+/// Ends the child should this process be killed outright.
+pub fn end_with_parent(command: &mut Command) -> &mut Command {
+    #[cfg(target_os = "linux")]
+    // SAFETY: `prctl` is a bare system call, which is safe between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM);
+            Ok(())
+        });
+    }
+    command
 }
 
 /// Sends `signal` to the process group that `child` leads. It must not have been reaped.

@@ -1,5 +1,6 @@
-//! Finds the sby files, and gives each a name that is the same from night to night.
+//! Finds the sby files and the Tcl scripts, and gives each a name that is the same from night to night.
 
+use super::script::{self, is_script};
 use super::workspace::{STATE, TASKS, is_workspace};
 use crate::base::{Error, Result};
 use rustc_hash::FxHashSet;
@@ -7,9 +8,9 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-pub struct SbyFile {
+pub struct TaskFile {
     pub path: PathBuf,
-    /// Its path from the folder that holds all the arguments, without `.sby`.
+    /// Its path from the folder that holds all the arguments, without `.sby` or `.tcl`.
     pub name: String,
 }
 
@@ -18,7 +19,7 @@ const COPY: &str = "config.sby";
 
 /// The files that `paths` name, and those under the folders that they name, each once. With them comes a
 /// warning for each folder or file that has tasks and is left out.
-pub fn find(paths: &[PathBuf]) -> Result<(Vec<SbyFile>, Vec<String>)> {
+pub fn find(paths: &[PathBuf]) -> Result<(Vec<TaskFile>, Vec<String>)> {
     let mut search = Search::default();
     let mut root: Option<PathBuf> = None;
     for path in paths {
@@ -27,15 +28,20 @@ pub fn find(paths: &[PathBuf]) -> Result<(Vec<SbyFile>, Vec<String>)> {
         let folder = if absolute.is_dir() {
             search.folder(&absolute)?;
             &absolute
-        } else if is_sby(path) {
+        } else if is_sby(path) || is_script(path) {
             search.file(&absolute)?;
             absolute.parent().unwrap_or(&absolute)
         } else {
-            return Err(Error::new("expected a folder, or a file that ends in .sby").in_file(path.display()));
+            return Err(
+                Error::new("expected a folder, or a file that ends in .sby or .tcl").in_file(path.display())
+            );
         };
         if search.files.len() + search.repeats == before {
             let left_out = search.left_out.last().map(|it| format!(" to run: {}", warning(it)));
-            let cause = format!("there is no .sby file under this folder{}", left_out.unwrap_or_default());
+            let cause = format!(
+                "there is no .sby file under this folder, and no .tcl file that proves{}",
+                left_out.unwrap_or_default()
+            );
             return Err(Error::new(cause).in_file(path.display()));
         }
         let shared = root.as_deref().unwrap_or(folder).ancestors().find(|it| folder.starts_with(it));
@@ -44,7 +50,7 @@ pub fn find(paths: &[PathBuf]) -> Result<(Vec<SbyFile>, Vec<String>)> {
     let root = root.unwrap_or_default();
     let named = |path: PathBuf| {
         let name = path.strip_prefix(&root).unwrap_or(&path).with_extension("").display().to_string();
-        SbyFile { path, name }
+        TaskFile { path, name }
     };
     search.left_out.retain(|(path, _)| !absolute(path).is_ok_and(|path| search.seen.contains(&path)));
     let warnings = search.left_out.iter().map(warning).collect();
@@ -100,10 +106,14 @@ impl Search {
                 self.left_out.extend(has_task(entry).then(|| (entry.clone(), "it is hidden")));
             } else if entry.is_dir() && is_output(entry) {
                 self.output(entry, &entries)?;
+            } else if is_job(entry) && entry.join("src").is_symlink() {
+                // That link leads back to the folder of a script.
             } else if entry.is_dir() {
                 self.folder(entry)?;
-            } else if is_sby(entry) {
+            } else if is_sby(entry) || is_proving(entry) {
                 self.file(entry)?;
+            } else if is_script(entry) && entry.is_file() && script::calls(entry, &["source", "include"]) {
+                self.left_out.push((entry.clone(), "it has no `prove` of its own"));
             }
         }
         Ok(())
@@ -115,9 +125,7 @@ impl Search {
         let is_original = |file: &PathBuf| {
             is_sby(file) && file.file_stem().is_some_and(|stem| name.starts_with(stem.as_encoded_bytes()))
         };
-        let is_job =
-            folder.parent().is_some_and(|it| it.ends_with(TASKS) && it.parent().is_some_and(is_workspace));
-        if !is_job && !siblings.iter().any(is_original) {
+        if !is_job(folder) && !siblings.iter().any(is_original) {
             self.left_out.push((folder.join(COPY), "it is sby's copy of a task"));
         }
         let entries = entries(folder).map_err(|cause| unreadable(folder, cause))?;
@@ -132,10 +140,10 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(entries)
 }
 
-/// Whether `path` is an sby file or has one under it, links and the output of runs apart.
+/// Whether `path` is a file of tasks or has one under it, links and the output of runs apart.
 fn has_task(path: &Path) -> bool {
     if !path.symlink_metadata().is_ok_and(|it| it.is_dir()) {
-        return is_sby(path) && path.is_file();
+        return (is_sby(path) && path.is_file()) || is_proving(path);
     }
     !path.ends_with(STATE)
         && !is_output(path)
@@ -144,6 +152,15 @@ fn has_task(path: &Path) -> bool {
 
 fn is_sby(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "sby")
+}
+
+/// Other scripts are parts of these, or are for other tools.
+fn is_proving(path: &Path) -> bool {
+    is_script(path) && path.is_file() && script::calls(path, &["prove"])
+}
+
+fn is_job(folder: &Path) -> bool {
+    folder.parent().is_some_and(|it| it.ends_with(TASKS) && it.parent().is_some_and(is_workspace))
 }
 
 fn is_hidden(path: &Path) -> bool {

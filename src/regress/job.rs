@@ -1,6 +1,7 @@
-//! One run of sby: a task, or a part of one.
+//! One run of sby or of a script: a task, or a part of one.
 
 use super::part::Part;
+use super::script;
 use super::settings::Settings;
 use super::tasks::Task;
 use super::workspace::{TASKS, Workspace, remove, write_json};
@@ -96,13 +97,18 @@ impl Job<'_> {
         self.state("record")
     }
 
-    /// Writes what `job.py` reads, and removes the record of any earlier attempt.
+    /// Writes what `job.py` or `script` reads, and removes the record of any earlier attempt.
     pub fn write_request(&self, request: &Path, threads: usize) -> Result<()> {
         remove(&self.record())?;
         let Context { settings, cache, .. } = self.context;
         let mut flags = vec![format!("--jobs={threads}"), format!("--cache={cache}")];
         flags.extend(settings.flags.iter().cloned());
         flags.extend(self.part.map(|part| format!("--part={part}")));
+        if self.task.is_script {
+            let (script, recipe) = (self.task.file.clone().into(), self.recipe.clone());
+            let (timeout, folder, record) = (settings.timeout, self.folder(), self.record());
+            return write_json(request, &script::Request { script, flags, timeout, folder, record, recipe });
+        }
         let content = json!({
             "config": self.task.config,
             "files": self.task.files,

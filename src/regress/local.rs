@@ -42,7 +42,7 @@ impl Executor for Local<'_> {
             }
             let request = jobs[job].state("request");
             jobs[job].write_request(&request, threads)?;
-            let sby = self.launcher.spawn(&request, &jobs[job].state("log"))?;
+            let sby = self.launcher.spawn(&request, &jobs[job].state("log"), jobs[job].task.is_script)?;
             self.running.push(Running { job, threads, sby });
             waiting.pop_front();
         }
@@ -59,7 +59,8 @@ impl Executor for Local<'_> {
             };
             let job = self.running.swap_remove(place).job;
             let loss = (!status.success() || !jobs[job].record().exists()).then(|| {
-                Loss::new(format!("sby {}{}", describe(status), last_words(&jobs[job].state("log"))))
+                let program = if jobs[job].task.is_script { "lor" } else { "sby" };
+                Loss::new(format!("{program} {}{}", describe(status), last_words(&jobs[job].state("log"))))
             });
             ended.push(Ended { job, slurm_job: None, loss });
         }

@@ -1,8 +1,9 @@
-//! `lor regress`: many sby tasks, on this machine or through Slurm, and the reports of them.
+//! `lor regress`: many sby tasks and Tcl scripts, on this machine or through Slurm, and the reports of them.
 //!
 //! [`tasks`] lists the tasks, and [`job`] makes one job of each, or one for each [`Part`]. An executor,
 //! [`local`] or [`slurm`], starts sby for each job, and the Python package in `python/` leaves a record
-//! of how it ended. [`run`] gathers the records into [`results`], from which the reports are written.
+//! of how it ended; [`script`] does both for a Tcl script. [`run`] gathers the records into
+//! [`results`], from which the reports are written.
 
 mod changes;
 mod covers;
@@ -17,6 +18,7 @@ mod pairing;
 mod part;
 mod results;
 mod run;
+mod script;
 mod settings;
 mod slurm;
 mod sources;
@@ -28,4 +30,5 @@ pub use page::check_page;
 pub use part::Part;
 pub use results::{Change, PropertyResult, Results, TaskResult};
 pub use run::run;
+pub use script::run_script_job;
 pub use settings::{Settings, SlurmSettings, Split};

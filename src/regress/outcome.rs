@@ -16,7 +16,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::{fs, io};
 
-const ENGINE: &str = "engine_0";
+/// The folder of lor's files in that of a job, and its report there.
+pub const ENGINE: &str = "engine_0";
+pub const REPORT: &str = "trace.report.json";
 
 /// From the worst to the best. The worst of a task's parts is the task's.
 const STATUSES: [Verdict; 5] =
@@ -94,14 +96,13 @@ impl Record {
             return Err(Loss::new(cause));
         }
         let has_verdict = matches!(self.status, Verdict::Pass | Verdict::Fail);
-        let Report { interrupted, mut findings } =
-            match read_json(&job.folder().join(ENGINE).join("trace.report.json")) {
-                Ok(report) if self.has_folder => report,
-                Err(cause) if has_verdict && job.task.mode.as_deref() != Some("prep") => {
-                    return Err(Loss::new(format!("lor's report cannot be read: {cause}")));
-                }
-                _ => Report::default(),
-            };
+        let Report { interrupted, mut findings } = match read_json(&job.folder().join(ENGINE).join(REPORT)) {
+            Ok(report) if self.has_folder => report,
+            Err(cause) if has_verdict && job.task.mode.as_deref() != Some("prep") => {
+                return Err(Loss::new(format!("lor's report cannot be read: {cause}")));
+            }
+            _ => Report::default(),
+        };
         let cause = match interrupted {
             Some(Interruption::Signal) if !has_verdict => {
                 return Err(Loss::new("lor was stopped by a signal"));

@@ -6,6 +6,7 @@ use super::job::{self, Context, JOBS, Job};
 use super::local::Local;
 use super::outcome::{self, Outcome, Record, stamp};
 use super::results::Results;
+use super::script::is_script;
 use super::settings::Settings;
 use super::slurm::{self, Slurm};
 use super::tasks::{self, Task};
@@ -30,7 +31,7 @@ const UNFINISHED: &str = "unfinished";
 pub fn run(settings: &Settings, observer: &mut dyn Observer) -> Result<Results> {
     let (files, warnings) = files::find(&settings.paths)?;
     warnings.iter().for_each(|warning| observer.hear(Event::Warning(warning.clone())));
-    let sby = Sby::find(None)?;
+    let sby = files.iter().any(|file| !is_script(&file.path)).then(|| Sby::find(None)).transpose()?;
     let previous = settings.previous.as_deref().map(Results::read).transpose()?;
     let workspace = Workspace::open(&settings.out)?;
     slurm::cancel_earlier_jobs(&workspace)?;

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use wildmatch::WildMatch;
 
 pub struct Settings {
-    /// sby files, and folders with sby files under them.
+    /// sby files and Tcl scripts, and folders with such files under them.
     pub paths: Vec<PathBuf>,
     pub out: PathBuf,
     pub cache: Option<PathBuf>,

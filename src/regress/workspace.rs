@@ -57,9 +57,13 @@ impl Workspace {
     /// A folder of the state, with nothing left in it.
     pub fn emptied(&self, name: &str) -> Result<PathBuf> {
         let folder = self.state(name);
-        allow_missing(fs::remove_dir_all(&folder)).map_err(unwritable(&folder))?;
-        create(&folder).map(|()| folder)
+        empty(&folder).map(|()| folder)
     }
+}
+
+pub fn empty(folder: &Path) -> Result<()> {
+    allow_missing(fs::remove_dir_all(folder)).map_err(unwritable(folder))?;
+    create(folder)
 }
 
 pub fn create(folder: &Path) -> Result<()> {

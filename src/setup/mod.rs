@@ -199,6 +199,11 @@ impl Setup {
         self.statements.push(Statement { keyword, label, property, period: None });
     }
 
+    /// Whether a run starts in a reset: one of some signals, or one that only assumptions describe.
+    pub fn has_reset(&self) -> bool {
+        !self.resets.is_empty() || self.statements.iter().any(|it| it.period == Some(Period::DuringReset))
+    }
+
     /// The signals that are taken from their drivers.
     pub fn severed(&self) -> impl Iterator<Item = &Given> {
         self.cuts.iter().chain(&self.resets)

@@ -18,3 +18,8 @@ fn reader() {
 fn setup() {
     run("setup");
 }
+
+#[test]
+fn tcl() {
+    run("tcl");
+}

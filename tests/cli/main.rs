@@ -34,6 +34,7 @@ mod speed;
 mod stored;
 mod support;
 mod systemverilog;
+mod tcl;
 mod tools;
 mod traces;
 mod usage;

@@ -29,3 +29,5 @@ pub mod sat;
 pub mod schedule;
 
 pub mod simplify;
+
+pub mod tcl;

@@ -14,7 +14,7 @@ use clap::builder::RangedU64ValueParser;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-const MOST_JOBS: u64 = 1024;
+pub const MOST_JOBS: u64 = 1024;
 
 /// The flags that do not say what to read.
 #[derive(Clone, clap::Args)]

@@ -2,7 +2,7 @@
 
 mod flags;
 
-pub use flags::CheckArgs;
+pub use flags::{CheckArgs, MOST_JOBS};
 
 use super::artifacts::Page;
 use super::progress::{Monitor, News};

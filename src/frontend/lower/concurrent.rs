@@ -168,7 +168,7 @@ impl<'a> Process<'a, '_> {
     /// The condition for an attempt. None begins during `--reset`, except that of an initial assumption.
     /// That of an `initial` statement lasts until the first `edge`, or with none for one step.
     fn may_begin(&mut self, role: Role, owner: &str, edge: Option<Edge>) -> Bit {
-        let has_reset = !self.context.source.setup.resets.is_empty();
+        let has_reset = self.context.source.setup.has_reset();
         let mut before = |value: Option<Bit>, start: Logic| {
             let output = self.cells.own_wire(&[start], Some(owner));
             let value = value.unwrap_or_else(|| self.cells.at_start(true));

@@ -16,12 +16,12 @@ impl Translator<'_> {
     /// Each is active at first, and inactive or free afterwards.
     pub(super) fn drive_resets(&mut self) -> Result<()> {
         let (setup, mut levels) = (&self.options.setup, FxHashMap::default());
-        if setup.resets.is_empty() {
+        if !setup.has_reset() {
             return Ok(());
         }
         let first_steps = self.first_steps(setup.reset_steps as u64);
         let in_reset = self.draft.add(Term::InReset(first_steps), Sort::Bits(1));
-        self.in_reset = Some(in_reset);
+        (self.in_reset, self.free_resets.active) = (Some(in_reset), Some(in_reset));
         for given in &setup.resets {
             let (signal, is_high) = given.level();
             let signal = signals::find_bit(self.flat, &signal, "reset")?;
@@ -41,8 +41,7 @@ impl Translator<'_> {
                 let again = again.term;
                 active = self.draft.or(in_reset, again);
             }
-            self.free_resets.active =
-                Some(self.draft.or(self.free_resets.active.unwrap_or(in_reset), active));
+            self.free_resets.active = self.free_resets.active.map(|other| self.draft.or(other, active));
             self.wiring.replace(&signal.nets, self.draft.signed_by(active, is_high));
             self.found.rests_on(PremiseKind::Reset, given.text.clone(), Some(given.place()));
         }

@@ -26,6 +26,7 @@ mod fold;
 mod found;
 mod gates;
 mod graph;
+pub mod inventory;
 mod loops;
 mod memories;
 mod memory_cells;

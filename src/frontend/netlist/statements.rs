@@ -63,7 +63,7 @@ pub fn of<'a>(to: &mut Translator<'a>, sites: &[Site<'a>]) -> Result<Vec<Stateme
     Ok(all)
 }
 
-fn named<'a>(sites: &[Site<'a>], has_paths: bool) -> Result<Vec<Statement<'a>>> {
+pub fn named<'a>(sites: &[Site<'a>], has_paths: bool) -> Result<Vec<Statement<'a>>> {
     let mut all: Vec<Statement> = Vec::new();
     for &site in sites {
         let flavor = checks::flavor(site.cell)

@@ -3,6 +3,7 @@
 
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
+use crate::frontend::scoreboard;
 use serde::{Deserialize, Serialize};
 use std::ffi::c_void;
 use std::io::{self, PipeReader, PipeWriter, Read, Write};
@@ -32,7 +33,7 @@ pub struct Request {
 }
 
 /// The first line of the child's answer.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Opened {
     /// The files that were read besides those of the request.
     pub files: Vec<PathBuf>,
@@ -112,7 +113,11 @@ impl Child<'_> {
         let named = |folder: &PathBuf| {
             suffixes.iter().map(|suffix| folder.join(format!("{name}{suffix}"))).find(|path| path.is_file())
         };
-        folders.iter().find_map(named).map_or(Text::NONE, |path| self.lend(path.display().to_string()))
+        match folders.iter().find_map(named) {
+            Some(path) => self.lend(path.display().to_string()),
+            None if scoreboard::MODULES.contains(&name.as_ref()) => Text::of(scoreboard::FILE),
+            None => Text::NONE,
+        }
     }
 
     /// If the parent has gone there is nobody to tell.

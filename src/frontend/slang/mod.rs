@@ -5,12 +5,14 @@
 //! | The tree | `tree`, `code`, `walk` |
 //! | What slang is asked, and which of its diagnostics count | `request` |
 //! | The child process | `host` |
+//! | What a session keeps of both | `kept` |
 //! | The C++ that calls slang and writes the tree | `shim/` |
 
 mod code;
 #[cfg(test)]
 mod coverage;
 mod host;
+pub mod kept;
 mod request;
 pub mod tree;
 pub mod walk;
@@ -51,7 +53,10 @@ pub fn elaborate(source: &Source, cells: &[[String; 3]], stop: &Stop) -> Result<
     // By file: its error as SystemVerilog, which says more than those with other keywords.
     let mut first_errors = FxHashMap::default();
     loop {
-        let (opened, json) = host::ask(&request, stop)?;
+        let (opened, json) = match &source.kept {
+            Some(kept) => kept.ask(&request, stop)?,
+            None => host::ask(&request, stop)?,
+        };
         opened.files.iter().for_each(|path| output::protect(path));
         if let Some(failure) = opened.failure {
             return Err(Error::new(failure));

@@ -4,7 +4,7 @@ use super::host::Request;
 use super::tree::Diagnostic;
 use crate::base::{Error, Result, text};
 use crate::frontend::limits::{MAX_GENERATE_STEPS, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_PROPERTY_DEPTH};
-use crate::frontend::{Source, is_identifier};
+use crate::frontend::{Source, is_identifier, scoreboard};
 use crate::setup::{Origin, Statement};
 
 /// What an sby script gives as the top module where it has this flag of Yosys's.
@@ -67,10 +67,15 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
             let name = text::name(path);
             if texts.iter().all(|(other, _)| *other != name) {
                 settings.push((key, name.clone()));
-                texts.push((name, text::read(path)?));
+                texts
+                    .push((name, source.kept.as_ref().map_or_else(|| text::read(path), |it| it.read(path))?));
             }
         }
     }
+    if let Some(kept) = &source.kept {
+        kept.add_texts(texts);
+    }
+    texts.push((scoreboard::FILE.into(), scoreboard::TEXT.into()));
     texts.extend(cells.iter().map(|[_, place, text]| (place.clone(), text.clone())));
     settings.push(("include", String::new()));
     settings.extend(source.include_dirs.iter().map(|folder| ("include", folder.display().to_string())));

@@ -112,6 +112,8 @@ pub struct Module {
     pub attributes: Attributes,
     /// Whether a parameter has another value than its default.
     pub is_overridden: bool,
+    /// Each parameter that is no type, its value, and whether it is local.
+    pub values: Vec<(String, String, bool)>,
     /// Of a black box: its parameters' values, and whether there is an assertion in it.
     pub parameters: Vec<(String, String)>,
     pub hides_checks: bool,

@@ -137,7 +137,11 @@ impl<'a> Slurm<'a> {
         let is_pattern = folder.to_string_lossy().contains(['%', '\\']);
         let log = if self.has_arrays { "%a.log" } else { "0.log" };
         sbatch.args(["--open-mode=append", "--output", if is_pattern { "/dev/null" } else { log }]);
-        sbatch.arg(self.folder.join("job.sh")).arg(folder).arg(&self.launcher.program);
+        sbatch
+            .arg(self.folder.join("job.sh"))
+            .arg(folder)
+            .arg(&self.launcher.program)
+            .arg(&self.launcher.lor);
         let answer = commands::output(&mut sbatch, &mut || observer.is_interrupted())?;
         let (id, cluster) = parse_submission(&answer)
             .ok_or_else(|| Error::new(format!("sbatch gave no job id: {answer}")))?;
@@ -232,6 +236,9 @@ impl Executor for Slurm<'_> {
         workspace::create(&folder)?;
         for (index, &job) in waiting.iter().take(count).enumerate() {
             jobs[job].write_request(&folder.join(format!("{index}.json")), self.threads)?;
+            if jobs[job].task.is_script {
+                output::write(&folder.join(format!("{index}.script")), b"")?;
+            }
         }
         match self.sbatch(&folder, count, observer) {
             Ok(array) => {

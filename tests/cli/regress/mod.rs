@@ -8,6 +8,7 @@ mod local;
 mod night;
 mod page;
 mod replayed;
+mod scripts;
 mod slurm;
 mod stored;
 mod traces;

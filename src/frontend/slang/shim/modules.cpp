@@ -75,6 +75,10 @@ void Writer::module() {
                 value ? value->getValue().toString(SVInt::MAX_BITS, true)
                       : parameter->symbol.template as<TypeParameterSymbol>().targetType.getType().toString());
     });
+    auto values = each(parameters, [&](auto parameter) {
+        if (auto value = parameter->symbol.template as_if<ParameterSymbol>())
+            row(parameter->symbol.name, value->getValue().toString(SVInt::MAX_BITS, true), parameter->isLocalParam());
+    });
     auto ports = body.getPortList();
     auto contents = [&] {
         if (!isBlackbox)
@@ -106,7 +110,7 @@ void Writer::module() {
             [&](auto& visitor, const ImmediateAssertionStatement& it) { note(visitor, it); },
             [&](auto& visitor, const ConcurrentAssertionStatement& it) { note(visitor, it); }));
     }
-    row(definition.name, definition.location, [&] { attributes(definition); }, isOverridden, settings,
+    row(definition.name, definition.location, [&] { attributes(definition); }, isOverridden, values, settings,
         hasChecks, each(ports, [&](auto symbol) { port(*symbol); }), contents, declarations);
 }
 
