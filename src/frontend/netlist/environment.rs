@@ -16,12 +16,12 @@ impl Translator<'_> {
     /// Each is active at first, and inactive or free afterwards.
     pub(super) fn drive_resets(&mut self) -> Result<()> {
         let (setup, mut levels) = (&self.options.setup, FxHashMap::default());
-        if setup.resets.is_empty() {
+        if !setup.has_reset() {
             return Ok(());
         }
         let first_steps = self.first_steps(setup.reset_steps as u64);
         let in_reset = self.draft.add(Term::InReset(first_steps), Sort::Bits(1));
-        self.in_reset = Some(in_reset);
+        (self.in_reset, self.free_resets.active) = (Some(in_reset), Some(in_reset));
         for given in &setup.resets {
             let (signal, is_high) = given.level();
             let signal = signals::find_bit(self.flat, &signal, "reset")?;
@@ -41,6 +41,7 @@ impl Translator<'_> {
                 let again = again.term;
                 active = self.draft.or(in_reset, again);
             }
+            self.free_resets.active = self.free_resets.active.map(|other| self.draft.or(other, active));
             self.wiring.replace(&signal.nets, self.draft.signed_by(active, is_high));
             self.found.rests_on(PremiseKind::Reset, given.text.clone(), Some(given.place()));
         }
@@ -102,7 +103,10 @@ impl Translator<'_> {
                 }
                 declared.inputs.push(self.draft.word(&nets));
             }
-            let ratio = clock.follows.as_ref().map_or(String::new(), |it| format!("={}/{}", it.of, it.every));
+            let ratio = clock.follows.as_ref().map_or(String::new(), |it| {
+                let least = it.least.map_or(String::new(), |least| format!("{least} to "));
+                format!("={}/{least}{}", it.of, it.every)
+            });
             let inputs: Vec<&str> = clock.inputs.iter().map(|it| it.text.as_str()).collect();
             let inputs =
                 if inputs.is_empty() { String::new() } else { format!(" with {}", inputs.join(" ")) };
@@ -135,13 +139,15 @@ impl Translator<'_> {
 pub struct FreeResets<'a> {
     /// Each with its nets, and whether it has named something.
     patterns: Vec<(&'a Given, FxHashSet<u32>, bool)>,
+    /// 1 while some reset is active: at first, or when it has come back.
+    pub active: Option<TermId>,
 }
 
 impl<'a> FreeResets<'a> {
     pub fn new(flat: &super::flatten::Flat, given: &'a [Given]) -> Self {
         let nets =
             |given| signals::matching(flat, given).into_iter().flat_map(|signal| signal.nets).collect();
-        Self { patterns: given.iter().map(|given| (given, nets(given), false)).collect() }
+        Self { patterns: given.iter().map(|given| (given, nets(given), false)).collect(), active: None }
     }
 
     /// Whether `net`, the output of a register, is one.

@@ -4,7 +4,7 @@ use super::host::Request;
 use super::tree::Diagnostic;
 use crate::base::{Error, Result, text};
 use crate::frontend::limits::{MAX_GENERATE_STEPS, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_PROPERTY_DEPTH};
-use crate::frontend::{Source, is_identifier};
+use crate::frontend::{Source, is_identifier, scoreboard};
 use crate::setup::{Origin, Statement};
 
 /// What an sby script gives as the top module where it has this flag of Yosys's.
@@ -67,10 +67,15 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
             let name = text::name(path);
             if texts.iter().all(|(other, _)| *other != name) {
                 settings.push((key, name.clone()));
-                texts.push((name, text::read(path)?));
+                texts
+                    .push((name, source.kept.as_ref().map_or_else(|| text::read(path), |it| it.read(path))?));
             }
         }
     }
+    if let Some(kept) = &source.kept {
+        kept.add_texts(texts);
+    }
+    texts.push((scoreboard::FILE.into(), scoreboard::TEXT.into()));
     texts.extend(cells.iter().map(|[_, place, text]| (place.clone(), text.clone())));
     settings.push(("include", String::new()));
     settings.extend(source.include_dirs.iter().map(|folder| ("include", folder.display().to_string())));
@@ -119,7 +124,7 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
 }
 
 /// A module of that one statement, which has the place where the user wrote it.
-fn added(Statement { keyword, label, property }: &Statement) -> Result<String> {
+fn added(Statement { keyword, label, property, .. }: &Statement) -> Result<String> {
     if label.is_empty() || !label.chars().all(|it| it.is_ascii_graphic()) {
         return Err(property.error(format_args!("`{label}` cannot be the name of a property")));
     }
