@@ -49,6 +49,8 @@ mod analysis;
 
 mod equiv;
 
+mod coverage;
+
 mod library;
 
 mod sby;

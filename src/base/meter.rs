@@ -6,7 +6,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 /// Units of work in about a millisecond.
 pub const MILLI: u64 = 1_000_000;
@@ -117,4 +119,19 @@ pub fn until_stopped<T>(job: impl FnOnce() -> T) -> Option<T> {
         Err(payload) if payload.is::<Stopped>() => None,
         Err(payload) => resume_unwind(payload),
     }
+}
+
+/// Runs `work`, and raises `stop` if it takes longer than `timeout`.
+pub fn with_deadline<T>(timeout: Option<Duration>, stop: &Stop, work: impl FnOnce() -> T) -> T {
+    let Some(timeout) = timeout else { return work() };
+    std::thread::scope(|scope| {
+        // The timer wakes when this is dropped.
+        let (_working, done) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            if done.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
+                stop.raise();
+            }
+        });
+        work()
+    })
 }

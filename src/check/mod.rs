@@ -54,7 +54,7 @@ impl Job {
         }
     }
 
-    fn nothing_known(&self) -> Outcome {
+    pub fn nothing_known(&self) -> Outcome {
         let open =
             self.properties.iter().map(|&property| (property, Status::Open { safe_steps: self.safe_steps }));
         Outcome { properties: open.collect(), ..Outcome::default() }

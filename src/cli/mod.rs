@@ -8,6 +8,7 @@ mod certify;
 mod check;
 mod console;
 mod convert;
+mod coverage;
 mod equiv;
 mod failures;
 mod faults;
@@ -47,6 +48,9 @@ struct Cli {
 enum Command {
     /// Prove a design's assertions, or find a trace that breaks one
     Check(Box<check::Args>),
+
+    /// Find the assignments that no assertion checks, and the assertions that would
+    Coverage(Box<coverage::Args>),
 
     /// Prove that two designs behave alike, or find a trace on which they differ
     Equiv(Box<equiv::Args>),
@@ -89,6 +93,8 @@ impl Command {
     fn run(self) -> Result<Exit> {
         match self {
             Self::Check(args) => check::run(*args),
+
+            Self::Coverage(args) => coverage::run(*args),
 
             Self::Equiv(args) => equiv::run(*args),
 

@@ -42,6 +42,7 @@ pub struct Monitor {
     /// By engine, the steps in which the open properties hold.
     depths: BTreeMap<&'static str, usize>,
     frames: BTreeMap<usize, FrameStats>,
+    stage: Option<String>,
 }
 
 impl Monitor {
@@ -59,6 +60,7 @@ impl Monitor {
             settled: BTreeMap::new(),
             depths: BTreeMap::new(),
             frames: BTreeMap::new(),
+            stage: None,
         }
     }
 
@@ -82,6 +84,7 @@ impl Monitor {
                 self.announce(property, &status);
                 self.settled.insert(property, status);
             }
+            Some(News::Progress(Progress::Stage(stage))) => self.stage = Some(stage),
             Some(News::Progress(Progress::Detail(line))) => self.detail(&line),
         }
     }
@@ -140,6 +143,9 @@ impl Monitor {
     fn state(&self) -> String {
         if self.model.is_none() {
             return "reading the design".into();
+        }
+        if let Some(stage) = &self.stage {
+            return stage.clone();
         }
         let depths = self.depths.iter().map(|(engine, steps)| format!(", {engine} at step {steps}"));
         format!("{} of {} settled{}", self.settled.len(), self.selected.len(), depths.collect::<String>())

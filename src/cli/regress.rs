@@ -49,6 +49,9 @@ pub struct Args {
     /// Go on with a task's other assertions after one fails
     #[arg(long)]
     keep_going: bool,
+    /// Measure the coverage of each task too, and merge them into the page and into coverage.info
+    #[arg(long)]
+    coverage: bool,
 
     /// The cores to use [default: all]; with --slurm, the most jobs queued or running
     #[arg(short, long, value_name = "N", help_heading = "Limits")]
@@ -103,7 +106,21 @@ impl Args {
         self.flags.extend(self.keep_going.then(|| "--keep-going".into()));
         let Self { paths, out, cache, previous, fresh, jobs, threads, timeout, split: splits, flags, .. } =
             self;
-        Settings { paths, out, cache, previous, fresh, jobs, threads, timeout, splits, flags, slurm }
+        let coverage = self.coverage;
+        Settings {
+            paths,
+            out,
+            cache,
+            previous,
+            fresh,
+            jobs,
+            threads,
+            timeout,
+            splits,
+            coverage,
+            flags,
+            slurm,
+        }
     }
 }
 
@@ -201,6 +218,7 @@ fn summary(results: &Results, out: &Path) -> String {
             text += &format!("{:19}{}\n", "", printable(detail.trim_end()));
         }
     }
+    text.extend(results.coverage.as_ref().map(super::coverage::total_line));
     text += &format!(
         "{} of {} as expected",
         count(|task| task.as_expected),

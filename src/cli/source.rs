@@ -70,6 +70,7 @@ impl SourceArgs {
             parallel_cases: false,
             is_compared: false,
             for_yosys: false,
+            probes: None,
             names: self.names.clone(),
             hierarchy: self.hierarchy.clone(),
         }

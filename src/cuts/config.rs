@@ -1,10 +1,14 @@
 //! `lor.yaml`, version 1, read and checked without a design. `docs/lor.schema.json` says the same.
 
+mod waivers;
+
+pub use waivers::*;
+
 use super::yaml::{Document, Node, Place, Value};
 use super::{Effort, RelationKind};
 use crate::base::{Error, Result};
 
-pub const TOP_KEYS: [&str; 5] = ["version", "relax", "auto", "relations", "effort"];
+pub const TOP_KEYS: [&str; 6] = ["version", "relax", "auto", "relations", "effort", "waivers"];
 pub const ENTRY_KEYS: [&str; 8] =
     ["between", "instance", "module", "signals", "ports", "relations", "effort", "properties"];
 
@@ -67,12 +71,13 @@ pub struct Config {
     pub auto: bool,
     /// For those cuts, and for entries that do not say otherwise.
     pub search: Search,
+    pub waivers: Vec<Waiver>,
 }
 
 impl Default for Config {
     fn default() -> Self {
         let search = Search { kinds: KINDS.map(|(_, kind)| kind).into(), effort: Effort::default() };
-        Self { document: Document::default(), entries: Vec::new(), auto: true, search }
+        Self { document: Document::default(), entries: Vec::new(), auto: true, search, waivers: Vec::new() }
     }
 }
 
@@ -95,6 +100,7 @@ impl Config {
             return Err(config.error(&root, "a config needs the line `version: 1`"));
         }
         config.search = config.read_search(&fields)?;
+        config.waivers = config.waivers(fields.get("waivers"))?;
         match fields.get("relax") {
             None | Some(Node { value: Value::Null, .. }) => {}
             Some(Node { value: Value::List(items), .. }) => {

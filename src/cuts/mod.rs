@@ -20,6 +20,7 @@ mod yaml;
 
 #[cfg(any(fuzzing, test))]
 pub use config::Config;
+pub use config::{Waiver, read_waivers};
 pub use design::Unit;
 pub use overview::{BoundarySummary, Overview};
 pub use partition::Partition;

@@ -2,12 +2,13 @@
 
 pub mod certificate;
 pub mod certify;
+pub mod coverage;
 pub mod failure;
 pub mod outcome;
 pub mod proof_check;
 pub mod report;
 pub mod signals;
-mod spelling;
+pub mod spelling;
 pub mod testbench;
 pub mod verifier;
 pub mod verilog;

@@ -106,6 +106,8 @@ pub enum Progress {
         property: usize,
         status: Status,
     },
+    /// What the run is at, once the properties are behind it.
+    Stage(String),
     /// A line for `-v`.
     Detail(String),
 }

@@ -8,6 +8,7 @@ mod load;
 mod lower;
 pub mod netlist;
 pub mod place;
+pub mod probed;
 pub mod rtlil;
 mod slang;
 mod source;

@@ -37,6 +37,8 @@ pub struct Source {
     pub is_compared: bool,
     /// Whether the netlist is for Yosys, whose script says which macros there are and which properties.
     pub for_yosys: bool,
+    /// Whether to instrument the design for coverage, and how.
+    pub probes: Option<super::probed::Probing>,
     /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
     pub names: Option<PathBuf>,
     pub hierarchy: Option<PathBuf>,

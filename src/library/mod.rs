@@ -1,19 +1,19 @@
 //! The crate's front door: load a design, set options, check, and read the report.
 
+mod coverage;
 mod options;
 
 pub use options::{Options, select_properties};
 
 use crate::analysis;
 use crate::base::Result;
-use crate::base::meter::{Stop, until_stopped};
+use crate::base::meter::{Stop, until_stopped, with_deadline};
 use crate::evidence::outcome::{Outcome, Status};
 use crate::evidence::report::{Interruption, Mode, Report};
 use crate::frontend::{self, Loaded, Source};
 use crate::model::Model;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Says what to read. All but the files is for Verilog only.
 #[derive(Clone, Debug)]
@@ -132,19 +132,4 @@ impl Design {
         report.seconds = start.elapsed().as_secs_f64();
         Ok(report)
     }
-}
-
-/// Runs `work`, and raises `stop` if it takes longer than `timeout`.
-fn with_deadline<T>(timeout: Option<Duration>, stop: &Stop, work: impl FnOnce() -> T) -> T {
-    let Some(timeout) = timeout else { return work() };
-    std::thread::scope(|scope| {
-        // The timer wakes when this is dropped.
-        let (_working, done) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            if done.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
-                stop.raise();
-            }
-        });
-        work()
-    })
 }

@@ -90,8 +90,8 @@ impl Launcher {
     pub fn new(sby: Sby, workspace: &Workspace) -> Result<Self> {
         let folder = workspace.emptied("python")?;
         fs::create_dir(folder.join("lor_regress")).map_err(unwritable(&folder))?;
-        let environment =
-            sby.hook_from(&folder, &embed!("__init__.py", "inputs.py", "job.py", "listing.py"))?;
+        let environment = sby
+            .hook_from(&folder, &embed!("__init__.py", "coverage.py", "inputs.py", "job.py", "listing.py"))?;
         Ok(Self { program: sby.program, environment })
     }
 

@@ -37,7 +37,7 @@ pub struct Context<'a> {
 
 /// The jobs of each task in turn. A task that sby cannot read has none.
 pub fn plan<'a>(tasks: &'a [Task], context: &'a Context) -> Result<Vec<Job<'a>>> {
-    let Settings { splits, flags, timeout, .. } = context.settings;
+    let Settings { splits, flags, timeout, coverage, .. } = context.settings;
     if let Some(split) = splits.iter().find(|split| !tasks.iter().any(|task| split.matches(&task.name))) {
         return Err(Error::new(format!("--split: no task has a name that matches `{}`", split.glob)));
     }
@@ -53,7 +53,8 @@ pub fn plan<'a>(tasks: &'a [Task], context: &'a Context) -> Result<Vec<Job<'a>>>
             while !taken.insert(name.to_lowercase()) {
                 name = format!("{}-{:08x}", folder_name(&name), digest((&name, &task.name)) as u32);
             }
-            let recipe = digest((&task.config, &task.files, number, of, flags, timeout, context.tools));
+            let recipe =
+                digest((&task.config, &task.files, number, of, flags, timeout, coverage, context.tools));
             jobs.push(Job { task, part, name, recipe: format!("{recipe:016x}"), context });
         }
     }
@@ -92,6 +93,13 @@ impl Job<'_> {
         self.context.workspace.state(JOBS).join(format!("{}.{extension}", self.name))
     }
 
+    /// Coverage is of all a task's assertions together, so its first part measures it.
+    pub fn measures_coverage(&self) -> bool {
+        self.context.settings.coverage
+            && self.part.is_none_or(|part| part.number == 1)
+            && matches!(self.task.mode.as_deref(), Some("prove" | "bmc" | "live"))
+    }
+
     pub fn record(&self) -> PathBuf {
         self.state("record")
     }
@@ -108,6 +116,7 @@ impl Job<'_> {
             "files": self.task.files,
             "flags": flags,
             "timeout": settings.timeout,
+            "coverage": self.measures_coverage(),
             "folder": self.folder(),
             "sby_file": self.state("sby"),
             "record": self.record(),

@@ -5,6 +5,7 @@
 //! of how it ended. [`run`] gathers the records into [`results`], from which the reports are written.
 
 mod changes;
+mod coverage;
 mod covers;
 mod executor;
 mod files;

@@ -54,7 +54,7 @@ pub struct Outcome {
     complaints: Vec<String>,
     properties: Option<u32>,
     pub job: JobResult,
-    findings: Findings,
+    pub findings: Findings,
 }
 
 #[derive(Default, Deserialize)]

@@ -1,6 +1,7 @@
 //! `results.json`: what the page and `junit.xml` are made from, and what the next run compares with.
 
 use crate::base::{Error, Result};
+use crate::evidence::coverage::Coverage;
 use crate::evidence::report::Verdict;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -28,6 +29,9 @@ pub struct Results {
     /// Of the run as a whole, such as that an sby file is left out.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// That of all tasks together, if it was asked for.
+    #[serde(flatten)]
+    pub coverage: Option<Coverage>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -133,6 +137,7 @@ impl Results {
             tasks,
             removed_tasks: Vec::new(),
             warnings: Vec::new(),
+            coverage: None,
         }
     }
 

@@ -9,11 +9,13 @@ use super::results::Results;
 use super::settings::Settings;
 use super::slurm::{self, Slurm};
 use super::tasks::{self, Task};
-use super::workspace::{self, JUNIT, PAGE, RESULTS, Workspace, unwritable};
-use super::{files, junit, page};
+use super::workspace::{self, JUNIT, LCOV, PAGE, RESULTS, Workspace, unwritable};
+use super::{coverage, files, junit, page};
 use crate::base::program::find_program;
 use crate::base::tuning::regress::{REPORT_PAUSE, REPORT_PAUSE_FACTOR, TICK};
 use crate::base::{Error, Result, output};
+use crate::coverage::{lcov, merge};
+use crate::evidence::coverage::Coverage;
 use crate::sby::Sby;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -99,6 +101,7 @@ struct JobState {
     task: usize,
     lost: Vec<String>,
     outcome: Option<Outcome>,
+    coverage: Option<Coverage>,
 }
 
 impl<'a> Run<'a> {
@@ -200,8 +203,15 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn settle(&mut self, job: usize, outcome: Outcome) {
+    fn settle(&mut self, job: usize, mut outcome: Outcome) {
         self.done += 1;
+        match coverage::of_job(&self.jobs[job]) {
+            Ok(coverage) => self.states[job].coverage = coverage,
+            Err(warning) => {
+                self.observer.hear(Event::Warning(format!("{}: {warning}", self.jobs[job].task.name)));
+                outcome.findings.warnings.push(warning);
+            }
+        }
         self.states[job].outcome = Some(outcome);
         let task = self.states[job].task;
         let (open, jobs) = &mut self.tasks[task];
@@ -219,6 +229,11 @@ impl<'a> Run<'a> {
         let (results, root) = (&mut self.results, &self.workspace.root);
         results.complete = results.tasks.iter().all(|task| task.finished);
         results.seconds = self.start.elapsed().as_millis() as f64 / 1e3;
+        if self.jobs.iter().any(Job::measures_coverage) {
+            let merged =
+                results.coverage.insert(merge(self.states.iter().filter_map(|it| it.coverage.clone())));
+            output::write(&root.join(LCOV), lcov(merged).as_bytes())?;
+        }
         let json = serde_json::to_string_pretty(results).map_err(Error::bug)? + "\n";
         output::write(&root.join(RESULTS), json.as_bytes())?;
         drop(json);

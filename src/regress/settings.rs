@@ -21,6 +21,8 @@ pub struct Settings {
     /// Seconds for each job, unless its task allows fewer.
     pub timeout: Option<u64>,
     pub splits: Vec<Split>,
+    /// Whether to measure the coverage of each task, and to merge them.
+    pub coverage: bool,
     /// More flags of `lor check`.
     pub flags: Vec<String>,
     pub slurm: Option<SlurmSettings>,

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 pub const PAGE: &str = "index.html";
 pub const JUNIT: &str = "junit.xml";
+pub const LCOV: &str = "coverage.info";
 pub const RESULTS: &str = "results.json";
 pub const TASKS: &str = "tasks";
 
@@ -29,8 +30,9 @@ impl Workspace {
     /// Takes the folder for this run alone. It may hold other files, but none that would be overwritten.
     pub fn open(out: &Path) -> Result<Self> {
         let refuse = |cause: &str| Err(Error::new(cause).in_file(out.display()));
-        let taken =
-            [PAGE, JUNIT, RESULTS, TASKS].into_iter().find(|name| out.join(name).symlink_metadata().is_ok());
+        let taken = [PAGE, JUNIT, LCOV, RESULTS, TASKS]
+            .into_iter()
+            .find(|name| out.join(name).symlink_metadata().is_ok());
         if let Some(name) = taken.filter(|_| !is_workspace(out)) {
             return refuse(&format!(
                 "it has a `{name}` that lor regress did not write; choose another --out"

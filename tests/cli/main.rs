@@ -6,6 +6,7 @@ mod boundaries;
 mod certificates;
 mod check;
 mod convert;
+mod coverage;
 mod equiv;
 mod examples;
 mod failures;

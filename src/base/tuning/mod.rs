@@ -6,6 +6,8 @@ pub mod analysis;
 
 pub mod circuit;
 
+pub mod coverage;
+
 pub mod cuts;
 
 pub mod engine;

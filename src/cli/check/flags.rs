@@ -64,7 +64,7 @@ pub struct CheckArgs {
     jobs: Option<usize>,
     /// End in TIMEOUT after this time, Yosys included
     #[arg(long, value_name = "SECONDS", value_parser = watch::parse_seconds, help_heading = "Limits")]
-    pub(super) timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// End in UNKNOWN once lor holds this much memory, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = watch::parse_size, help_heading = "Limits")]
     pub(super) memory: Option<u64>,

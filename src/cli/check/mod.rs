@@ -11,7 +11,8 @@ use super::watch::Watch;
 use super::{Exit, console, failures, summary};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, output, text};
-use crate::evidence::outcome::Outcome;
+use crate::check::Job;
+use crate::evidence::outcome::{Outcome, Progress};
 use crate::evidence::report::{Mode, Report, Verdict};
 use crate::frontend::Loaded;
 use crate::model::Model;
@@ -54,6 +55,17 @@ pub trait Subject: Send + Sync + 'static {
     /// The parameters of the top module, as its instance in a test bench has them.
     fn parameters(&self) -> Result<String> {
         Ok(String::new())
+    }
+
+    fn check(
+        &self,
+        model: &Model,
+        job: &Job,
+        mode: Mode,
+        stop: &Stop,
+        observe: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome> {
+        analysis::run(model, job, mode, stop, observe)
     }
 
     /// May add to `report`. Gives lines for the summary, which come before the verdict.
@@ -148,7 +160,7 @@ fn load_and_check(
     job.writes_proof = args.artifacts.writes_proof();
     let (selected, warnings) = (job.properties.clone(), loaded.warnings);
     tell(News::Loaded { model: Arc::clone(&model), selected, warnings });
-    analysis::run(&model, &job, args.mode, stop, &mut |progress| tell(News::Progress(progress)))
+    subject.check(&model, &job, args.mode, stop, &mut |progress| tell(News::Progress(progress)))
 }
 
 /// Writes the files that were asked for, and enters their names in `report`.

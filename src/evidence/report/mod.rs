@@ -184,6 +184,9 @@ pub struct Report {
     pub(crate) invariant: Option<String>,
     /// What the user should know, whatever the verdict.
     pub warnings: Vec<String>,
+    /// What `lor coverage` adds.
+    #[serde(flatten)]
+    pub(crate) coverage: Option<super::coverage::Coverage>,
 }
 
 impl Report {
@@ -210,6 +213,7 @@ impl Report {
             certificate: None,
             invariant: None,
             warnings: Vec::new(),
+            coverage: None,
         }
     }
 

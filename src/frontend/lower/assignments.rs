@@ -57,9 +57,9 @@ impl<'a> Process<'a, '_> {
         value: &'a Expression,
         deferred: bool,
     ) -> Refusable<Signal> {
-        let target = self.target(target)?;
+        let (written, target) = (target, self.target(target)?);
         let outer = self.target.replace(target);
-        let value = self.evaluate(value)?;
+        let value = self.evaluate(value).map(|value| self.relaxed(written, value))?;
         if let Some(target) = std::mem::replace(&mut self.target, outer) {
             self.write(&target, &value, deferred)?;
         }
@@ -166,7 +166,7 @@ impl<'a> Process<'a, '_> {
                 );
             }
             let value = match &declared.initializer {
-                Some(initializer) => self.evaluate(initializer)?,
+                Some(initializer) => self.evaluate(initializer).map(|it| self.relaxed(initializer, it))?,
                 None => self.default_value(declared.of, ZERO),
             };
             let place = self.temporary(value);

@@ -197,6 +197,7 @@ impl<'a> Process<'a, '_> {
         self.when = When::At(Some(clock));
         let mut runs = vec![gate.map_or(Ok(ONE), |gate| self.condition(gate))?];
         runs.extend(controls.iter().map(|control| self.cells.signed_by(control.signal, control.rising)));
+        self.woken = self.cells.reduce(Op::Any, &runs[1..]);
         let runs = self.cells.reduce(Op::Any, &runs);
         self.when(runs, |this| this.run_all(body.iter().copied()))?;
         self.make_registers(mark, Some(clock), &controls, tested.len() == edges.len())

@@ -131,7 +131,9 @@ impl<'a> Process<'a, '_> {
         let saved = (self.frame.clone(), self.scopes.len(), self.results.len(), self.path, self.jumps);
         self.cells.span = check.span;
         let mark = self.state.open();
+        let flags = (self.is_checking, self.is_in_constant_call);
         let built = self.monitor(statement);
+        (self.is_checking, self.is_in_constant_call) = flags;
         self.state.close(mark);
         self.scopes.truncate(saved.1);
         self.results.truncate(saved.2);

@@ -1,6 +1,7 @@
 //! What the lowering of every module shares, and what it notes on its way.
 
 use super::cells::Refusal;
+use super::probes::Probes;
 use crate::base::meter::Stop;
 use crate::frontend::Source;
 use crate::frontend::rtlil::Bit;
@@ -42,6 +43,7 @@ pub struct Notes {
     pub opened: Vec<PathBuf>,
     /// The clocks of the monitors that take each of their edges for a step of the model.
     pub stepping: FxHashSet<Bit>,
+    pub probes: Probes,
 }
 
 impl Context<'_> {

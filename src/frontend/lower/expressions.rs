@@ -18,7 +18,8 @@ impl<'a> Process<'a, '_> {
             return self.refuse_expression(expression, &format!("a value of the type {name}"));
         }
         if self.depends_on_wrong_sign(expression) {
-            let what = "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
+            let what =
+                "the sign of a packed array of a signed type: put the array in `$unsigned` or `$signed`";
             return self.refuse_expression(expression, what);
         }
         let value = match &expression.operation {
@@ -231,6 +232,7 @@ impl<'a> Process<'a, '_> {
                     Preincrement | Postincrement => self.cells.add(&before, &number(1, before.len())),
                     _ => self.cells.subtract(&before, &number(1, before.len())),
                 };
+                let after = self.relaxed(operand, after);
                 self.write(&target, &after, false)?;
                 Ok(if matches!(operator, Preincrement | Predecrement) { after } else { before })
             }

@@ -179,6 +179,7 @@ impl Lowering<'_> {
     fn finish(mut self) -> Result<Netlist> {
         self.units.iter_mut().filter(|unit| unit.module.members.is_some()).for_each(Unit::resolve);
         self.units.iter().try_for_each(|unit| self.stop_at_fault(unit))?;
+        self.units.iter_mut().for_each(Unit::place_probes);
         let (names, warnings, mut switches) = (self.names(), self.warnings(), Vec::new());
         if self.units.iter().any(|unit| !unit.notes.switches.is_empty()) {
             self.switches(self.units.len() - 1, &mut Vec::new(), &mut switches);

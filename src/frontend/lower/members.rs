@@ -2,6 +2,7 @@
 
 use super::cells::{Cells, ONE, Refusal, X, Z, ZERO, resized, signal};
 use super::context::{Context, Notes};
+use super::probes::Probes;
 use super::process::{Place, Root, When};
 use super::processes::STRONG;
 use super::survey::Usage;
@@ -57,7 +58,7 @@ impl<'a> Unit<'a> {
 
     fn declare(context: Context<'a>, id: ModuleId, usage: &[Usage], demoted: FxHashSet<VariableId>) -> Self {
         let (module, mut cells) = (&context.design.modules[id], Cells::default());
-        let mut notes = Notes { demoted, ..Notes::default() };
+        let mut notes = Notes { demoted, probes: Probes::new(context, module), ..Notes::default() };
         let plain = module.ports.iter().filter_map(|port| plain_port(port, module)).collect();
         let variables = Variables::declare(context, module, usage, &plain, &mut cells, &mut notes);
         let own = (0..).zip(&module.variables).filter(|(_, it)| it.home.is_here());
@@ -185,6 +186,7 @@ impl<'a> Unit<'a> {
             let value = this
                 .evaluate(initializer)
                 .inspect_err(|refusal| this.variables.of(id).refuse(refusal.clone(), this.cells))?;
+            let value = this.relaxed(initializer, value);
             this.write_place(&Place::whole(Root::Variable(id), value.len()), value, false);
             this.drive_continuously(mark, *strengths);
             Ok(())

@@ -13,6 +13,7 @@
 //! | What becomes of a run | `processes`, `clocked` |
 //! | A module | `unit`, `members`, `ports`, `instances`, `primitives`, `tables`, `link`, `floating`, `resolve` |
 //! | The design | `hierarchy` |
+//! | Its probes for coverage | `counters`, `sites`, `probes` |
 
 mod arithmetic;
 mod arrays;
@@ -25,6 +26,7 @@ mod clocked;
 mod concurrent;
 mod cones;
 mod context;
+mod counters;
 mod decoder;
 mod emit;
 mod expressions;
@@ -40,6 +42,7 @@ mod monitors;
 mod places;
 mod ports;
 mod primitives;
+mod probes;
 mod process;
 mod processes;
 mod readmem;
@@ -48,6 +51,7 @@ mod resolve;
 mod sampled;
 mod selects;
 mod signs;
+mod sites;
 mod state;
 mod statements;
 mod survey;

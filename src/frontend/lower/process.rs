@@ -136,6 +136,9 @@ pub struct Process<'a, 'u> {
     pub is_in_action_block: bool,
     /// Whether what is read is a check's condition, for which the wires at step 0 count and not their initialisers.
     pub is_checking: bool,
+    pub is_in_constant_call: bool,
+    /// 1 where an asynchronous control runs it, whatever its clock does.
+    pub woken: Bit,
     /// The statements that it has run.
     pub work: usize,
 }
@@ -205,6 +208,8 @@ impl<'a, 'u> Process<'a, 'u> {
             earlier,
             is_in_action_block: false,
             is_checking: false,
+            is_in_constant_call: false,
+            woken: ZERO,
             work: 0,
         }
     }

@@ -52,6 +52,7 @@ impl<'a> Process<'a, '_> {
         if let Err(refusal) = run(&mut self, mark) {
             self.checks.clear();
             self.blocks.clear();
+            self.notes.probes.refuse(code, self.module);
             effects.iter().for_each(|effects| self.refuse_effects(effects, &refusal));
         }
         for check in

@@ -19,10 +19,15 @@ impl Process<'_, '_> {
                 return is_extended(expression) && self.has_wrong_sign(operand);
             }
             Operation::Binary { operator: LogicalAnd | LogicalOr | LogicalImplication, .. }
-            | Operation::Binary { operator: LogicalShiftLeft | LogicalShiftRight | ArithmeticShiftLeft, .. } => {
+            | Operation::Binary {
+                operator: LogicalShiftLeft | LogicalShiftRight | ArithmeticShiftLeft,
+                ..
+            } => {
                 return false;
             }
-            Operation::Binary { operator: ArithmeticShiftRight, left, .. } => return self.has_wrong_sign(left),
+            Operation::Binary { operator: ArithmeticShiftRight, left, .. } => {
+                return self.has_wrong_sign(left);
+            }
             Operation::Element { index, .. } | Operation::Slice { left: index, .. } => (index, index, true),
             Operation::Binary { operator, left, right } => {
                 let orders = matches!(operator, LessThan | LessThanEqual | GreaterThan | GreaterThanEqual);
@@ -32,7 +37,8 @@ impl Process<'_, '_> {
             _ => return false,
         };
         let both = [first, second];
-        (is_sensitive || both.iter().any(|it| is_extended(it))) && both.iter().any(|it| self.has_wrong_sign(it))
+        (is_sensitive || both.iter().any(|it| is_extended(it)))
+            && both.iter().any(|it| self.has_wrong_sign(it))
     }
 
     fn has_wrong_sign(&self, expression: &Expression) -> bool {
@@ -43,7 +49,8 @@ impl Process<'_, '_> {
         match &expression.operation {
             Operation::Unary { operand, .. } => self.has_wrong_sign(operand),
             Operation::Binary {
-                operator: LogicalShiftLeft | LogicalShiftRight | ArithmeticShiftLeft | ArithmeticShiftRight | Power,
+                operator:
+                    LogicalShiftLeft | LogicalShiftRight | ArithmeticShiftLeft | ArithmeticShiftRight | Power,
                 left,
                 ..
             } => self.has_wrong_sign(left),

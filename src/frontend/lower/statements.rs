@@ -2,6 +2,7 @@
 
 use super::cells::{ONE, Refusable, Refusal, ZERO};
 use super::process::{Jump, Process, When};
+use super::sites::Key;
 use crate::frontend::limits::MAX_STATEMENTS;
 use crate::frontend::slang::tree::*;
 use crate::frontend::slang::walk::Effects;
@@ -23,6 +24,7 @@ impl<'a> Process<'a, '_> {
             ));
         }
         let outer = std::mem::replace(&mut self.cells.span, statement.span);
+        self.visit(Key::Arm(statement));
         self.act(&statement.action)?;
         self.cells.span = outer;
         Ok(())
@@ -41,7 +43,8 @@ impl<'a> Process<'a, '_> {
             Action::Evaluate(expression) => self.evaluate(expression).map(drop),
             Action::Declare(variable) => self.declare(*variable),
             Action::Return(value) => {
-                let value = value.as_ref().map(|value| self.evaluate(value)).transpose()?;
+                let value = value.as_ref().map(|it| self.evaluate(it).map(|bits| self.relaxed(it, bits)));
+                let value = value.transpose()?;
                 if let Some((value, place)) = value.zip(self.results.last().cloned().flatten()) {
                     self.write_place(&place, value, false);
                 }
@@ -116,6 +119,11 @@ impl<'a> Process<'a, '_> {
                 }
             }
         }
-        self.branch(&conditions, false, |this, arm| this.run_all(arms.get(arm).copied()))
+        self.branch(&conditions, false, |this, arm| {
+            if arm == arms.len() {
+                this.visit(Key::Else(arms[arm - 1]));
+            }
+            this.run_all(arms.get(arm).copied())
+        })
     }
 }

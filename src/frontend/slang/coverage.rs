@@ -22,8 +22,13 @@ const REFUSED: [&str; 7] = [
 ];
 
 /// These are of concurrent assertions, or switch assertions off, and give no signal a value.
-const OF_ASSERTIONS: [&str; 5] =
-    ["Action::Concurrent", "Operation::Clock", "Operation::Control", "Operation::Dist", "Operation::Property"];
+const OF_ASSERTIONS: [&str; 5] = [
+    "Action::Concurrent",
+    "Operation::Clock",
+    "Operation::Control",
+    "Operation::Dist",
+    "Operation::Property",
+];
 
 /// A black box has no values that a simulator could confirm.
 const FREE: [&str; 1] = ["Member::Undefined"];

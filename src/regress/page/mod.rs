@@ -3,6 +3,7 @@
 //! The page is constant but for blocks of JSON. Its scripts put what is in those on the screen as text
 //! nodes, so no name from a design is ever read as markup.
 
+mod coverage;
 mod waveform;
 
 use super::results::{PropertyResult, Results, TaskResult};
@@ -16,12 +17,13 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 const PAGE: &str = include_str!("page.html");
-const STYLE: &str = include_str!("page.css");
-const SCRIPTS: [&str; 4] = [
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("coverage.css"));
+const SCRIPTS: [&str; 5] = [
     include_str!("common.js"),
     include_str!("waveform.js"),
     include_str!("detail.js"),
     include_str!("list.js"),
+    include_str!("coverage.js"),
 ];
 
 /// The page of a regression whose `results.json` is in `root`.
@@ -52,6 +54,7 @@ pub fn check_page(name: &str, report: &Report, waveforms: &[(Vec<usize>, Vec<u8>
     }
     let mut results = Results::new(vec![task]);
     (results.seconds, results.complete) = (report.seconds, true);
+    results.coverage.clone_from(&report.coverage);
     let open = |number: &str| Some(waveforms.get(number.parse::<usize>().ok()?)?.1.as_slice());
     page(&results, "check", |_| Some(PathBuf::new()), open)
 }
@@ -75,6 +78,10 @@ fn page<Vcd: BufRead>(
         }
     }
     data += &json_block("excerpts", &excerpts);
+    if let Some(covered) = &results.coverage {
+        let folders: Vec<PathBuf> = results.tasks.iter().filter_map(&sources).collect();
+        data += &json_block("texts", &coverage::texts(covered, &folders));
+    }
     add_waveforms(&mut data, results, open);
     let [head, middle, tail] = PAGE.splitn(3, "@@").collect::<Vec<_>>()[..] else {
         unreachable!("the page has two gaps")

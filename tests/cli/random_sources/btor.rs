@@ -73,8 +73,10 @@ impl<'a> Model<'a> {
 
     /// Whatever else is free gets a random value.
     pub fn step(&mut self, inputs: &[(String, u64)]) {
-        let given: HashMap<usize, u64> =
-            inputs.iter().filter_map(|(name, value)| Some((*self.names.get(name.as_str())?, *value))).collect();
+        let given: HashMap<usize, u64> = inputs
+            .iter()
+            .filter_map(|(name, value)| Some((*self.names.get(name.as_str())?, *value)))
+            .collect();
         let is_first = self.values.is_empty();
         let next = |node: &Node| node.next.filter(|_| !is_first).map(|next| self.operand(next));
         let states: Vec<Option<Value>> = self.nodes.iter().map(next).collect();
@@ -86,10 +88,12 @@ impl<'a> Model<'a> {
                 (_, _, Some(init)) => self.operand(init),
                 ("input" | "state", ..) => {
                     let digits = (0..node.width.div_ceil(32)).map(|_| self.random.word() as u32).collect();
-                    let bits = given.get(&id).map_or(BigUint::new(digits) & ones(node.width), |&it| it.into());
+                    let bits =
+                        given.get(&id).map_or(BigUint::new(digits) & ones(node.width), |&it| it.into());
                     Value { bits, written: Vec::new() }
                 }
-                ("ite", ..) => self.operand(node.operands[if self.operand(node.operands[0]).bits.bit(0) { 1 } else { 2 }]),
+                ("ite", ..) => self
+                    .operand(node.operands[if self.operand(node.operands[0]).bits.bit(0) { 1 } else { 2 }]),
                 ("write", ..) => {
                     let [mut array, index, word] = [0, 1, 2].map(|at| self.operand(node.operands[at]));
                     array.written.push((index.bits, word.bits));

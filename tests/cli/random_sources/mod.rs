@@ -61,12 +61,16 @@ impl Hunt {
             for watched in &design.watched {
                 let [found, right] = [found, right].map(|digits| &digits[at..at + watched.width]);
                 at += watched.width;
-                let known: Vec<_> = found.bytes().zip(right.bytes()).filter(|it| it.1.is_ascii_digit()).collect();
+                let known: Vec<_> =
+                    found.bytes().zip(right.bytes()).filter(|it| it.1.is_ascii_digit()).collect();
                 self.known_bits += known.len();
                 self.unknown_bits += watched.width - known.len();
                 if known.iter().any(|(found, right)| found != right) {
                     let (name, input) = (&watched.name, design.stimulus[step]);
-                    return self.differ(design, &format!("at step {step}, with in = {input:x}, {name} is {found} and not {right}"));
+                    return self.differ(
+                        design,
+                        &format!("at step {step}, with in = {input:x}, {name} is {found} and not {right}"),
+                    );
                 }
             }
         }

@@ -36,12 +36,19 @@ impl<'a> Batch<'a> {
     /// Its standard output, or else its first error.
     fn run(&self, command: &mut Command) -> Result<String, String> {
         let run = Run::of(command.current_dir(self.scratch.root()));
-        let cause = run.stderr.lines().find(|line| line.to_lowercase().contains("error")).unwrap_or(&run.stderr);
-        if run.code == Some(0) { Ok(run.stdout) } else { Err(format!("{}: {cause}", command.get_program().display())) }
+        let cause =
+            run.stderr.lines().find(|line| line.to_lowercase().contains("error")).unwrap_or(&run.stderr);
+        if run.code == Some(0) {
+            Ok(run.stdout)
+        } else {
+            Err(format!("{}: {cause}", command.get_program().display()))
+        }
     }
 
     pub fn convert(&self, binary: &str, flags: &[&str]) -> Result<String, String> {
-        self.run(Command::new(binary).args("convert top.sv --top top --format btor2 -o -".split(' ')).args(flags))
+        self.run(
+            Command::new(binary).args("convert top.sv --top top --format btor2 -o -".split(' ')).args(flags),
+        )
     }
 
     /// An assertion's failure takes the place of the signal that mirrors it.
@@ -50,7 +57,8 @@ impl<'a> Batch<'a> {
         for step in 0..STEPS {
             let inputs = self.designs.iter().map(|it| (format!("in{}", it.seed), it.stimulus[step]));
             model.step(&Vec::from_iter(inputs.chain([("clk".into(), 0)])));
-            let get = |name: String, width| model.get(&name).map_or("?".repeat(width), |it| digits(it, width));
+            let get =
+                |name: String, width| model.get(&name).map_or("?".repeat(width), |it| digits(it, width));
             for (design, trace) in self.designs.iter().zip(&mut traces) {
                 let (mut out, mut at) = (get(format!("out{}", design.seed), design.width()), 0);
                 for watched in &design.watched {
@@ -85,7 +93,8 @@ impl<'a> Batch<'a> {
 
     /// Each step ends with the rising edge, and is looked at just before that.
     pub fn by_icarus(&self) -> Result<Vec<Trace>, String> {
-        let each = |write: &dyn Fn(&Design) -> String| String::from_iter(self.designs.iter().map(|it| write(it)));
+        let each =
+            |write: &dyn Fn(&Design) -> String| String::from_iter(self.designs.iter().map(|it| write(it)));
         let mut bench = format!(
             "module bench; reg clk = 0;\n{}top top(.clk(clk){});\ninitial begin\n",
             each(&|it| format!("reg [63:0] in{};\n", it.seed)),
@@ -97,9 +106,13 @@ impl<'a> Batch<'a> {
             bench += &format!("#1 {inputs}#1 {outputs}clk = 1; #1 clk = 0;\n");
         }
         self.scratch.write("bench.sv", bench + "end\nendmodule\n");
-        self.run(Command::new(tool("iverilog")).args("-g2012 -gstrict-expr-width -s bench top.sv bench.sv".split(' ')))?;
+        self.run(
+            Command::new(tool("iverilog"))
+                .args("-g2012 -gstrict-expr-width -s bench top.sv bench.sv".split(' ')),
+        )?;
         let log = self.run(Command::new("timeout").arg(SIMULATOR_SECONDS).arg(tool("vvp")).arg("a.out"))?;
-        let lines: Vec<String> = log.lines().filter_map(|line| Some(line.strip_prefix("out ")?.into())).collect();
+        let lines: Vec<String> =
+            log.lines().filter_map(|line| Some(line.strip_prefix("out ")?.into())).collect();
         let count = self.designs.len();
         if lines.len() != STEPS * count {
             return Err(format!("vvp: {log}"));

@@ -3,6 +3,7 @@
 mod browser;
 mod changes;
 mod cluster;
+mod coverage;
 mod inputs;
 mod local;
 mod night;

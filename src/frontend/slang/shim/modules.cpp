@@ -32,6 +32,13 @@ std::string escapedNames(const Symbol& symbol) {
     return std::ranges::all_of(symbol.name, isPlain) ? names : names + std::string(symbol.name) + " ";
 }
 
+bool isInChecker(const Symbol& symbol) {
+    auto scope = symbol.getParentScope();
+    if (!scope || scope->asSymbol().kind == SymbolKind::InstanceBody)
+        return false;
+    return scope->asSymbol().kind == SymbolKind::CheckerInstanceBody || isInChecker(scope->asSymbol());
+}
+
 const Symbol* subroutineOf(const Symbol& symbol) {
     auto scope = symbol.getParentScope();
     while (scope && scope->asSymbol().kind == SymbolKind::StatementBlock)
@@ -319,6 +326,8 @@ void Writer::attributes(const Symbol& symbol) {
         std::ranges::for_each(attributes, write);
         if (auto names = escapedNames(symbol); !names.empty())
             row(std::string("escaped_names"), [&] { wrapped("Text", names); });
+        if (isInChecker(symbol))
+            row(std::string("lor_checker"), [&] { wrapped("Text", std::string("1")); });
     });
 }
 

@@ -17,7 +17,7 @@ from typing import Any
 from lor_sby.command import split_flags
 from lor_sby.hook import lor_flags
 
-from . import inputs
+from . import coverage, inputs
 
 # The signals that come from outside. Any other is a crash, which a second attempt would only repeat.
 KILLING = [signal.SIGHUP, signal.SIGINT, signal.SIGTERM, signal.SIGKILL]
@@ -80,7 +80,9 @@ class Job:
             task.options["timeout"] = str(ours)
             self.timeout_source = "--timeout of lor regress"
 
-    def conclude(self, _task: Any) -> None:
+    def conclude(self, task: Any) -> None:
+        if self.request["coverage"] and task.status != "ERROR":
+            coverage.measure(task, os.environ["LOR"])
         self.concluded = True
 
     def note_failed_process(self, _task: Any, process: Any) -> None:

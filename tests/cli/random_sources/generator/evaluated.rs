@@ -16,7 +16,9 @@ impl Writer {
             1 | 2 => format!("{declarations}always_comb begin\n{body}\nend\nassign out = {all};"),
             3 | 4 => format!("{declarations}always @(posedge clk) begin\n{body}\nend\nassign out = {all};"),
             5 => format!("logic [63:0] fixed = {first};\nassign out = compute(fixed);"),
-            _ => format!("{declarations}initial begin\nautomatic logic [63:0] in = {first};\n{body}\nend\nassign out = {all};"),
+            _ => format!(
+                "{declarations}initial begin\nautomatic logic [63:0] in = {first};\n{body}\nend\nassign out = {all};"
+            ),
         };
         match form {
             3 | 4 => inputs.insert(0, None),

@@ -41,7 +41,11 @@ impl Writer {
 
     pub(super) fn expression(&mut self, depth: usize) -> String {
         if depth == 0 {
-            return if self.readable.is_empty() || self.one_in(5) { self.literal() } else { self.read(Reach::Inside) };
+            return if self.readable.is_empty() || self.one_in(5) {
+                self.literal()
+            } else {
+                self.read(Reach::Inside)
+            };
         }
         let operand = |this: &mut Self| {
             let depth = this.below(depth);
@@ -64,7 +68,11 @@ impl Writer {
                 format!("{name}(in, {})", Vec::from_iter((0..count).map(|_| operand(self))).join(", "))
             }
             17..19 => operand(self),
-            19 => format!("{}'({})", self.pick(&["int", "byte", "signed", "unsigned", "longint", "const"]), operand(self)),
+            19 => format!(
+                "{}'({})",
+                self.pick(&["int", "byte", "signed", "unsigned", "longint", "const"]),
+                operand(self)
+            ),
             20 => format!("({} inside {{{}}})", operand(self), self.several(3, Self::set_item).join(", ")),
             21 => {
                 let width = self.width();
@@ -72,7 +80,9 @@ impl Writer {
             }
             22 => format!("({} {} {})", operand(self), self.pick(&["->", "<->"]), operand(self)),
             23 => match self.pick(&["$countones", "$onehot", "$onehot0", "$clog2", "$countbits"]) {
-                "$countbits" => format!("$countbits({}, {})", operand(self), self.pick(&["'0", "'1", "'0, '1"])),
+                "$countbits" => {
+                    format!("$countbits({}, {})", operand(self), self.pick(&["'0", "'1", "'0, '1"]))
+                }
                 name => format!("{name}({})", operand(self)),
             },
             24 => format!("(({} | 2'sd1) ** $signed({}))", operand(self), self.few_bits(3)),
@@ -122,7 +132,9 @@ impl Writer {
         let name = self.readable.iter().find(|it| has_methods(&it.of))?.clone();
         let Variable { name, of: Type { is_packed: is_enum, width, .. } } = name;
         Some(match self.below(4) {
-            _ if is_enum => format!("{name}.{}({})", self.pick(&["next", "prev"]), self.pick(&["", "2", "5"])),
+            _ if is_enum => {
+                format!("{name}.{}({})", self.pick(&["next", "prev"]), self.pick(&["", "2", "5"]))
+            }
             0 => format!("({} inside {{{name}}})", self.expression(0)),
             2 => format!("{}'({name})", self.named(Type::bits(width), "").text),
             1 => format!("({name}.sum() with (int'(item) + {}))", self.literal()),
@@ -144,14 +156,22 @@ impl Writer {
                     1 if element.is_packed && matches!(element.shape, Shape::Whole) && *right >= 0 => {
                         format!("'{{{right}: {}, default: {}}}", self.expression(0), self.expression(0))
                     }
-                    _ => format!("'{{{}}}", Vec::from_iter((0..count).map(|_| self.value(element, 0))).join(", ")),
+                    _ => format!(
+                        "'{{{}}}",
+                        Vec::from_iter((0..count).map(|_| self.value(element, 0))).join(", ")
+                    ),
                 }
             }
             Shape::Struct(fields) if is_pattern => {
                 let by_name = self.one_in(2);
                 let mut values: Vec<String> = fields.iter().map(|it| self.value(&it.of, 0)).collect();
                 if by_name {
-                    values = fields.iter().zip(values).rev().map(|(it, value)| format!("{}: {value}", it.name)).collect();
+                    values = fields
+                        .iter()
+                        .zip(values)
+                        .rev()
+                        .map(|(it, value)| format!("{}: {value}", it.name))
+                        .collect();
                 }
                 format!("'{{{}}}", values.join(", "))
             }

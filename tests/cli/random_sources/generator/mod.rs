@@ -56,7 +56,11 @@ impl Design {
         let (random, is_rich) = (Random(seed), design.oracle() == Oracle::Slang);
         let mut writer = Writer { random, is_rich, design, ..Writer::default() };
         writer.stimulate();
-        if is_rich { writer.evaluated() } else { writer.simulated() }
+        if is_rich {
+            writer.evaluated()
+        } else {
+            writer.simulated()
+        }
         writer.design
     }
 

@@ -15,7 +15,8 @@ impl Writer {
         match self.below(12) {
             0 => format!("if ({}) {}", self.condition(), self.body(depth)),
             1..3 => {
-                let arms = self.several(3, |this| format!("if ({}) {}\nelse ", this.condition(), this.body(depth)));
+                let arms =
+                    self.several(3, |this| format!("if ({}) {}\nelse ", this.condition(), this.body(depth)));
                 arms.concat() + &self.body(depth)
             }
             3..5 => self.case(depth),
@@ -48,7 +49,8 @@ impl Writer {
     fn repetition(&mut self, depth: usize) -> String {
         let (counter, count) = (self.name("i"), 1 + self.below(3));
         let kind = self.below(if self.is_rich { 6 } else { 4 });
-        let array = self.readable.iter().find(|it| !it.of.is_packed && matches!(it.of.shape, Shape::Array { .. }));
+        let array =
+            self.readable.iter().find(|it| !it.of.is_packed && matches!(it.of.shape, Shape::Array { .. }));
         let array = array.map(|it| it.name.clone());
         let outer = self.readable.len();
         if kind != 0 {
@@ -67,13 +69,17 @@ impl Writer {
             (0, _) if self.one_in(2) => format!("repeat ({count}) {body}"),
             (0, _) => format!("repeat ({{{}}}) {body}", self.few_bits(2)),
             (1, _) => {
-                let text = format!("while ({counter} < {count} && {}) begin {step} {body} end", self.condition());
+                let text =
+                    format!("while ({counter} < {count} && {}) begin {step} {body} end", self.condition());
                 counted(self, text)
             }
             (2, _) => counted(self, format!("do begin {step} {body} end while ({counter} < {count});")),
             (4, _) => counted(self, format!("forever begin if ({counter}++ == {count}) break; {body} end")),
             (5, Some(array)) => format!("foreach ({array}[{counter}]) {body}"),
-            _ => counted(self, format!("for ({counter} = {count}; {counter} >= 0; {counter} = {counter} - 2) {body}")),
+            _ => counted(
+                self,
+                format!("for ({counter} = {count}; {counter} >= 0; {counter} = {counter} - 2) {body}"),
+            ),
         }
     }
 
@@ -94,9 +100,11 @@ impl Writer {
                 _ => this.digits(width, alphabet),
             }
         };
-        let mut arms = self.several(4, |this| format!("{}: {}\n", this.several(2, item).join(", "), this.body(depth)));
+        let mut arms =
+            self.several(4, |this| format!("{}: {}\n", this.several(2, item).join(", "), this.body(depth)));
         if self.one_in(2) {
-            let default = format!("default: {}\n", if self.one_in(4) { ";".into() } else { self.body(depth) });
+            let default =
+                format!("default: {}\n", if self.one_in(4) { ";".into() } else { self.body(depth) });
             arms.insert(self.below(arms.len() + 1), default);
         }
         let (keyword, inside) = [("case", ""), ("casez", ""), ("casex", ""), ("case", " inside")][kind];
@@ -132,7 +140,11 @@ impl Writer {
     /// A part of `whole` that can be read, and given any number.
     fn number(&mut self, whole: Variable) -> Variable {
         let part = self.part(whole, Reach::Inside);
-        if matches!(part.of.shape, Shape::Enum(_)) { Variable { name: format!("{{{}}}", part.name), ..part } } else { part }
+        if matches!(part.of.shape, Shape::Enum(_)) {
+            Variable { name: format!("{{{}}}", part.name), ..part }
+        } else {
+            part
+        }
     }
 
     /// The order of operands is open, so nothing else in the statement reads `changed`.
@@ -159,9 +171,12 @@ impl Writer {
 
     fn stream(&mut self, first: Variable, second: Variable) -> String {
         let order = if self.one_in(4) { ">>".into() } else { format!("<< {}", 1 + self.below(5)) };
-        let (narrow, wide) = if first.of.width <= second.of.width { (first, second) } else { (second, first) };
+        let (narrow, wide) =
+            if first.of.width <= second.of.width { (first, second) } else { (second, first) };
         match self.below(3) {
-            0 if !matches!(wide.of.shape, Shape::Enum(_)) => format!("{} = {{{order} {{{}}}}};", wide.name, narrow.name),
+            0 if !matches!(wide.of.shape, Shape::Enum(_)) => {
+                format!("{} = {{{order} {{{}}}}};", wide.name, narrow.name)
+            }
             1 => {
                 let width = narrow.of.width + wide.of.width + self.below(3);
                 format!("{{{order} {{{}, {}}}}} = {width}'({});", narrow.name, wide.name, self.expression(1))
@@ -174,19 +189,23 @@ impl Writer {
     pub(super) fn function(&mut self) -> String {
         let variable = |this: &mut Self| Variable { name: this.name("a"), of: this.vector() };
         let (result, arguments) = (variable(self), self.several(2, variable));
-        let outer = (std::mem::replace(&mut self.readable, arguments.clone()), std::mem::take(&mut self.writable));
+        let outer =
+            (std::mem::replace(&mut self.readable, arguments.clone()), std::mem::take(&mut self.writable));
         let first = self.expression(1);
         self.readable.push(result.clone());
         (self.writable, self.operators) = (self.readable.clone(), &["="]);
         let jump = format!("return {}", self.expression(1));
         let body = self.with_jumps(&[&jump], 1);
         (self.readable, self.writable) = outer;
-        let formals = String::from_iter(arguments.iter().map(|it| format!(", input {} {}", it.of.text, it.name)));
+        let formals =
+            String::from_iter(arguments.iter().map(|it| format!(", input {} {}", it.of.text, it.name)));
         let lifetime = if self.is_rich { " automatic" } else { self.pick(&["", " automatic"]) };
         // Icarus cannot always select from a function's own name, so the result has a variable.
         let (name, Variable { name: result, of: Type { text: of, .. } }) = (self.name("call"), result);
         self.functions.push((name.clone(), arguments.len()));
-        format!("function{lifetime} {of} {name}(input [63:0] in{formals});\n\
-             {of} {result};\n{result} = {first};\n{body}\n{name} = {result};\nendfunction\n")
+        format!(
+            "function{lifetime} {of} {name}(input [63:0] in{formals});\n\
+             {of} {result};\n{result} = {first};\n{body}\n{name} = {result};\nendfunction\n"
+        )
     }
 }

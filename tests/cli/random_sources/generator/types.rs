@@ -56,7 +56,9 @@ impl Variable {
         let parts: Vec<Self> = match &self.of.shape {
             Shape::Array { left, right, element } if !self.of.is_packed => {
                 let step = if left < right { 1 } else { -1 };
-                (0..=(left - right).abs()).map(|at| part(format!("[{}]", left + at * step), element)).collect()
+                (0..=(left - right).abs())
+                    .map(|at| part(format!("[{}]", left + at * step), element))
+                    .collect()
             }
             Shape::Struct(fields) if !self.of.is_packed => {
                 fields.iter().map(|field| part(format!(".{}", field.name), &field.of)).collect()
@@ -110,22 +112,38 @@ impl Writer {
         match self.below(if depth == 0 { 6 } else { 14 }) {
             0..5 => self.vector(),
             5 => {
-                let (text, width) = self.pick(&[("byte", 8), ("int", 32), ("shortint unsigned", 16), ("bit", 1)]);
+                let (text, width) =
+                    self.pick(&[("byte", 8), ("int", 32), ("shortint unsigned", 16), ("bit", 1)]);
                 Type { text: text.into(), is_four_state: false, ..Type::bits(width) }
             }
             6..10 => self.array_type(depth, is_packed),
             10..12 => {
-                let field = |this: &mut Self| Variable { name: this.name("f"), of: this.any_type(depth - 1, is_packed) };
+                let field = |this: &mut Self| Variable {
+                    name: this.name("f"),
+                    of: this.any_type(depth - 1, is_packed),
+                };
                 let fields = self.several(3, field);
-                let keyword = if is_packed { format!("struct packed{}", self.sign()) } else { "struct".into() };
+                let keyword =
+                    if is_packed { format!("struct packed{}", self.sign()) } else { "struct".into() };
                 let (text, width) = (keyword + &members(&fields), fields.iter().map(|it| it.of.width).sum());
                 let is_four_state = fields.iter().all(|it| it.of.is_four_state);
-                self.named(Type { text, width, is_packed, is_four_state, is_signed: false, shape: Shape::Struct(fields) }, "")
+                self.named(
+                    Type {
+                        text,
+                        width,
+                        is_packed,
+                        is_four_state,
+                        is_signed: false,
+                        shape: Shape::Struct(fields),
+                    },
+                    "",
+                )
             }
             12 => {
                 let width = self.width();
                 // slang's evaluator loses the sign of a union's field.
-                let fields = self.several(2, |this| Variable { name: this.name("f"), of: this.vector_of(width, "") });
+                let fields =
+                    self.several(2, |this| Variable { name: this.name("f"), of: this.vector_of(width, "") });
                 let text = format!("union packed{}{}", self.sign(), members(&fields));
                 self.named(Type { text, shape: Shape::Union(fields), ..Type::bits(width) }, "")
             }
@@ -133,7 +151,8 @@ impl Writer {
                 let (sign, turn) = (self.sign(), self.below(4));
                 let names: Vec<String> = (0..4).map(|_| self.name("E")).collect();
                 let base = if sign.is_empty() { "2'd" } else { "2'sd" };
-                let values = names.iter().zip(turn..).map(|(name, at)| format!("{name} = {base}{}", at * 3 % 4));
+                let values =
+                    names.iter().zip(turn..).map(|(name, at)| format!("{name} = {base}{}", at * 3 % 4));
                 let text = format!("enum logic{sign} [1:0] {{{}}}", Vec::from_iter(values).join(", "));
                 self.named(Type { text, shape: Shape::Enum(names), ..Type::bits(2) }, "")
             }
@@ -172,7 +191,10 @@ impl Writer {
                 if of.is_packed && self.one_in(2) {
                     let taken = 1 + self.below(count);
                     let select = self.slice(low, count, taken, left < right, reach);
-                    return Variable { name: format!("{name}[{select}]"), of: Type::bits(taken * element.width) };
+                    return Variable {
+                        name: format!("{name}[{select}]"),
+                        of: Type::bits(taken * element.width),
+                    };
                 }
                 Variable { name: format!("{name}[{}]", self.index(low, count, reach)), of: *element.clone() }
             }

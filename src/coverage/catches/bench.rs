@@ -1,0 +1,86 @@
+//! A variant in which faults are sought, and the judge of its traces.
+
+use super::Catches;
+use crate::base::{Error, Meter, Result, output};
+use crate::circuit::{BitTrace, Blasted, blast};
+use crate::coverage::variant::{Relaxation, Variant};
+use crate::evidence::coverage::Basis;
+use crate::evidence::waveform::waveform;
+use crate::model::{Trace, replay};
+
+pub struct Bench {
+    pub variant: Variant,
+    /// By property of the variant: its index in the probed model.
+    pub assertions: Vec<usize>,
+}
+
+/// An assertion that fails while `site` is relaxed, or with no site, in the design itself.
+pub struct Finding {
+    pub site: Option<usize>,
+    pub assertion: usize,
+    pub step: usize,
+    pub vcd: Option<String>,
+}
+
+impl Catches<'_> {
+    pub(super) fn bench(&self, assertions: Vec<usize>, relaxation: Relaxation) -> Bench {
+        let mut model = self.context.probed.model.clone();
+        model.keep_properties(&assertions);
+        if relaxation.is_pooled {
+            model.justice.clear();
+        }
+        if model.justice.is_empty() {
+            model.fairness.clear();
+        }
+        Bench { variant: Variant::new(self.context.probed, model, relaxation), assertions }
+    }
+
+    /// The bench of all open assignments and of all that a finite run can break, with its circuit.
+    pub(super) fn blasted_bench(&mut self, meter: &Meter) -> Option<(Bench, Blasted)> {
+        let relaxation = Relaxation { sites: &self.open_sites(), is_pooled: true };
+        let bench = self.bench(self.breakable().collect(), relaxation);
+        let blasted = blast(&bench.variant.model, meter);
+        self.is_too_large = blasted.is_err();
+        Some((bench, blasted.ok()?))
+    }
+
+    fn breakable(&self) -> impl Iterator<Item = usize> {
+        self.held.keys().copied().filter(|&assertion| self.context.probed.model.is_safety(assertion))
+    }
+
+    /// Whether random runs and bounded search have anything to look for.
+    pub fn can_search(&self) -> bool {
+        !self.is_too_large
+            && self.breakable().next().is_some()
+            && (0..self.fates.len()).any(|site| self.is_open(site))
+    }
+
+    /// Replays a run of the bench's circuit on the word-level simulator.
+    pub(super) fn replay(&self, bench: &Bench, blasted: &Blasted, run: &BitTrace) -> Result<Finding> {
+        let trace = blasted.trace(&bench.variant.model, run);
+        let refuse = |cause: String| Error::bug(format!("the trace of a fault failed its replay: {cause}"));
+        let failing = replay(&bench.variant.model, &trace).map_err(|error| refuse(error.to_string()))?;
+        let surest = failing.into_iter().min_by_key(|&position| self.held.get(&bench.assertions[position]));
+        self.judge(bench, &trace, surest.ok_or_else(|| refuse("nothing fails".into()))?)
+    }
+
+    /// `trace` has been replayed, and breaks the bench's property at `position`.
+    pub(super) fn judge(&self, bench: &Bench, trace: &Trace, position: usize) -> Result<Finding> {
+        let (Bench { variant, assertions }, step) = (bench, trace.steps.len() - 1);
+        let fails_anyway = self.held.get(&assertions[position]) == Some(&Some(Basis::Open))
+            && replay(&variant.model, &variant.without_fault(trace))
+                .is_ok_and(|failing| failing.contains(&position));
+        let site = variant.relaxed_in(trace).filter(|_| !fails_anyway);
+        let path = site.filter(|&site| self.is_open(site)).zip(self.traces);
+        let path = path.map(|(site, folder)| folder.join(format!("fault{site}.vcd")));
+        if let Some(path) = &path {
+            output::write(path, &waveform(&variant.model, trace, &[position])?)?;
+        }
+        Ok(Finding {
+            site,
+            assertion: assertions[position],
+            step,
+            vcd: path.map(|path| path.display().to_string()),
+        })
+    }
+}
