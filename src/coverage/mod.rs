@@ -49,7 +49,7 @@ use turns::Turns;
 use waivers::Waivers;
 use wildmatch::WildMatch;
 
-/// The steps in which an open assertion must still hold, unless a depth is given. It is that of a bounded check.
+/// The cycles in which an open assertion must still hold, unless a depth is given. It is that of a bounded check.
 const OPEN_DEPTH: usize = 20;
 
 /// What is asked, beyond a check.
@@ -130,7 +130,11 @@ pub fn run(
 
     let (held, proof_work) =
         (held(model, &probed.model, &job, &outcome)?, proof_work(&outcome, is_cut_short));
-    let depth = job.settings.depth.unwrap_or(OPEN_DEPTH);
+    // What only coverage looks at may need a step at each level of a clock. The last cycle keeps its one step.
+    if probed.model.timing.has_half_steps && !model.timing.has_half_steps {
+        job.settings.depth = job.settings.depth.map(|depth| depth.saturating_mul(2).saturating_sub(1));
+    }
+    let depth = job.settings.depth.unwrap_or(OPEN_DEPTH * probed.model.timing.steps_per_cycle());
     let mut known = (Measured::default(), Vec::new());
     let (decided, is_late) = within(stop, until(STATUSES_SHARE).filter(|_| request.suggests), |stop| {
         let context = Context { probed: &probed, job: &job, proof_work, stop };

@@ -2,8 +2,8 @@
 
 use crate::circuit::{Circuit, Signal};
 use crate::frontend::probed::Probed;
-use crate::model::{Binary, Model, NodeId, Op, Sort, Trace, is_added};
-use rustc_hash::FxHashMap;
+use crate::model::{Binary, Model, NodeId, Op, Sort, Timing, Trace, is_added};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const CHOICE: &str = "#relaxed";
 const POOL: &str = "#pool";
@@ -42,6 +42,15 @@ fn passed(model: &Model, stand_ins: &StandIns, node: NodeId) -> Option<NodeId> {
     }
 }
 
+/// The wires from which a waveform draws the clocks.
+fn clock_wires(model: &Model) -> impl Iterator<Item = NodeId> {
+    let Timing { levels, moves, reset, .. } = &model.timing;
+    let of_properties = model.properties.iter().filter_map(|it| Some(&it.details.clock.as_ref()?.1));
+    let ticks = model.clocks.iter().flat_map(|clock| &clock.tick).chain(of_properties);
+    let names: FxHashSet<&String> = levels.iter().chain(moves).chain(reset).chain(ticks).collect();
+    model.wires.iter().filter(move |wire| names.contains(&wire.name)).map(|wire| wire.node)
+}
+
 /// By node: whether the question depends on it. The design's own inputs stay, as the cache goes by them.
 fn needed(model: &Model, stand_ins: &StandIns) -> Vec<bool> {
     let ports = model.inputs.iter().filter(|it| it.name.as_deref().is_some_and(|name| !is_added(name)));
@@ -52,6 +61,7 @@ fn needed(model: &Model, stand_ins: &StandIns) -> Vec<bool> {
         .map(|it| it.node)
         .chain(ports.map(|it| it.node))
         .chain(lists.flatten().copied())
+        .chain(clock_wires(model))
         .collect();
     let mut inside = vec![false; model.nodes.len()];
     while let Some(node) = pending.pop() {
@@ -102,7 +112,7 @@ impl Variant {
 
         let mut added = None;
         let model = model.rewritten(|copy, node, op| {
-            let added = *added.get_or_insert_with(|| Added::new(copy, relaxation, pool_width));
+            let added = *added.get_or_insert_with(|| Added::new(copy, relaxation, pool_width, probed));
             match (stand_ins.get(&node), op) {
                 _ if !needed[node.index()] => added.zero,
                 (Some(&stand_in), _) => added.stand_in(copy, stand_in, model.sort(node)),
@@ -139,34 +149,33 @@ impl Variant {
 struct Added {
     zero: NodeId,
     choice: NodeId,
-    /// The pool, and the input that is 1 where the fault is active.
-    pooled: Option<(NodeId, NodeId)>,
+    pool: Option<NodeId>,
+    /// The input that is 1 where the fault is active.
+    active: Option<NodeId>,
 }
 
 impl Added {
-    fn new(model: &mut Model, relaxation: Relaxation, pool_width: u32) -> Self {
+    fn new(model: &mut Model, relaxation: Relaxation, pool_width: u32, probed: &Probed) -> Self {
         let zero = model.constant(1, 0u8);
         let Some(log) = relaxation.sites.len().checked_ilog2() else {
-            return Self { zero, choice: zero, pooled: None };
+            return Self { zero, choice: zero, pool: None, active: None };
         };
         let choice = model.add_state(Sort::Bits(log + 1), Some(CHOICE.into()));
         model.state_mut(choice).expect("it was added as a state").next = Some(choice);
         let mut input = |width, name: &str| model.add_input(Sort::Bits(width), Some(name.into()));
-        Self {
-            zero,
-            choice,
-            pooled: relaxation.is_pooled.then(|| (input(pool_width, POOL), input(1, "#active"))),
-        }
+        let pool = relaxation.is_pooled.then(|| input(pool_width, POOL));
+        let active = (relaxation.is_pooled && probed.faults_may_pause).then(|| input(1, "#active"));
+        Self { zero, choice, pool, active }
     }
 
     fn stand_in(self, model: &mut Model, stand_in: StandIn, sort: Sort) -> NodeId {
-        match (stand_in, self.pooled) {
+        match (stand_in, self.pool) {
             (StandIn::Chosen(number), _) => {
                 let number = model.constant(model.width(self.choice), number);
                 let is_chosen = model.binary(Binary::Eq, self.choice, number);
-                self.pooled.map_or(is_chosen, |(_, active)| model.binary(Binary::And, is_chosen, active))
+                self.active.map_or(is_chosen, |active| model.binary(Binary::And, is_chosen, active))
             }
-            (StandIn::Pooled(low), Some((pool, _))) => model.add(Op::Slice { of: pool, low }, sort),
+            (StandIn::Pooled(low), Some(pool)) => model.add(Op::Slice { of: pool, low }, sort),
             _ => self.zero,
         }
     }

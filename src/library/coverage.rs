@@ -14,7 +14,8 @@ impl Loader {
     /// # Errors
     /// As [`Loader::load`] and [`super::Design::check`], and if the files are not Verilog.
     pub fn coverage(&self, options: &Options) -> Result<Report> {
-        measure_coverage(&self.0, options, &Stop::default())
+        super::refuse_late_setup(options, self.0.config.as_ref())?;
+        measure_coverage(&self.source()?, options, &Stop::default())
     }
 }
 
@@ -22,7 +23,8 @@ impl Loader {
 pub(crate) fn measure_coverage(source: &Source, options: &Options, stop: &Stop) -> Result<Report> {
     let (start, own, mut latest) = (Instant::now(), stop.child(), None);
     let loaded = frontend::load(source, stop)?;
-    let job = options.job(&loaded.model)?;
+    let mut job = options.job(&loaded.model)?;
+    job.config = job.config.or_else(|| source.config.clone());
     let request =
         Request { deadline: options.timeout.and_then(|it| start.checked_add(it)), ..Request::default() };
     let run = || {
@@ -34,7 +36,7 @@ pub(crate) fn measure_coverage(source: &Source, options: &Options, stop: &Stop) 
     let is_late = own.is_raised() && !stop.is_raised();
     let mut report =
         Report::undecided(options.mode, options.steps(), is_late.then_some(Interruption::Timeout));
-    report.warnings = loaded.warnings;
+    (report.warnings, report.may_be_empty) = (loaded.warnings, true);
     report.record(&loaded.model, &outcome);
     latest.into_iter().for_each(|measured| measured.enter(&mut report));
     report.seconds = start.elapsed().as_secs_f64();

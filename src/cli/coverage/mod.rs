@@ -71,6 +71,14 @@ impl Subject for Covered {
         Subject::inputs(&self.args.source)
     }
 
+    fn config(&self) -> Option<&Path> {
+        self.args.source.config()
+    }
+
+    fn needs_properties(&self) -> bool {
+        false
+    }
+
     fn outputs(&self) -> Vec<&Path> {
         self.args.suggest.iter().chain(&self.args.lcov).map(PathBuf::as_path).collect()
     }

@@ -67,9 +67,8 @@ impl Catches<'_> {
     /// `trace` has been replayed, and breaks the bench's property at `position`.
     pub(super) fn judge(&self, bench: &Bench, trace: &Trace, position: usize) -> Result<Finding> {
         let (Bench { variant, assertions }, step) = (bench, trace.steps.len() - 1);
-        let fails_anyway = self.held.get(&assertions[position]) == Some(&Some(Basis::Open))
-            && replay(&variant.model, &variant.without_fault(trace))
-                .is_ok_and(|failing| failing.contains(&position));
+        let fails_anyway = replay(&variant.model, &variant.without_fault(trace))
+            .is_ok_and(|failing| failing.contains(&position));
         let site = variant.relaxed_in(trace).filter(|_| !fails_anyway);
         let path = site.filter(|&site| self.is_open(site)).zip(self.traces);
         let path = path.map(|(site, folder)| folder.join(format!("fault{site}.vcd")));

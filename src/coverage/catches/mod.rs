@@ -119,6 +119,12 @@ impl<'a> Catches<'a> {
                     |fate: &&mut Fate| matches!(fate, Fate::Caught { assertion: it, .. } if *it == assertion);
                 self.fates.iter_mut().filter(is_its_catch).for_each(|fate| *fate = Fate::Void);
             }
+            (None, _) if !self.context.probed.model.timing.moves.is_empty() => {
+                return Err(Error::new(format!(
+                    "`{name}` holds while its own clocks tick, and fails once all the design's clocks tick apart, as \
+                     coverage needs. Say how they relate with --clock"
+                )));
+            }
             (None, _) => {
                 return Err(Error::bug(format!("`{name}` holds of the design, and fails with its probes")));
             }

@@ -30,7 +30,7 @@ impl Readers {
     pub fn taint(&self, model: &Model, selector: NodeId) -> Taint {
         let (mut taint, mut pending) = (Taint::default(), VecDeque::from([(selector, false)]));
         while let Some((node, is_later)) = pending.pop_front().filter(|_| taint.len() < NODES_FOLLOWED) {
-            let is_register = matches!(model.op(node), Op::State(_));
+            let is_register = node != selector && matches!(model.op(node), Op::State(_));
             if !(is_register && is_later) && !taint.contains_key(&node) {
                 taint.insert(node, taint.len());
                 pending.extend(self.0[node.index()].iter().map(|&reader| (reader, is_later || is_register)));

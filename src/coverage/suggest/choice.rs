@@ -32,18 +32,21 @@ impl Claims {
                 }
                 let choices = std::array::from_fn(|_| if is_clean { 0 } else { all.next().unwrap_or(0) });
                 start_lanes(&mut runs, &circuit, &choices, &mut rng);
-                let mut failed = vec![0u64; candidates.len()];
+                let mut failures = vec![[0u32; 64]; candidates.len()];
                 for _ in 0..RUN_STEPS << if is_clean { batch } else { 0 } {
                     runs.step();
-                    failed
-                        .iter_mut()
-                        .zip(&circuit.bads)
-                        .for_each(|(lanes, bad)| *lanes |= bad.pattern(runs.values()) & runs.kept());
+                    for (counts, bad) in failures.iter_mut().zip(&circuit.bads) {
+                        let mut lanes = bad.pattern(runs.values()) & runs.kept();
+                        while lanes != 0 {
+                            counts[lanes.trailing_zeros() as usize] += 1;
+                            lanes &= lanes - 1;
+                        }
+                    }
                 }
-                for (candidate, lanes) in failed.into_iter().enumerate().filter(|it| it.1 != 0) {
-                    for lane in (0..64).filter(|lane| lanes >> lane & 1 == 1) {
-                        match choices[lane].checked_sub(1) {
-                            Some(hole) => *claims[candidate].entry(hole).or_default() += 1,
+                for (candidate, counts) in failures.iter().enumerate() {
+                    for (choice, count) in choices.iter().zip(counts).filter(|it| *it.1 > 0) {
+                        match choice.checked_sub(1) {
+                            Some(hole) => *claims[candidate].entry(hole).or_default() += count,
                             None => is_false[candidate] = true,
                         }
                     }
@@ -59,17 +62,21 @@ impl Claims {
         Self(claims)
     }
 
-    /// Greedily, by the holes that one closes for its length. A hole that more runs show counts for more, so the
+    /// Greedily, by the holes that one closes for its length. A hole that more steps show counts for more, so the
     /// stronger of two wins. What no run has shown counts only for a hole that nothing else closes.
     pub fn choose(&self, candidates: &[Candidate], is_open: &[bool]) -> Vec<usize> {
         let (mut is_open, mut chosen) = (is_open.to_vec(), Vec::new());
+        let mut most = vec![1; is_open.len()];
+        self.0.iter().flatten().for_each(|(&hole, &steps)| most[hole] = steps.max(most[hole]));
         for trusts_pqe in [false, true] {
-            let claimed =
-                |candidate: usize| self.0[candidate].iter().filter(move |(_, runs)| trusts_pqe || **runs > 0);
+            let claimed = |candidate: usize| {
+                self.0[candidate].iter().filter(move |(_, steps)| trusts_pqe || **steps > 0)
+            };
             let worth = |candidate: usize, is_open: &[bool]| {
                 let Candidate { text, level, .. } = &candidates[candidate];
                 let holes = claimed(candidate).filter(|it| is_open[*it.0]);
-                let gain: f64 = holes.map(|(_, &runs)| 1.0 + f64::from(runs) / RUNS_PER_HOLE as f64).sum();
+                let gain: f64 =
+                    holes.map(|(&hole, &steps)| 1.0 + f64::from(steps) / f64::from(most[hole])).sum();
                 let cost =
                     (BASE_COST + text.len() as f64) * (1.0 + INNER_NAME_COST * f64::from(*level as u8));
                 (1e6 * gain / cost).ceil() as u64

@@ -85,7 +85,9 @@ impl Candidate {
         };
         let text = match (&*conditions(true), &*conditions(false)) {
             ("", "") if !looks_back => conclusion,
-            ("", now) if names.clock.is_none() => format!("!({now}) || {conclusion}"),
+            ("", _) if names.clock.is_none() => {
+                clause.iter().map(|atom| format!("{} || ", atom.texts[0])).collect::<String>() + &conclusion
+            }
             ("", now) if !looks_back => format!("{now} |-> {conclusion}"),
             // No attempt begins during the reset, so this one must look back at it.
             (past, "") if follows_reset => format!("$past({past}) |-> {conclusion}"),

@@ -77,7 +77,13 @@ fn clause(relation: &Relation, writer: &relations::Names, words: &[Word]) -> Opt
     let atom = |signal: Signal, text: String, is_effect: bool| {
         let time = if text.contains("$past") { Time::Both } else { Time::Now };
         let text = if text.contains("||") || text.contains('?') { format!("({text})") } else { text };
-        Atom { signal, texts: [text.clone(), format!("!({text})")], time, is_effect }
+        let is_name = |text: &&str| text.chars().all(|it| it.is_alphanumeric() || "_[]".contains(it));
+        let opposite = match text.strip_prefix(['!', '~']).filter(is_name) {
+            Some(name) => name.to_owned(),
+            None if is_name(&text.as_str()) => format!("!{text}"),
+            None => format!("!({text})"),
+        };
+        Atom { signal, texts: [text, opposite], time, is_effect }
     };
     let mut clause = Vec::new();
     for &guard in &relation.guards {
@@ -85,7 +91,10 @@ fn clause(relation: &Relation, writer: &relations::Names, words: &[Word]) -> Opt
             .replace(['{', '}'], "");
         let mut guard = atom(guard, flag.clone(), false);
         if guard.time == Time::Both {
-            (guard.time, guard.texts[0]) = (Time::Past, flag.replace("$past(", "").replace(')', ""));
+            guard = Atom {
+                time: Time::Past,
+                ..atom(guard.signal, flag.replace("$past(", "").replace(')', ""), false)
+            };
         }
         clause.push(guard.negated());
     }

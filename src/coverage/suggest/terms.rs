@@ -248,12 +248,6 @@ impl Writer<'_> {
                 };
                 Term::new(format!("{} {operator} {}", a.tight(), b.tight()), Form::Loose, bits)
             }
-            Op::Ite(select, a, b) => {
-                let select = self.within(self.whole(select), room)?;
-                let (a, b) = (self.within(of(a), room)?, self.within(of(b), room)?);
-                let text = format!("{} ? {} : {}", select.tight(), a.tight(), b.tight());
-                Term::new(text, Form::Loose, words::mux(self.aig, select.bits[0], &a.bits, &b.bits))
-            }
             _ => return None,
         })
     }

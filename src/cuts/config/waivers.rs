@@ -2,7 +2,7 @@
 
 use super::Config;
 use crate::base::Result;
-use crate::cuts::yaml::{Node, Place, Value};
+use crate::base::yaml::{Node, Place, Value};
 use wildmatch::WildMatch;
 
 pub const WAIVER_KEYS: [&str; 7] = ["instance", "module", "source", "name", "kind", "status", "reason"];
@@ -26,7 +26,8 @@ pub struct Waiver {
 
 pub fn read_waivers(text: &str, file: &str) -> Result<Vec<Waiver>> {
     let Config { document, waivers, .. } = Config::parse(text, file)?;
-    let placed = |waiver: Waiver| Waiver { place: format!("{file}:{}", document.line(waiver.at)), ..waiver };
+    let lines = document.lines();
+    let placed = |waiver: Waiver| Waiver { place: format!("{file}:{}", waiver.at.line(&lines)), ..waiver };
     Ok(waivers.into_iter().map(placed).collect())
 }
 
@@ -37,18 +38,20 @@ impl Config {
             Some(Node { value: Value::List(items), .. }) => {
                 items.iter().map(|item| self.waiver(item)).collect()
             }
-            Some(other) => Err(self.expected("a list of waivers, each after `- `", other)),
+            Some(other) => Err(self.document.expected("a list of waivers, each after `- `", other)),
         }
     }
 
     fn waiver(&self, node: &Node) -> Result<Waiver> {
         if !matches!(node.value, Value::Map(_)) {
-            return Err(self.expected("a waiver such as `source: fifo.sv:12`, with its `reason`", node));
+            return Err(self
+                .document
+                .expected("a waiver such as `source: fifo.sv:12`, with its `reason`", node));
         }
-        let fields = self.fields(node, &WAIVER_KEYS)?;
+        let fields = self.document.fields(node, &WAIVER_KEYS)?;
         let reason = match fields.get("reason") {
             Some(Node { value: Value::Text(reason), .. }) if !reason.is_empty() => reason.clone(),
-            Some(other) => return Err(self.expected("a reason", other)),
+            Some(other) => return Err(self.document.expected("a reason", other)),
             None => return Err(self.error(node, "a waiver needs a `reason`")),
         };
         if fields.0.len() == 1 {
@@ -57,7 +60,7 @@ impl Config {
                 "a waiver needs one of `instance`, `module`, `source`, `name`, `kind` or `status`",
             ));
         }
-        let names = |key| fields.get(key).map_or(Ok(Vec::new()), |node| self.names(node));
+        let names = |key| fields.get(key).map_or(Ok(Vec::new()), |node| self.document.names(node));
         let globs =
             |key| names(key).map(|names| names.iter().map(|name| WildMatch::new(&name.text)).collect());
         let words = |key, known: &[&'static str]| {

@@ -33,11 +33,9 @@ pub struct Probes {
     probes: Vec<Probe>,
 }
 
-fn named_wire(cells: &mut Cells, name: &str, width: usize, is_kept: bool) -> Signal {
+fn named_wire(cells: &mut Cells, name: &str, width: usize) -> Signal {
     let mut wire = Wire { name: format!("\\{name}"), width: width as u32, ..Wire::default() };
-    if is_kept {
-        wire.attributes.set("keep", 1.into());
-    }
+    wire.attributes.set("keep", 1.into());
     cells.add_wire(wire)
 }
 
@@ -93,10 +91,10 @@ impl Process<'_, '_> {
         let Some(site) = self.visit(Key::Value(key)).filter(is_relaxed) else { return value };
         let (probe, cells) = (&mut self.notes.probes.probes[site], &mut *self.cells);
         let selector = *probe.selector.get_or_insert_with(|| {
-            let wire = named_wire(cells, &probed::selector_name(site), 1, true);
-            cells.free("$anyseq", wire)[0]
+            let wire = named_wire(cells, &probed::selector_name(site), 1);
+            cells.free("$anyconst", wire)[0]
         });
-        let free = named_wire(cells, &probed::value_name(site, probe.values), value.len(), false);
+        let free = named_wire(cells, &probed::value_name(site, probe.values), value.len());
         probe.values += 1;
         let free = cells.free("$anyseq", free);
         cells.mux(selector, &free, &value)
@@ -114,7 +112,7 @@ impl Shown {
     fn condition(&mut self, bit: Bit, cells: &mut Cells) -> String {
         let name = format!("#runs{}", self.conditions.len());
         let add = || {
-            let wire = named_wire(cells, &name, 1, true);
+            let wire = named_wire(cells, &name, 1);
             cells.connections.push((wire, vec![bit]));
             name
         };
@@ -127,7 +125,7 @@ impl Shown {
             return name.clone();
         }
         let name = format!("#ticks{}", self.ticks.len());
-        let register = named_wire(cells, &name, 1, true);
+        let register = named_wire(cells, &name, 1);
         cells.wire_of(&register).attributes.set("init", Value::Bits(vec![Logic::Zero]));
         let next = cells.invert(&register);
         cells.register(Some(edge), next, register);
@@ -147,6 +145,7 @@ impl Unit<'_> {
         let called = sites.all.iter().zip(&probes).filter(|(_, probe)| !probe.runs.is_empty());
         let called: FxHashSet<usize> = called.filter_map(|(site, _)| site.function).collect();
         let mut description = probed::Description { module: self.id, ..Default::default() };
+        description.keeps_unknowns = self.context.keeps_unknowns;
         for (number, (site, probe)) in sites.all.iter().zip(probes).enumerate() {
             if site.function.is_some_and(|function| !called.contains(&function)) {
                 continue;
@@ -180,7 +179,7 @@ impl Unit<'_> {
         description.bound = self.bound_instances();
         if self.is_top {
             let (wire, in_reset) =
-                (named_wire(&mut self.cells, probed::IN_RESET, 1, true), self.cells.at_start(true));
+                (named_wire(&mut self.cells, probed::IN_RESET, 1), self.cells.at_start(true));
             self.connect(wire, vec![in_reset]);
         }
         let mut wire = Wire { name: probed::CARRIER.into(), width: 1, ..Wire::default() };
@@ -190,7 +189,8 @@ impl Unit<'_> {
         self.connect(wire, vec![ZERO]);
     }
 
-    /// The wires of the module's own variables. They stay in the model, whether or not a property reads them.
+    /// The wires of the module's own variables. The registers stay in the model, whether or not a property reads
+    /// them. Other wires are not marked, as a clock that is kept would need steps at both its levels.
     fn kept_words(&mut self, sites: &Sites) -> Vec<probed::DescribedWord> {
         let (module, design) = (self.module, self.context.design);
         let ports: FxHashMap<VariableId, Direction> = module
@@ -219,7 +219,9 @@ impl Unit<'_> {
             for &(wire, (_, low)) in of_variable {
                 let wire = &mut self.cells.wires[wire as usize];
                 let Some(name) = public(&wire.name).map(str::to_owned) else { continue };
-                wire.attributes.set("keep", 1.into());
+                if is_stored[low..][..wire.width as usize].contains(&true) {
+                    wire.attributes.set("keep", 1.into());
+                }
                 let index =
                     |bit: u32| wire.offset + i64::from(if wire.upto { wire.width - 1 - bit } else { bit });
                 let stored = (0..wire.width).filter(|&bit| is_stored[low + bit as usize]);

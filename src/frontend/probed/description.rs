@@ -73,6 +73,8 @@ pub struct Description {
     pub clock: Option<(String, bool, String)>,
     /// The instances that a `bind` has placed.
     pub bound: Vec<String>,
+    /// Whether the design asks which values are unknown.
+    pub keeps_unknowns: bool,
 }
 
 pub fn selector_name(site: usize) -> String {

@@ -47,9 +47,13 @@ pub struct Probed {
     pub selectors: Vec<NodeId>,
     /// 1 during the reset, if there is one.
     pub in_reset: Option<NodeId>,
+    /// Whether a free value can stand for the assignment's own in any one step. It cannot if that may be unknown,
+    /// or if a clock looks ahead at it.
+    pub faults_may_pause: bool,
 }
 
 pub fn load(source: &Source, stop: &Stop) -> Result<Probed> {
+    let source = &source.configured()?;
     let read = |probing| verilog::read(&Source { probes: Some(probing), ..source.clone() }, stop);
     let mut design = read(Probing::default())?.design;
     let clocks = clocks::clock_sites(&Tree::of(&design)?);
@@ -108,5 +112,7 @@ fn gather(model: Model, tree: &Tree) -> Result<Probed> {
         }));
     }
     let in_reset = nodes.get(IN_RESET).copied().filter(|&node| !matches!(model.op(node), Op::Const(_)));
-    Ok(Probed { model, scopes, sites, selectors, in_reset })
+    let faults_may_pause =
+        !model.timing.has_derived_clocks && !tree.descriptions.iter().any(|it| it.keeps_unknowns);
+    Ok(Probed { model, scopes, sites, selectors, in_reset, faults_may_pause })
 }

@@ -117,8 +117,8 @@ impl Writer {
             self.text(start);
             self.assign(format!("{target} {operator} "), &value, true, false);
             self.likely.push(match operator {
-                "=" => format!("{condition} |-> {target} == ({value})"),
-                _ => format!("!rst && {condition} |=> rst || {target} == $past({value})"),
+                "=" => format!("{condition} |-> {target} == 2'({value})"),
+                _ => format!("!rst && {condition} |=> rst || {target} == $past(2'({value}))"),
             });
         }
         self.text(if is_case { "default: ; endcase" } else { "" });
@@ -207,7 +207,8 @@ impl Writer {
         let value = self.value();
         self.assign("assign y = ".into(), &value, false, false);
         self.words.push("y".into());
-        for number in 0..self.dice.below(5) {
+        self.likely.push(format!("y == 2'({value})"));
+        for number in 0..self.dice.below(7) {
             let (x, y, value) = (self.word(), self.word(), self.dice.below(4));
             let property = match self.dice.below(8) {
                 0 => format!("{x} != {}", 2 + value / 2),
@@ -230,6 +231,12 @@ impl Design {
         let mut flags =
             writer.dice.pick(&[vec![], vec!["--reset", "rst"], vec!["--reset", "rst", "--reset-steps", "2"]]);
         let has_reset = !flags.is_empty();
+        flags.extend(match seed % 16 {
+            3 => &["--multiclock", "--clock", "clk"][..],
+            9 => &["--known-outputs"],
+            12 => &["--clock", "clk"],
+            _ => &[],
+        });
         flags.extend(["--mode", "bmc", "--depth", "4"].into_iter().filter(|_| seed % 8 == 7));
         let part = if instances.is_empty() { Vec::new() } else { writer.module(&[], has_reset) };
         let mut top = writer.module(&instances, has_reset);

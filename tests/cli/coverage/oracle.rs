@@ -12,8 +12,9 @@ fn report(scratch: &Scratch, command: &str, text: &str, flags: &[&str]) -> Value
     let mut lor =
         scratch.write("design.sv", text).command(&[command, "design.sv", "--top", "top", "-j", "1"]);
     let run = Run::of(lor.args(["--keep-going", "--timeout", "60", "--json", "report.json"]).args(flags));
+    let is_empty = command == "check" && run.stderr.contains("no property to check");
     assert!(
-        matches!(run.code, Some(PASS | FAIL)),
+        is_empty || matches!(run.code, Some(PASS | FAIL)),
         "{command} {flags:?}\n{text}\n{}{}",
         run.stdout,
         run.stderr

@@ -106,6 +106,40 @@ fn clocks_and_counters_of_loops_are_not_relaxed() {
 }
 
 #[test]
+fn clocks_may_be_several_or_divided() {
+    as_marked(
+        "module top (input clk, other, input [1:0] a, output logic [1:0] q = 0, slow = 0, far = 0);
+            logic half = 0, seen = 0;
+            always_ff @(posedge clk) q <= a & 2'd1; // checked
+            always_ff @(posedge clk) half <= !half;
+            always_ff @(posedge half) slow <= q; // checked
+            always_ff @(posedge other) far <= q; // unchecked
+            always_ff @(posedge other) if (far[1]) seen <= 1; // unreachable design
+            assert property (@(posedge clk) !slow[1]);
+        endmodule",
+        &[],
+    );
+}
+
+#[test]
+fn the_set_up_counts() {
+    as_marked(
+        "module box (input a, output y);
+            assign y = a;
+        endmodule
+        module top (input clk, a, output x, y, z);
+            wire boxed;
+            box b (a, boxed);
+            wire inner = a; // unchecked
+            assign x = inner; // checked
+            assign y = boxed; // unchecked
+            assign z = !a; // checked
+        endmodule",
+        &["--blackbox", "box", "--cut", "*n*", "--assert", "x == inner && z != a", "--clock", "clk"],
+    );
+}
+
+#[test]
 fn a_liveness_assertion_and_a_deep_one_catch_faults_too() {
     as_marked(
         "module top (input clk, output logic done = 0, late = 0);
