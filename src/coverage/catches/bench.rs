@@ -4,7 +4,6 @@ use super::Catches;
 use crate::base::{Error, Meter, Result, output};
 use crate::circuit::{BitTrace, Blasted, blast};
 use crate::coverage::variant::{Relaxation, Variant};
-use crate::evidence::coverage::Basis;
 use crate::evidence::waveform::waveform;
 use crate::model::{Trace, replay};
 

@@ -10,7 +10,7 @@ use crate::coverage::catches::start_lanes;
 use crate::engine::simulation::Runs;
 use std::collections::{BTreeMap, BinaryHeap};
 
-/// By candidate, and by hole that it is thought to close: the runs in which it has failed with that hole relaxed.
+/// By candidate, and by hole that it is thought to close: the steps in which it has failed with that hole relaxed.
 pub struct Claims(pub Vec<BTreeMap<usize, u32>>);
 
 impl Claims {

@@ -111,7 +111,7 @@ fn clocks_may_be_several_or_divided() {
         "module top (input clk, other, input [1:0] a, output logic [1:0] q = 0, slow = 0, far = 0);
             logic half = 0, seen = 0;
             always_ff @(posedge clk) q <= a & 2'd1; // checked
-            always_ff @(posedge clk) half <= !half;
+            always_ff @(posedge clk) half <= !half; // unchecked
             always_ff @(posedge half) slow <= q; // checked
             always_ff @(posedge other) far <= q; // unchecked
             always_ff @(posedge other) if (far[1]) seen <= 1; // unreachable design
