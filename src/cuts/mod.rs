@@ -18,6 +18,7 @@ mod support;
 pub mod tests;
 
 pub use config::Config;
+pub use config::{Waiver, read_waivers};
 pub use design::Unit;
 pub use overview::{BoundarySummary, Overview};
 pub use partition::Partition;

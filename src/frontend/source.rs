@@ -40,6 +40,8 @@ pub struct Source {
     pub turns_properties: bool,
     /// What earlier readings of the same design have left.
     pub kept: Option<std::sync::Arc<super::Kept>>,
+    /// Whether to instrument the design for coverage, and how.
+    pub probes: Option<super::probed::Probing>,
     /// For a BTOR2 file from Yosys: the output of `write_btor -ywmap`, and that of `write_jny`.
     pub names: Option<PathBuf>,
     pub hierarchy: Option<PathBuf>,

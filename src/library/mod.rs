@@ -1,12 +1,13 @@
 //! The crate's front door: load a design, set options, check, and read the report.
 
+pub(crate) mod coverage;
 mod options;
 mod setup;
 
 pub use options::{Options, select_properties};
 
 use crate::analysis;
-use crate::base::meter::{Stop, until_stopped};
+use crate::base::meter::{Stop, until_stopped, with_deadline};
 use crate::base::{Result, text};
 use crate::cuts::Config;
 use crate::evidence::outcome::{Outcome, Status};
@@ -15,8 +16,7 @@ use crate::frontend::{self, Loaded, Source};
 use crate::model::Model;
 use crate::setup::{Clock, Setup};
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Says what to read. All but the files is for Verilog only.
 #[derive(Clone, Debug)]
@@ -64,6 +64,12 @@ impl Loader {
     /// # Errors
     /// If a file cannot be read or is malformed, or if the set-up does not fit the design.
     pub fn load(&self) -> Result<Design> {
+        let source = self.source()?;
+        let Loaded { model, warnings } = frontend::load(&source, &Stop::default())?;
+        Ok(Design { model, warnings, covers: source.cover, config: source.config })
+    }
+
+    fn source(&self) -> Result<Source> {
         let mut source = self.0.clone();
         for clock in &mut source.setup.clocks {
             *clock = Clock { inputs: std::mem::take(&mut clock.inputs), ..Clock::parse(&clock.name)? };
@@ -71,9 +77,19 @@ impl Loader {
         if let Some(path) = &source.config {
             Config::parse(&text::read(path)?, &text::name(path))?;
         }
-        let Loaded { model, warnings } = frontend::load(&source, &Stop::default())?;
-        Ok(Design { model, warnings, covers: source.cover, config: source.config })
+        Ok(source)
     }
+}
+
+/// `loaded` is the config with which the design is read.
+fn refuse_late_setup(options: &Options, loaded: Option<&PathBuf>) -> Result<()> {
+    if let Some(path) = options.config.as_ref().filter(|&path| Some(path) != loaded)
+        && Config::parse(&text::read(path)?, &text::name(path))?.setup != Setup::default()
+    {
+        let error = crate::Error::new("a set-up changes the design: give this file to Loader::config");
+        return Err(error.in_file(text::name(path)));
+    }
+    Ok(())
 }
 
 /// A model that is ready to be checked, any number of times.
@@ -99,12 +115,7 @@ impl Design {
         if self.covers != (options.mode == Mode::Cover) {
             return Err(crate::Error::new("Loader::covers and Mode::Cover go together"));
         }
-        if let Some(path) = options.config.as_ref().filter(|&path| Some(path) != self.config.as_ref())
-            && Config::parse(&text::read(path)?, &text::name(path))?.setup != Setup::default()
-        {
-            let error = crate::Error::new("a set-up changes the design: give this file to Loader::config");
-            return Err(error.in_file(text::name(path)));
-        }
+        refuse_late_setup(options, self.config.as_ref())?;
         let (start, stop) = (Instant::now(), Stop::default());
         let mut job = options.job(&self.model)?;
         job.config = job.config.or_else(|| self.config.clone());
@@ -120,19 +131,4 @@ impl Design {
         report.seconds = start.elapsed().as_secs_f64();
         Ok(report)
     }
-}
-
-/// Runs `work`, and raises `stop` if it takes longer than `timeout`.
-fn with_deadline<T>(timeout: Option<Duration>, stop: &Stop, work: impl FnOnce() -> T) -> T {
-    let Some(timeout) = timeout else { return work() };
-    std::thread::scope(|scope| {
-        // The timer wakes when this is dropped.
-        let (_working, done) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            if done.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout) {
-                stop.raise();
-            }
-        });
-        work()
-    })
 }

@@ -6,6 +6,7 @@
 //! [`results`], from which the reports are written.
 
 mod changes;
+mod coverage;
 mod covers;
 mod executor;
 mod files;

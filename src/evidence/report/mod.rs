@@ -198,6 +198,12 @@ pub struct Report {
     pub(crate) invariant: Option<String>,
     /// What the user should know, whatever the verdict.
     pub warnings: Vec<String>,
+    /// What `lor coverage` adds.
+    #[serde(flatten)]
+    pub(crate) coverage: Option<super::coverage::Coverage>,
+    /// Whether the question makes sense of a design with no property.
+    #[serde(skip)]
+    pub(crate) may_be_empty: bool,
 }
 
 impl Report {
@@ -225,6 +231,8 @@ impl Report {
             certificate: None,
             invariant: None,
             warnings: Vec::new(),
+            coverage: None,
+            may_be_empty: false,
         }
     }
 

@@ -135,7 +135,10 @@ impl<'a> Process<'a, '_> {
                 return self.cells.refused(Refusal::of(span, what), bits.len());
             }
             stored.is_read = true;
-            return self.cells.if_constant(stored.bits[bits].to_vec(), Refusal::of(span, what));
+            let value = stored.bits[bits].to_vec();
+            // The design has been read with no probes before, and it is they that keep this from being a constant.
+            let is_probed = self.context.source.probes.is_some();
+            return if is_probed { value } else { self.cells.if_constant(value, Refusal::of(span, what)) };
         }
         if !is_own && (self.sampling.is_some() || stored.usage.forced) {
             stored.is_bypassed |= self.sampling.is_none() && bits.clone().any(is_assigned);

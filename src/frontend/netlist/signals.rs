@@ -112,7 +112,8 @@ pub fn find_bit(flat: &Flat, given: &Given, what: &str) -> Result<Signal> {
 
 fn visible<'a>(scope: &Scope<'a>) -> impl Iterator<Item = (usize, &'a Wire)> + use<'a> {
     let (wires, is_open) = (scope.module.wires.iter().enumerate(), !scope.is_blackbox);
-    wires.filter(move |(_, wire)| wire.width > 0 && is_users(wire) && (is_open || wire.port.is_some()))
+    let is_declared = |wire: &Wire| is_users(wire) && !plain(&wire.name).starts_with('#');
+    wires.filter(move |(_, wire)| wire.width > 0 && is_declared(wire) && (is_open || wire.port.is_some()))
 }
 
 /// The wire of a field only shows the bits of its struct, which are the ones that the design reads.
