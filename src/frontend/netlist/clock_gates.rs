@@ -50,7 +50,7 @@ impl Evaluator<'_> {
         if literal.positive { bit } else { self.folder.not(bit) }
     }
 
-    fn is_latch_state(&self, node: NodeId) -> bool {
+    pub fn is_latch_state(&self, node: NodeId) -> bool {
         self.leaves.get(&node).is_some_and(|&leaf| self.draft.leaves[leaf].opens.is_some())
     }
 

@@ -7,6 +7,7 @@ use crate::frontend::rtlil::public;
 use crate::model::{Binary, NodeId, Op, Sort, Unary};
 use num_traits::Zero;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 const MAX_SIGNALS_LISTED: usize = 8;
 
@@ -25,8 +26,41 @@ struct Tangle<'a, 'b> {
 impl Evaluator<'_> {
     /// Evaluates terms that read each other.
     pub(super) fn untangle(&mut self, terms: &[TermId]) {
+        self.settle_latches(terms);
         let mut tangle = Tangle { evaluator: self, parts: FxHashMap::default() };
         terms.iter().for_each(|&term| tangle.resolve((term, WHOLE)));
+    }
+
+    /// Latches that are never open together make no loop: what one takes is evaluated with the others shut.
+    fn settle_latches(&mut self, terms: &[TermId]) {
+        let mut by_gate: BTreeMap<NodeId, Vec<(TermId, TermId, NodeId)>> = BTreeMap::new();
+        for &term in terms {
+            if let Term::Op(Op::Ite(gate, data, held)) = self.draft.terms[term.index()].0
+                && let [Some(gate), Some(held)] = [gate, held].map(|it| self.nodes[it.index()])
+                && !self.draft.sort(term).is_array()
+                && self.is_latch_state(self.folder.model.origin(held, 0).0)
+            {
+                by_gate.entry(gate).or_default().push((term, data, held));
+            }
+        }
+        let implied: Vec<_> = by_gate.keys().map(|&gate| self.folder.implied(gate, true)).collect();
+        for ((&gate, latches), open) in by_gate.iter().zip(&implied) {
+            let is_shut = |other: &[(NodeId, bool)]| other.iter().any(|it| open.contains(&(it.0, !it.1)));
+            let shut = by_gate.values().zip(&implied).filter(|it| is_shut(it.1)).flat_map(|it| it.0);
+            let shut: Vec<_> = shut.collect();
+            if shut.is_empty() {
+                continue;
+            }
+            let before: Vec<_> = terms.iter().map(|term| self.nodes[term.index()]).collect();
+            shut.iter().for_each(|(latch, _, held)| self.nodes[latch.index()] = Some(*held));
+            let mut tangle = Tangle { evaluator: self, parts: FxHashMap::default() };
+            latches.iter().for_each(|&(_, data, _)| tangle.resolve((data, WHOLE)));
+            let taken: Vec<NodeId> = latches.iter().map(|&(_, data, _)| self.node(data)).collect();
+            terms.iter().zip(before).for_each(|(term, node)| self.nodes[term.index()] = node);
+            for (&(latch, _, held), data) in latches.iter().zip(taken) {
+                self.nodes[latch.index()] = Some(self.folder.ite(gate, data, held));
+            }
+        }
     }
 }
 
