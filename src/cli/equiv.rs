@@ -6,13 +6,15 @@ use super::console::printable;
 use super::convert::{Format, render};
 use super::source::SourceArgs;
 use crate::base::meter::Stop;
-use crate::base::{Error, Meter, Result, output, text};
+use crate::base::{Error, Meter, Result, output};
 use crate::equiv;
 use crate::evidence::outcome::{Outcome, Status};
 use crate::evidence::report::{Mode, Relation, Report, Verdict};
-use crate::frontend::{self, Loaded, Source};
+use crate::frontend::Loaded;
 use crate::model::Model;
+use crate::setup::Given;
 use clap::builder::RangedU64ValueParser;
+use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -51,6 +53,12 @@ struct Designs {
     #[arg(long, value_name = "N", default_value_t, help_heading = "Second design")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_LATENCY))]
     latency: usize,
+    /// Hold these inputs at a value, in each design that has them; may be repeated
+    #[arg(long, value_name = "GLOB=VALUE", value_parser = parse_tie, help_heading = "Second design")]
+    tie: Vec<(Given, BigUint)>,
+    /// Do not compare these outputs, which one design may lack; may be repeated
+    #[arg(long, value_name = "GLOB", help_heading = "Second design")]
+    ignore: Vec<String>,
     /// Write the model that is checked, for `lor certify`: as .btor2, .aig or .aag
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     miter: Option<PathBuf>,
@@ -65,30 +73,13 @@ pub fn run(args: Args) -> Result<Exit> {
     run_on(args.check, Arc::new(args.designs))
 }
 
-impl Designs {
-    /// Reads the second design with the reference's top module and parameters, as far as it has them.
-    fn load_second(&self, reference: &Source, top: Option<&String>, stop: &Stop) -> Result<Loaded> {
-        let mut words = FxHashSet::default();
-        for path in self.against.iter().filter(|path| path.is_file()) {
-            let content = String::from_utf8_lossy(&text::read_bytes(path)?).into_owned();
-            let all: Vec<&str> = content
-                .split(|c: char| !c.is_alphanumeric() && !"_$".contains(c))
-                .filter(|word| !word.is_empty())
-                .collect();
-            let modules =
-                all.windows(2).filter(|pair| pair[0] == "module").map(|pair| format!("module {}", pair[1]));
-            let asked = all.iter().filter(|word| {
-                **word == "parameter" || reference.params.iter().any(|(name, _)| name == *word)
-            });
-            words.extend(modules.chain(asked.map(|word| word.to_string())));
-        }
-        let mut source =
-            Source { files: self.against.clone(), names: None, hierarchy: None, ..reference.clone() };
-        source.top =
-            self.against_top.clone().or(top.filter(|top| words.contains(&format!("module {top}"))).cloned());
-        source.params.retain(|(name, _)| words.contains("parameter") && words.contains(name));
-        frontend::load(&source, stop)
-    }
+fn parse_tie(text: &str) -> std::result::Result<(Given, BigUint), &'static str> {
+    let expected = "expected PORT=VALUE, with a value such as 0, 0b101 or 0xff";
+    let (port, value) = text.rsplit_once('=').ok_or(expected)?;
+    let mut prefixed = [("0x", 16), ("0b", 2), ("", 10)].into_iter();
+    let value = prefixed
+        .find_map(|(prefix, radix)| BigUint::parse_bytes(value.strip_prefix(prefix)?.as_bytes(), radix));
+    Ok((Given::flag("--tie", port), value.ok_or(expected)?))
 }
 
 impl Subject for Designs {
@@ -108,30 +99,21 @@ impl Subject for Designs {
         if !matches!(mode, Mode::Prove | Mode::Bmc) {
             return Err(Error::new("two designs are compared in --mode prove or --mode bmc"));
         }
-        let mut source =
-            Source { parallel_cases: true, is_compared: true, ..self.reference.source(false).configured()? };
+        let ignored = self.ignore.iter().map(|glob| Given::flag("--ignore", glob)).collect();
         let options = equiv::Options {
+            against: self.against.clone(),
+            against_top: self.against_top.clone(),
             latency: self.latency,
-            resets: std::mem::take(&mut source.setup.resets).into_iter().map(|it| it.text).collect(),
-            reset_steps: source.setup.reset_steps,
-            reset_again: std::mem::take(&mut source.setup.reset_again),
-            blackboxes: source.setup.blackboxes.clone(),
+            exceptions: equiv::Exceptions { ties: self.tie.clone(), ignored },
         };
-        let reference = frontend::load(&source, stop)?;
-        // A case that is parallel to synthesis is a don't-care only in the reference.
-        source.parallel_cases = false;
-        let second = self.load_second(&source, reference.model.top.as_ref(), stop)?;
-        let meter = Meter::new(stop.clone());
-        let mut miter = equiv::miter([reference.model, second.model], &options, &meter)?;
+        let (meter, mut warnings) = (Meter::new(stop.clone()), Vec::new());
+        let comparison =
+            equiv::Comparison::read(&self.reference.source(false), &options, &mut warnings, stop)?;
+        let miter = equiv::miter(comparison, warnings, &meter)?;
         if let Some((path, format)) = self.miter.as_deref().and_then(|path| Some((path, Format::of(path)?))) {
             let all: Vec<usize> = (0..miter.model.properties.len()).collect();
             output::write(path, &render(miter.model.clone(), &all, format, &meter)?)?;
         }
-        let mut warnings = reference.warnings;
-        let new: Vec<String> =
-            second.warnings.into_iter().filter(|warning| !warnings.contains(warning)).collect();
-        warnings.extend(new);
-        miter.warnings.splice(..0, warnings);
         Ok(miter)
     }
 

@@ -38,7 +38,7 @@ pub fn run(args: Args) -> Result<Exit> {
         if source.files.is_empty() {
             return Err(Error::new("the script reads no file"));
         }
-        let verilog::Read { mut design, warnings, mut opened } = verilog::read(&source, stop)?;
+        let verilog::Read { mut design, warnings, mut opened, .. } = verilog::read(&source, stop)?;
         warnings.iter().chain(&args.warn).for_each(console::warn);
         opened.extend(args.source.inputs().map(Into::into));
         let opened: Vec<_> = opened.iter().map(|path| path.to_string_lossy()).collect();

@@ -3,7 +3,7 @@
 use super::logic::Logic;
 use super::partners::Partners;
 use super::reference::Reference;
-use super::{AGAINST, Comparison, REFERENCE, timing};
+use super::{AGAINST, Comparison, REFERENCE};
 use crate::model::{Direction, Instance, Model, NodeId, Op, Property, State, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,13 +24,11 @@ pub fn prefixed(side: &str, name: &Option<String>) -> Option<String> {
 
 impl Miter {
     pub fn new(comparison: &Comparison, partners: &Partners) -> Self {
-        let Comparison { designs: [reference, second], inputs, outputs, levels, options } = comparison;
-        let mut model = Model { top: Some("equiv".into()), is_miter: true, ..Model::default() };
-        model.clocks.clone_from(&reference.clocks);
-        let signals = timing::drive_inputs(&mut model, inputs, levels, options);
+        let Comparison { designs: [reference, second], environment, inputs, outputs, latency } = comparison;
+        let mut model = Model { top: Some("equiv".into()), is_miter: true, ..environment.model.clone() };
         let [given, given_second] = [0, 1].map(|side| {
             let mut given = FxHashMap::default();
-            for (input, &signal) in inputs.iter().zip(&signals) {
+            for (input, &signal) in inputs.iter().zip(&environment.signals) {
                 match &input.parts[side][..] {
                     [whole] => _ = given.insert(*whole, signal),
                     bits => given
@@ -59,9 +57,8 @@ impl Miter {
             let may_hold = unknown.map_or(holds, |unknown| miter.model.or(holds, unknown));
             miter.model.constraints.push(may_hold);
         }
-        let in_reset = timing::in_reset(&mut miter.model, &signals, levels);
-        let counts = timing::counts(&mut miter.model, in_reset, options.latency);
-        outputs.iter().for_each(|output| miter.compare(&output.name, &output.parts, counts));
+        let counts = [environment.counts(&mut miter.model, *latency), miter.model.filled(1, true)];
+        outputs.iter().for_each(|it| miter.compare(&it.name, &it.parts, counts[usize::from(it.is_pin)]));
         miter
     }
 

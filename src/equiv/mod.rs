@@ -1,9 +1,13 @@
 //! Sequential equivalence: the model that compares two designs, and what its verdict says about them.
 
+mod boxes;
 mod cells;
 mod correspondence;
 mod divergence;
+mod environment;
 mod hints;
+mod interface;
+mod joint;
 mod logic;
 mod memories;
 mod mirrors;
@@ -12,57 +16,65 @@ mod namesakes;
 mod partners;
 mod ports;
 mod probe;
+mod read;
 mod reference;
+mod split;
 #[cfg(test)]
 mod tests;
-mod timing;
 mod unknowns;
 mod writes;
 
 pub use correspondence::correspondence;
 pub use divergence::divergence;
+pub use interface::Exceptions;
 
 use crate::base::{Error, Meter, Result};
 use crate::frontend::Loaded;
-use crate::model::{Direction, Model, NodeId, Op, Port};
+use crate::model::{Model, NodeId, Op};
 use cells::Cells;
+use environment::Environment;
 use miter::Miter;
 use partners::Partners;
 use ports::Pair;
 use probe::Probe;
+use std::path::PathBuf;
 
 /// The names of the two instances in the miter.
 const REFERENCE: &str = "reference";
 const AGAINST: &str = "against";
+const INSTANCES: [&str; 2] = [REFERENCE, AGAINST];
+/// The two designs in messages.
+const SIDES: [&str; 2] = ["the reference", "the second design"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// The second design's outputs come this many steps later.
+    /// The files of the second design, and its top module.
+    pub against: Vec<PathBuf>,
+    pub against_top: Option<String>,
+    /// Its outputs come this many steps later.
     pub latency: usize,
-    /// As in [`Source`](crate::frontend::Source), for both designs.
-    pub resets: Vec<String>,
-    pub reset_steps: usize,
-    pub reset_again: bool,
-    pub blackboxes: Vec<String>,
+    pub exceptions: Exceptions,
 }
 
 /// The reference and the second design, with their ports paired.
-struct Comparison {
+pub struct Comparison {
     designs: [Model; 2],
+    environment: Environment,
+    /// All that they read of the environment.
     inputs: Vec<Pair>,
     outputs: Vec<Pair>,
-    /// By input: the level at which it is an active reset.
-    levels: Vec<Option<bool>>,
-    options: Options,
+    latency: usize,
 }
 
 /// A bit of a state of the reference, and the bits of states of the second design that store it.
 type Copies = ((usize, u32), Vec<(usize, u32)>);
 
 /// The miter of a reference and a second design: a property fails where that output differs.
-pub fn miter(designs: [Model; 2], options: &Options, meter: &Meter) -> Result<Loaded> {
-    let mut warnings = Vec::new();
-    let comparison = Comparison::new(designs, options, &mut warnings)?;
+pub fn miter(mut comparison: Comparison, mut warnings: Vec<String>, meter: &Meter) -> Result<Loaded> {
+    if comparison.outputs.is_empty() {
+        return Err(Error::new("the designs have no output to compare"));
+    }
+    comparison.delay();
     let cells = Cells::find(&comparison, meter)?;
     let (comparison, copies) = comparison.with_registers(&cells);
     let mut partners = Partners::by_name(&comparison);
@@ -81,38 +93,6 @@ pub fn miter(designs: [Model; 2], options: &Options, meter: &Meter) -> Result<Lo
 }
 
 impl Comparison {
-    fn new(designs: [Model; 2], options: &Options, warnings: &mut Vec<String>) -> Result<Self> {
-        let mut designs = designs.map(|design| with_black_box_ports(design, options));
-        let inputs = ports::pair(designs.each_ref(), Direction::In, warnings)?;
-        let mut outputs = ports::pair(designs.each_ref(), Direction::Out, warnings)?;
-        if outputs.is_empty() {
-            return Err(Error::new("the designs have no output to compare"));
-        }
-        if let Some(output) = outputs.iter().find(|output| output.sort.is_array()) {
-            return Err(Error::new(format!(
-                "the output `{}` is an array, and only words can be compared",
-                output.name
-            )));
-        }
-        let [ours, theirs] = designs.each_ref().map(|design| &design.clocks);
-        let is_reversed = |clock: &&crate::model::Clock| {
-            theirs.iter().any(|other| (&other.input, other.bit) == (&clock.input, clock.bit))
-                && !theirs.contains(clock)
-        };
-        if let Some(clock) = ours.iter().find(is_reversed) {
-            return Err(Error::new(format!(
-                "the designs use different edges of the clock `{}`: compare them with --multiclock",
-                clock.input
-            )));
-        }
-        if designs[1].constraints.len() > designs[0].constraints.len() {
-            warnings.push("only the reference's assumptions apply, and the second design has more".into());
-        }
-        timing::delay(&mut designs[0], &mut outputs, options.latency);
-        let levels = timing::reset_levels(&inputs, options)?;
-        Ok(Self { designs, inputs, outputs, levels, options: options.clone() })
-    }
-
     /// The same with registers for the memories. Gives `cells` too, in bits of those.
     fn with_registers(mut self, cells: &Cells) -> (Self, Vec<Copies>) {
         let mut words = [Vec::new(), Vec::new()];
@@ -148,10 +128,11 @@ impl Comparison {
 
     /// The same with `x` for all that is read from an array. It is small enough to simulate.
     fn without_memories(&self) -> Self {
-        let words = self.inputs.iter().zip(&self.levels).filter(|(input, _)| !input.sort.is_array());
-        let (inputs, levels) = words.map(|(input, &level)| (input.clone(), level)).unzip();
+        let mut environment = self.environment.clone();
+        environment.model = memories::unread(&environment.model);
+        let (inputs, outputs) = (self.inputs.clone(), self.outputs.clone());
         let designs = self.designs.each_ref().map(memories::unread);
-        Self { designs, inputs, outputs: self.outputs.clone(), levels, options: self.options.clone() }
+        Self { designs, environment, inputs, outputs, latency: self.latency }
     }
 
     /// Completes `partners` by simulation. Says of each output whether that has ever compared it.
@@ -170,18 +151,4 @@ impl Comparison {
         }
         Ok(were_compared)
     }
-}
-
-/// What a black box gives is an input of both designs, and what it is given must be equal as an output.
-fn with_black_box_ports(mut design: Model, options: &Options) -> Model {
-    let wires: rustc_hash::FxHashMap<&str, _> =
-        design.wires.iter().map(|wire| (wire.name.as_str(), wire.node)).collect();
-    for instance in design.instances.iter().filter(|instance| options.blackboxes.contains(&instance.module)) {
-        for (port, direction) in &instance.ports {
-            let name = format!("{}.{port}", instance.path);
-            let direction = if *direction == Direction::In { Direction::Out } else { Direction::In };
-            design.ports.extend(wires.get(name.as_str()).map(|&node| Port { node, name, direction }));
-        }
-    }
-    design
 }

@@ -1,6 +1,6 @@
-//! Pairs the ports of two designs: by name, or by position where a file has no names.
+//! Pairs the ports of two models: by name, or by position where a file has no names.
 
-use super::{AGAINST, REFERENCE};
+use super::{INSTANCES, SIDES};
 use crate::base::{Error, Result};
 use crate::model::{Direction, Format, Model, NodeId, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,6 +12,8 @@ pub struct Pair {
     pub sort: Sort,
     /// In the reference and in the second design: one node, or the port's bits from the lowest.
     pub parts: [Vec<NodeId>; 2],
+    /// Whether it is an input of a black box, which is compared at every step.
+    pub is_pin: bool,
 }
 
 /// A port of one design. Its name may be empty.
@@ -20,8 +22,6 @@ struct Bundle {
     sort: Sort,
     parts: Vec<NodeId>,
 }
-
-const SIDES: [&str; 2] = ["the reference", "the second design"];
 
 /// `("x", 3)` for `x[3]`.
 pub fn element(name: &str) -> Option<(&str, u32)> {
@@ -55,7 +55,7 @@ pub fn pair(designs: [&Model; 2], direction: Direction, warnings: &mut Vec<Strin
             && direction == Direction::In
             && designs[side].format == Format::Btor2
         {
-            let prefix = [REFERENCE, AGAINST][side];
+            let prefix = INSTANCES[side];
             warnings.push(format!("{prefix}: its {} inputs with no name are taken for x", rest.len()));
             rest.clear();
         }
@@ -163,5 +163,5 @@ fn joined(first: &Bundle, second: &Bundle, name: String, kind: &str) -> Result<P
             "the {kind} `{name}` has {first} in the reference, and {second} in the second design"
         )));
     }
-    Ok(Pair { name, sort: first.sort, parts: [first.parts.clone(), second.parts.clone()] })
+    Ok(Pair { name, sort: first.sort, parts: [first.parts.clone(), second.parts.clone()], is_pin: false })
 }

@@ -7,7 +7,7 @@ use crate::base::meter::Stop;
 use crate::check::{self, Job};
 use crate::engine::Settings;
 use crate::evidence::outcome::Status;
-use crate::model::{Binary, NodeId, Op, Property, Sort, random, search};
+use crate::model::{Binary, Direction, NodeId, Op, Port, Property, Sort, random, search};
 
 /// With more bits than this in its inputs and states, the product of two designs is slow to search.
 const MOST_BITS: u64 = 11;
@@ -160,8 +160,9 @@ fn searched(designs: [&Model; 2]) -> Vec<bool> {
 
 /// By output: whether lor finds that it differs.
 fn checked(designs: [&Model; 2], latency: usize, seed: u64) -> Vec<bool> {
-    let options = Options { latency, ..Options::default() };
-    let model = miter(designs.map(Model::clone), &options, &Meter::default()).unwrap().model;
+    let comparison =
+        Comparison::of_models(designs.map(Model::clone), &Default::default(), latency, &mut Vec::new());
+    let model = miter(comparison.unwrap(), Vec::new(), &Meter::default()).unwrap().model;
     let settings = Settings { keep_going: true, jobs: 1, seed, ..Settings::default() };
     let job = Job { settings, properties: (0..model.properties.len()).collect(), ..Job::default() };
     let outcome = check::run(&model, &job, &Stop::default(), &mut |_| {})

@@ -39,6 +39,21 @@ pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
     verilog::load(source, stop)
 }
 
+/// The netlist of `source` unless that is a finished model, and whether lor's own reader has made it.
+pub fn read_netlist(source: &Source, stop: &Stop) -> Result<Option<(verilog::Read, bool)>> {
+    let languages = source.files.iter().map(|path| language(path, source.files.len() > 1));
+    match &languages.collect::<Result<Vec<_>>>()?[..] {
+        [Language::Rtlil] if source.setup.statements.is_empty() => {
+            let design = super::rtlil::parse(&text::read(&source.files[0])?, &text::name(&source.files[0]))?;
+            Ok(Some((verilog::Read { design, ..Default::default() }, false)))
+        }
+        all @ [_, ..] if all.iter().all(|&it| it == Language::Verilog) => {
+            Ok(Some((verilog::read(source, stop)?, true)))
+        }
+        _ => Ok(None),
+    }
+}
+
 /// `source` is `given` with its `lor.yaml`.
 fn refuse_setup(given: &Source, source: &Source, file: &str) -> Result<()> {
     let cause = format!(

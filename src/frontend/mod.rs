@@ -15,5 +15,5 @@ mod sva;
 pub mod verilog;
 pub mod yosys;
 
-pub use load::load;
+pub use load::{load, read_netlist};
 pub use source::{Loaded, Source, is_identifier};

@@ -10,11 +10,17 @@ use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+/// The ends of the names of the ports that a compared design has beside one that can be `z`.
+pub const DRIVE: &str = "#drive";
+pub const OUTSIDE: &str = "#outside";
+
+#[derive(Default)]
 pub struct Read {
     pub design: rtlil::Design,
     pub warnings: Vec<String>,
     /// Every file that it rests on.
     pub opened: Vec<PathBuf>,
+    pub supplies: liberty::Supplies,
 }
 
 pub fn load(source: &Source, stop: &Stop) -> Result<Loaded> {
@@ -58,14 +64,19 @@ fn read_here(given: &Source, stop: &Stop) -> Result<Read> {
         elaborated = slang::elaborate(&source, &[], stop)?;
     }
     let slang::Elaborated { design, mut warnings, mut opened } = elaborated;
-    let mut netlist = lower::lower(&design, &source, &FxHashSet::default(), stop)?;
+    let lower = |skipping: &FxHashSet<usize>| -> Result<_> {
+        let mut netlist = lower::lower(&design, &source, skipping, stop)?;
+        netlist.warnings.extend(library.supplies.drop_fillers(&mut netlist.design, &source));
+        Ok(netlist)
+    };
+    let mut netlist = lower(&FxHashSet::default())?;
     let skipping = netlist::skipping_monitors(&netlist.design, &netlist::Options::of(&source))?;
     if !skipping.is_empty() {
-        netlist = lower::lower(&design, &source, &skipping, stop)?;
+        netlist = lower(&skipping)?;
     }
     warnings.extend(netlist.warnings);
     opened.extend(netlist.opened.into_iter().chain(given.files.iter().chain(&source.libraries).cloned()));
-    Ok(Read { design: netlist.design, warnings, opened })
+    Ok(Read { design: netlist.design, warnings, opened, supplies: library.supplies })
 }
 
 /// The modules that no file defines, each with the names of the ports of an instance.

@@ -1,6 +1,7 @@
 //! A cell of a library, as a Verilog module.
 
 use super::function;
+use super::supplies::level_of;
 use super::syntax::Group;
 use crate::frontend::limits::MAX_WIDTH;
 
@@ -143,11 +144,7 @@ impl<'g, 'a> Cell<'g, 'a> {
                     bits.get(position).or(bits.first().filter(|_| bits.len() == 1)).cloned()
                 });
             let supply = self.group.all(&["pg_pin"]).find(|it| it.arguments.contains(&name)).map(|pin| {
-                let kind = pin.get("pg_type").unwrap_or_default();
-                Some(
-                    if kind.contains("ground") || kind.contains("pwell") { "1'b0" } else { "1'b1" }
-                        .to_owned(),
-                )
+                Some(format!("1'b{}", u8::from(level_of(pin.get("pg_type").unwrap_or_default()))))
             });
             word.or(supply).unwrap_or_else(|| {
                 self.bits.iter().find(|bit| bit.name == name).map(|bit| bit.verilog.clone())

@@ -2,7 +2,10 @@
 
 mod cell;
 mod function;
+mod supplies;
 mod syntax;
+
+pub use supplies::Supplies;
 
 use crate::base::{Error, Result, text};
 use std::path::Path;
@@ -11,8 +14,7 @@ use std::path::Path;
 pub struct Library {
     /// Each cell's name, a name for its text, and that text.
     pub cells: Vec<[String; 3]>,
-    /// The names of the pins that only supply some cell.
-    pub supplies: Vec<String>,
+    pub supplies: Supplies,
 }
 
 pub fn is_liberty(path: &Path) -> bool {
@@ -37,13 +39,12 @@ impl Library {
                 };
                 let place = format!("{file}:{} ({})", group.line, text::excerpt(name));
                 self.cells.push([name.to_owned(), place, cell::module(name, group, library)]);
-                self.supplies.extend(
-                    group.all(&["pg_pin"]).flat_map(|pin| &pin.arguments).map(|&name| name.to_owned()),
-                );
+                for pin in group.all(&["pg_pin"]) {
+                    let level = supplies::level_of(pin.get("pg_type").unwrap_or_default());
+                    self.supplies.0.extend(pin.arguments.iter().map(|&name| (name.to_owned(), level)));
+                }
             }
         }
-        self.supplies.sort();
-        self.supplies.dedup();
         Ok(())
     }
 }

@@ -261,6 +261,7 @@ impl Unit<'_> {
         if self.module.members.is_none() || has_attribute(&self.module.attributes, "blackbox", design) {
             let parameters = self.module.parameters.iter().map(|(name, value)| format!("{name}={value}"));
             module.attributes.set("lor_parameters", Value::Text(parameters.collect::<Vec<_>>().join(", ")));
+            self.module.is_overridden.then(|| module.attributes.set("lor_overridden", 1.into()));
         }
         module
     }

@@ -11,7 +11,7 @@
 //! | Its expressions | `expressions`, `places`, `assignments`, `arrays`, `reals`, `signs`, `system`, `readmem` |
 //! | Its assertions | `checks`, `concurrent`, `temporal`, `decoder`, `sampled`, `monitors` |
 //! | What becomes of a run | `processes`, `clocked` |
-//! | A module | `unit`, `members`, `ports`, `instances`, `primitives`, `tables`, `link`, `floating`, `resolve` |
+//! | A module | `unit`, `members`, `ports`, `pads`, `instances`, `primitives`, `tables`, `link`, `floating`, `resolve` |
 //! | The design | `hierarchy` |
 
 mod arithmetic;
@@ -37,6 +37,7 @@ mod loops;
 mod members;
 mod memory;
 mod monitors;
+mod pads;
 mod places;
 mod ports;
 mod primitives;

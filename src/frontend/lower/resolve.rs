@@ -50,6 +50,9 @@ fn segments(drivers: &[Driver], width: usize) -> Vec<(Range<usize>, Vec<Driver>)
 
 impl Unit<'_> {
     pub fn resolve(&mut self) {
+        if self.is_top && self.context.source.is_compared {
+            self.expose_pads();
+        }
         let mut floating = Floating::default();
         let ports = self.module.ports.iter().filter(|port| self.is_top && port.direction != Direction::Out);
         let pads: BTreeSet<VariableId> = ports.filter_map(|port| plain_port(port, self.module)).collect();
@@ -121,6 +124,16 @@ impl Unit<'_> {
         drivers.retain(|it| !matches!(it.kind, Drive::Continuous(_)) || it.value.iter().any(|&bit| bit != Z));
         let is_weak =
             |it: &Driver| matches!(it.kind, Drive::Continuous(strength) if strength < Strength::Strong);
+        let is_open = |it: &Driver| matches!(it.kind, Drive::Open);
+        if self.context.source.is_compared && drivers.iter().any(is_open) {
+            let mut others = drivers.iter().filter(|it| matches!(it.kind, Drive::Continuous(_)));
+            if others.any(|it| is_weak(it) || floating.enables(self, &it.value).iter().any(|&bit| bit != ONE))
+            {
+                let what = format!("`{}`, which a black box and a tristate driver share", variable.name);
+                let value = self.cells.refused(Refusal::of(variable.span, what), bits.len());
+                return self.connect(bits, value);
+            }
+        }
         if !drivers.iter().any(is_weak) {
             let was_open = drivers.iter().any(|it| matches!(it.kind, Drive::Open));
             drivers.retain(|it| !matches!(it.kind, Drive::Open));

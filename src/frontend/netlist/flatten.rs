@@ -313,7 +313,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn top_module<'a>(design: &'a Design, options: &Options) -> Result<&'a Module> {
+pub fn top_module<'a>(design: &'a Design, options: &Options) -> Result<&'a Module> {
     let only = |chosen: &dyn Fn(&Module) -> bool| {
         let mut found = design.modules.iter().filter(|module| chosen(module));
         found.next().filter(|_| found.next().is_none())

@@ -47,8 +47,10 @@ use crate::base::Result;
 use crate::model::Model;
 use crate::setup::Setup;
 pub use carriers::{name_after_wires, part_name, width};
+pub use checks::is_check;
 pub use draft::Witnessed;
 use flatten::Net;
+pub use flatten::top_module;
 use rustc_hash::FxHashSet;
 pub use switches::Switch;
 use translate::Translator;
@@ -73,6 +75,8 @@ pub struct Options {
     pub setup: Setup,
     pub parallel_cases: bool,
     pub is_compared: bool,
+    /// Whether an input may work an asynchronous control or open a latch between two edges of a single clock.
+    pub glitches: bool,
 }
 
 #[derive(Default)]
@@ -98,6 +102,7 @@ impl Options {
             setup: source.setup.clone(),
             parallel_cases: source.parallel_cases,
             is_compared: source.is_compared,
+            glitches: false,
         }
     }
 

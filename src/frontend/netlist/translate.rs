@@ -219,6 +219,7 @@ impl<'a> Translator<'a> {
                 if severed == signal.len() {
                     continue;
                 }
+                let role = if port.attributes.is_set("lor_free") { Role::Free } else { role };
                 let term = self.enter(scope).leaf_for(scope, &signal, role, "#port");
                 let leaf = self.draft.leaf_of(term);
                 leaf.name = leaf.name.take().map(|name| if severed > 0 { name + "#drawn" } else { name });

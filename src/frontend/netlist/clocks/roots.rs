@@ -89,7 +89,9 @@ impl Roots {
             graph.found.warnings.push(warning.into());
         }
         roots.all.iter_mut().for_each(|root| root.rises |= !root.falls);
-        roots.may_idle = !is_smtbmc && (options.setup.multiclock || roots.has_free_gate(graph));
+        let stores = graph.leaves.iter().filter(|leaf| options.glitches && inside[leaf.term.index()]);
+        let controls = stores.flat_map(|leaf| leaf.controls.iter().chain(&leaf.opens)).copied();
+        roots.may_idle = !is_smtbmc && (options.setup.multiclock || roots.has_free_gate(graph, controls));
         let read = pins_read(graph, inside);
         for (node, level, _) in aside {
             let tick = roots.classify_aside(graph, level, &read);
@@ -247,13 +249,13 @@ impl Roots {
         self.owners.get(&pin).copied().or(self.default_owner.filter(|_| is_stimulus))
     }
 
-    /// Whether a derived clock reads an input that may change at any moment.
-    fn has_free_gate(&self, graph: &Graph) -> bool {
+    /// Whether a derived clock, or one of `controls`, reads an input that may change at any moment.
+    fn has_free_gate(&self, graph: &Graph, controls: impl Iterator<Item = NodeId>) -> bool {
         let levels = self
             .ticks
             .values()
             .filter_map(|it| if let Tick::Derived(level) = *it { Some(level) } else { None });
-        let (levels, model): (Vec<NodeId>, _) = (levels.collect(), &graph.folder.model);
+        let (levels, model): (Vec<NodeId>, _) = (levels.chain(controls).collect(), &graph.folder.model);
         let mut read = pins_read(graph, &model.cone(levels.iter().copied()));
         read.whole.extend(levels.iter().filter(|&&level| matches!(model.op(level), Op::Input(_))));
         let pins = read.whole.iter().flat_map(|&input| (0..model.width(input)).map(move |bit| (input, bit)));
