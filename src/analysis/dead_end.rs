@@ -24,10 +24,14 @@ pub fn find(model: &Model, job: &Job, stop: &Stop, outcome: &mut Outcome) -> Res
     if model.constraints.is_empty() || has_failure {
         return Ok(());
     }
-    let is_design = model.file.is_none();
+    let (is_design, reset_steps) =
+        (model.file.is_none(), model.timing.reset_steps * model.timing.steps_per_cycle());
     let budget = job.settings.depth.is_none().then(|| side_budget(outcome));
     let mut search = Search { model, job, stop, budget };
-    search.find_end(job.settings.depth.unwrap_or(if is_design { DEAD_END_DEPTH } else { 0 }), outcome)?;
+    search.find_end(
+        job.settings.depth.unwrap_or(if is_design { DEAD_END_DEPTH + reset_steps } else { 0 }),
+        outcome,
+    )?;
     search.budget = Some(side_budget(outcome));
     if (!model.timing.moves.is_empty() || model.timing.reset.is_some())
         && !matches!(outcome.vacuity, Vacuity::EndsAt(_))
@@ -49,7 +53,7 @@ pub fn find(model: &Model, job: &Job, stop: &Stop, outcome: &mut Outcome) -> Res
 impl Search<'_> {
     fn find_end(&self, depth: usize, outcome: &mut Outcome) -> Result<()> {
         let mut lasts = match outcome.vacuity {
-            Vacuity::None => 0,
+            Vacuity::None | Vacuity::NoFairRun => 0,
             Vacuity::Lasts(steps) => steps,
             Vacuity::EndsAt(_) | Vacuity::Stalls => return Ok(()),
         };

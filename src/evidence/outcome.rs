@@ -39,6 +39,8 @@ pub enum Vacuity {
     EndsAt(usize),
     /// Some run meets them only while a clock stands still, or the reset lasts.
     Stalls,
+    /// No endless run meets them.
+    NoFairRun,
 }
 
 /// What an instance guarantees to its neighbours, and their proofs assume. It is proved.

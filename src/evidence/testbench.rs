@@ -8,8 +8,9 @@ use super::signals::Signals;
 use super::spelling::{Spelling, Step, identifier};
 use super::witness::digits;
 use crate::base::{Error, Result};
-use crate::model::{Direction, Model, NodeId, Port, Simulator, Sort, Trace, Value};
+use crate::model::{Direction, Model, NodeId, Port, PremiseKind, Simulator, Sort, Trace, Value, replay};
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 use std::fmt::Write;
 
 /// A memory with more words gets only those that the trace sets.
@@ -32,6 +33,10 @@ struct Bench<'a> {
     simulator: Simulator<'a>,
     spelling: Spelling<'a>,
     pulses: Pulses<'a>,
+    /// The registers that a failing property asks to be known. They keep their `x`.
+    unset: FxHashSet<&'a str>,
+    /// The resets that are no ports.
+    resets: Vec<(String, NodeId)>,
     text: String,
 }
 
@@ -39,8 +44,17 @@ pub fn testbench(model: &Model, trace: &Trace, unit: &Unit) -> Result<String> {
     let (module, ports) = interface(model, unit.instance)?;
     let prefix = unit.instance.map_or(String::new(), |path| format!("{path}."));
     let (simulator, spelling) = (Simulator::new(model)?, Spelling::of(model));
-    let mut bench =
-        Bench { model, prefix, ports, simulator, spelling, pulses: Pulses::of(model), text: String::new() };
+    let mut bench = Bench {
+        model,
+        prefix,
+        ports,
+        simulator,
+        spelling,
+        pulses: Pulses::of(model),
+        unset: unset(model, trace),
+        resets: inner_resets(model),
+        text: String::new(),
+    };
     bench.declare(module, unit.parameters);
     for (step, choices) in trace.steps.iter().enumerate() {
         bench.simulator.step(choices)?;
@@ -49,6 +63,22 @@ pub fn testbench(model: &Model, trace: &Trace, unit: &Unit) -> Result<String> {
     }
     bench.line("    $finish;\n  end\nendmodule".into());
     Ok(bench.text)
+}
+
+fn unset<'a>(model: &'a Model, trace: &Trace) -> FxHashSet<&'a str> {
+    let failing = replay(model, trace).unwrap_or_default();
+    let inside = model.influence(failing.into_iter().map(|property| model.properties[property].node));
+    let states = model.states.iter().filter(|state| inside[state.node.index()]);
+    states.filter_map(|state| state.name.as_ref()?.strip_suffix("#shadow")).collect()
+}
+
+fn inner_resets(model: &Model) -> Vec<(String, NodeId)> {
+    let signals = Signals::of(model);
+    let resets = model.premises.iter().filter(|premise| premise.kind == PremiseKind::Reset);
+    let is_inner =
+        |name: &&str| !model.ports.iter().any(|port| name.split(['.', '[']).next() == Some(&port.name));
+    let names = resets.map(|reset| reset.name.trim_start_matches(['!', '~', ' '])).filter(is_inner);
+    names.filter_map(|name| Some((name.to_owned(), signals.node(name)?))).collect()
 }
 
 /// The module's name, and its ports.
@@ -165,8 +195,14 @@ impl Bench<'_> {
         self.spelling.steps(path).last().is_some_and(|step| !step.indices.is_empty())
     }
 
-    /// `$anyseq` and undriven wires.
+    /// Resets inside the design, cuts, `$anyseq` and undriven wires.
     fn force_free_wires(&mut self) {
+        for (name, node) in self.resets.clone() {
+            let forced = self
+                .inside(&Some(name))
+                .map(|name| format!("    force {name} = {};", self.simulator.bits(node)));
+            forced.into_iter().for_each(|line| self.line(line));
+        }
         for input in &self.model.inputs {
             let is_port = self.model.ports.iter().any(|port| port.node == input.node);
             if let Some(name) = self.inside(&input.name).filter(|name| !is_port && !name.ends_with(']')) {
@@ -180,6 +216,9 @@ impl Bench<'_> {
     fn set_states(&mut self, all: bool) {
         let signals = Signals::of(self.model);
         for state in &self.model.states {
+            if state.init.is_none() && state.name.as_deref().is_some_and(|name| self.unset.contains(name)) {
+                continue;
+            }
             if self.model.sort(state.node).is_array() {
                 self.set_memory(&state.name, state.node);
             } else if self

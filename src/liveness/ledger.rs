@@ -156,10 +156,7 @@ impl<'a> Ledger<'a> {
         }
         outcome.proof.take_if(|proof| proof.invariant.properties.is_empty());
         if self.has_no_fair_run && !matches!(outcome.vacuity, Vacuity::EndsAt(_)) {
-            let kind = if self.model.fairness.is_empty() { "" } else { "fairness " };
-            self.warnings.push(format!(
-                "no endless run can meet the {kind}assumptions, so no liveness property can fail"
-            ));
+            outcome.vacuity = Vacuity::NoFairRun;
         }
         outcome.warnings.append(&mut self.warnings);
         outcome

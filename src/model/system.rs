@@ -195,6 +195,8 @@ pub struct Timing {
     pub moves: Vec<String>,
     /// Whether the design makes clocks of its own.
     pub has_derived_clocks: bool,
+    /// The cycles that the reset lasts at least.
+    pub reset_steps: usize,
     /// 1 during a reset that waits for those clocks.
     pub reset: Option<String>,
 }

@@ -78,7 +78,17 @@ impl Report {
             };
             return Some(format!("the design has no property to check (no {kind}), so PASS says nothing"));
         }
+        let reset_steps = model.timing.reset_steps * model.timing.steps_per_cycle();
+        if self.mode == Mode::Bmc && self.depth.is_some_and(|depth| depth <= reset_steps) {
+            return Some("the reset lasts for the whole --depth, so no step is checked".into());
+        }
         let effect = match outcome.vacuity {
+            Vacuity::NoFairRun => {
+                let kind = if model.fairness.is_empty() { "" } else { "fairness " };
+                return Some(format!(
+                    "no endless run can meet the {kind}assumptions, so no liveness property can fail"
+                ));
+            }
             Vacuity::EndsAt(0) => {
                 "cannot be met at step 0, so the design has no run and nothing can fail".into()
             }

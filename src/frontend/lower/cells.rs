@@ -104,6 +104,8 @@ pub struct Cells {
     /// Whether some test asks what is unknown, and by bit: what it is in the hardware, if that is simpler.
     pub keeps_unknowns: bool,
     pub(super) taints: FxHashMap<Bit, Bit>,
+    /// By clock: what stands for both its edges.
+    pub(super) either_edge: FxHashMap<Bit, Bit>,
     shared: FxHashMap<Rc<Node>, u32>,
 }
 
@@ -236,6 +238,16 @@ impl Cells {
         let parameters = [("A_SIGNED", 0), ("A_WIDTH", width), ("Y_WIDTH", width)];
         let cell = cell("$pos", &parameters, vec![("A", value), ("Y", output.clone())]);
         (output, self.place(cell, Some("Y")))
+    }
+
+    /// An edge that comes with each change of `clock`. Yosys has no such thing.
+    pub fn both_edges(&mut self, clock: Bit) -> Edge {
+        if !self.either_edge.contains_key(&clock) {
+            let (output, cell) = self.buffer(vec![clock]);
+            cell.attributes.set("lor_either_edge", 1.into());
+            self.either_edge.insert(clock, output[0]);
+        }
+        Edge { signal: self.either_edge[&clock], rising: true }
     }
 
     /// `value` if the whole design makes it a constant, and otherwise the refusal.

@@ -182,6 +182,16 @@ impl<'a> Process<'a, '_> {
         } else {
             edges.truncate(1);
         }
+        let is_pair = |a: &(Edge, Option<&Expression>), b: &(Edge, Option<&Expression>)| {
+            a.0.signal == b.0.signal && a.1.map(std::ptr::from_ref) == b.1.map(std::ptr::from_ref)
+        };
+        let pair = (0..edges.len()).find_map(|later| {
+            Some((edges[..later].iter().position(|it| is_pair(it, &edges[later]))?, later))
+        });
+        if let Some((first, second)) = pair.filter(|_| !self.context.source.for_yosys) {
+            let clock = edges.remove(second).0.signal;
+            edges[first].0 = self.cells.both_edges(clock);
+        }
         let tested = if edges.len() > 1 { self.tested(&edges, body)? } else { Vec::new() };
         let controls = &tested[..tested.len().min(edges.len() - 1)];
         let mut clocks = (0..edges.len()).filter(|at| !controls.contains(at)).map(|at| edges[at]);

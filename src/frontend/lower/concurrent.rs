@@ -169,7 +169,7 @@ impl<'a> Process<'a, '_> {
 
     /// The condition for an attempt. None begins during `--reset`, except that of an initial assumption.
     /// That of an `initial` statement lasts until the first `edge`, or with none for one step.
-    fn may_begin(&mut self, role: Role, owner: &str, edge: Option<Edge>) -> Bit {
+    fn may_begin(&mut self, role: Role, owner: &str, edge: Option<Edge>, clock: Clock) -> Bit {
         let has_reset = self.context.source.setup.has_reset();
         let mut before = |value: Option<Bit>, start: Logic| {
             let output = self.cells.own_wire(&[start], Some(owner));
@@ -181,6 +181,10 @@ impl<'a> Process<'a, '_> {
             (false, false) => ONE,
             (false, true) => {
                 let in_reset = self.cells.at_start(true);
+                let cell = self.cells.placed.last_mut().map(|it| &mut it.cell);
+                cell.zip(clock.edge)
+                    .into_iter()
+                    .for_each(|(cell, edge)| cell.ports.push(("\\CLK".into(), vec![edge.signal])));
                 self.cells.not(in_reset)
             }
             (true, true) if role != Role::Assume => {
@@ -258,7 +262,7 @@ impl<'a> Process<'a, '_> {
         let skips = source.setup.multiclock || self.context.skipping.contains(&self.id);
         let may_skip = !skips && !source.clocks_tick_together;
         let may_begin =
-            within.unwrap_or_else(|| self.may_begin(role, &owner, clock.edge.filter(|_| may_skip)));
+            within.unwrap_or_else(|| self.may_begin(role, &owner, clock.edge.filter(|_| may_skip), clock));
         let path = self.path;
         let mut decoder = Decoder::new(self, sampling);
         decoder.strong = role == Role::Cover;
@@ -289,7 +293,7 @@ impl<'a> Process<'a, '_> {
         let has_state = cone.into_iter().any(|gate| matches!(monitor.gates.gates[gate], Gate::Register(_)));
         let (mut stepping, waits) =
             (Stepping::Edge(clock.edge), clock.edge.is_some() && (has_state || initial));
-        if several_clocks || (waits && skips) {
+        if several_clocks || (waits && (skips || (may_skip && decoder.aborts_between_ticks))) {
             (stepping, statement.tick, decoder.operands.expressions[tick].constant) =
                 (Stepping::Observing, Some(tick), None);
             monitor = decoder.supported(Monitor::new(&statement, &decoder.operands))?;
@@ -323,7 +327,8 @@ impl<'a> Process<'a, '_> {
         }
         if role == Role::Assert && own.antecedent.is_none() && !source.for_yosys {
             // What is under a condition or a `disable iff` is vacuous if it never gets its turn.
-            let turn = self.cells.and_not(path, disabled.unwrap_or(ZERO));
+            let turn = self.cells.and(path, clock.gate);
+            let turn = self.cells.and_not(turn, disabled.unwrap_or(ZERO));
             own.antecedent = Some(turn).filter(|&turn| turn != ONE);
         }
         for (key, bit) in [("lor_attempt", own.attempt), ("lor_antecedent", own.antecedent)] {

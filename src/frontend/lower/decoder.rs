@@ -32,13 +32,25 @@ pub struct Decoder<'p, 'a, 'u> {
     pub clocks: Vec<Clock>,
     /// Whether a sequence that is not marked `weak` is strong, as in a cover.
     pub strong: bool,
+    /// Whether it has an `accept_on` or a `reject_on`.
+    pub aborts_between_ticks: bool,
     known: FxHashMap<Signal, Expression>,
 }
 
 impl<'p, 'a, 'u> Decoder<'p, 'a, 'u> {
     pub fn new(process: &'p mut Process<'a, 'u>, sampling: Sampling) -> Self {
         let (operands, meanings, locals, clocks, known) = Default::default();
-        Self { process, sampling, operands, meanings, locals, clocks, strong: false, known }
+        Self {
+            process,
+            sampling,
+            operands,
+            meanings,
+            locals,
+            clocks,
+            strong: false,
+            aborts_between_ticks: false,
+            known,
+        }
     }
 
     pub fn refuse<T>(&self, what: impl std::fmt::Display) -> Refusable<T> {

@@ -1,8 +1,6 @@
 //! The value of an expression. slang has made every width, sign and conversion explicit.
 
-use super::cells::{
-    ONE, Op, Refusable, Refusal, X, Z, ZERO, integer, is_unknown, known, number, resized, signal,
-};
+use super::cells::{ONE, Op, Refusable, Refusal, X, Z, ZERO, integer, is_unknown, number, resized, signal};
 use super::process::{Process, When};
 use crate::frontend::limits::MAX_ARRAY_BITS;
 use crate::frontend::rtlil::{Bit, Signal};
@@ -221,7 +219,9 @@ impl<'a> Process<'a, '_> {
             _ if self.is_real(operand) => self.real_unary(operator, operand),
             Plus => self.evaluate(operand),
             Minus => {
-                self.evaluate(operand).map(|value| self.cells.subtract(&vec![ZERO; value.len()], &value))
+                let value = self.evaluate(operand)?;
+                let negative = self.cells.subtract(&vec![ZERO; value.len()], &value);
+                Ok(self.cells.tainted(negative, &value))
             }
             BitwiseNot => self.evaluate(operand).map(|value| self.cells.invert(&value)),
             BitwiseAnd | BitwiseNand => reduce(self, Op::All, operator == BitwiseAnd),
@@ -310,9 +310,10 @@ impl<'a> Process<'a, '_> {
                     LessThan | GreaterThanEqual => cells.less(&x, &y, both),
                     _ => cells.less(&y, &x, both),
                 };
-                // A constant result stays one, as it may end a loop.
-                let operands = if known(is_less).is_some() { Vec::new() } else { [a, b].concat() };
-                (cells.tainted(vec![is_less], &operands)[0], matches!(operator, LessThan | GreaterThan))
+                (
+                    cells.tainted(vec![is_less], &[a, b].concat())[0],
+                    matches!(operator, LessThan | GreaterThan),
+                )
             }
             LogicalAnd | LogicalOr | LogicalImplication | LogicalEquivalence => {
                 unreachable!("they are taken above")
@@ -371,6 +372,7 @@ impl<'a> Process<'a, '_> {
             } else {
                 self.cells.less(&bound, &bits, signed)
             };
+            let is_beyond = self.cells.tainted(vec![is_beyond], &[bits, bound].concat())[0];
             outside = self.cells.or(outside, is_beyond);
         }
         Ok(self.cells.not(outside))

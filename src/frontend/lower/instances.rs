@@ -87,6 +87,9 @@ impl<'a> Unit<'a> {
         }
         self.instances.insert(&instance.name, (id, place));
         self.cells.placed[place].cell.attributes = attributes(&instance.attributes, self.context.design);
+        if instance.is_port {
+            self.cells.placed[place].cell.attributes.set("lor_port", 1.into());
+        }
         for ((port, (name, link)), actual) in
             child.module.ports.iter().zip(&child.ports).zip(&instance.connections)
         {

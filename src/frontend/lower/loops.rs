@@ -87,9 +87,12 @@ impl<'a> Process<'a, '_> {
             .extend(steps.iter().flat_map(|step| Effects::of(Node::Expression(step), self.module).blocking));
         self.unroll(body, false, |this, iteration| {
             steps.iter().filter(|_| iteration > 0).try_for_each(|step| this.evaluate(step).map(drop))?;
-            condition
-                .filter(|_| iteration > 0 || !runs_once)
-                .map_or(Ok(ONE), |condition| this.condition(condition))
+            // Folding may be what ends the loop.
+            let keeps_unknowns = std::mem::take(&mut this.cells.keeps_unknowns);
+            let goes_on =
+                condition.filter(|_| iteration > 0 || !runs_once).map_or(Ok(ONE), |it| this.condition(it));
+            this.cells.keeps_unknowns = keeps_unknowns;
+            goes_on
         })?;
         self.counters.truncate(outer);
         Ok(())

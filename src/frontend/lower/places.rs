@@ -152,10 +152,14 @@ impl<'a> Process<'a, '_> {
         }
         // In a process that an edge has woken, its clock has the level after that edge.
         let When::At(Some(clock)) = self.when else { return value };
-        let is_sampled = self.sampling.is_some();
-        value
-            .into_iter()
-            .map(|bit: Bit| if bit == clock.signal && !is_sampled { constant(clock.rising) } else { bit })
-            .collect()
+        if self.sampling.is_some() {
+            return value;
+        }
+        let after = |bit: Bit| match self.cells.either_edge.get(&bit) {
+            _ if bit == clock.signal => constant(clock.rising),
+            Some(&either) if either == clock.signal => self.cells.not(bit),
+            _ => bit,
+        };
+        value.into_iter().map(after).collect()
     }
 }

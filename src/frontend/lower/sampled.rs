@@ -47,6 +47,13 @@ impl<'a> Process<'a, '_> {
                 let signal = self.sample(plain, |this| this.evaluate(signal))?[0];
                 Ok(Some(Clock::of(Some(self.cells.edge(signal, *edge == EdgeKind::PosEdge)))))
             }
+            Timing::Edge { edge, signal }
+                if (*edge == EdgeKind::BothEdges || self.width(signal) == 1)
+                    && !self.context.source.for_yosys =>
+            {
+                let signal = self.sample(plain, |this| this.evaluate(signal))?[0];
+                Ok(Some(Clock::of(Some(self.cells.both_edges(signal)))))
+            }
             Timing::Gated { event, condition: None } => self.clock(event),
             Timing::Gated { event, condition: Some(condition) } => {
                 let clock = self

@@ -201,7 +201,10 @@ impl<'a> Decoder<'_, 'a, '_> {
             }
             Written::Binary { operator, left, right } => self.binary(*operator, left, right)?,
             Written::Abort { condition, accept, synchronous, operand } => Property::Abort {
-                condition: self.condition(condition)?,
+                condition: {
+                    self.aborts_between_ticks |= !synchronous;
+                    self.condition(condition)?
+                },
                 accept: *accept,
                 synchronous: *synchronous,
                 operand: self.part(operand)?,

@@ -24,7 +24,7 @@ struct Assembler<'a> {
     out: Lowered,
 }
 
-pub fn assemble(graph: Graph, clocking: Clocking, options: &Options) -> Result<Lowered> {
+pub fn assemble(graph: Graph, mut clocking: Clocking, options: &Options) -> Result<Lowered> {
     let (found, mut seen) = (&graph.found, FxHashSet::default());
     let warnings = found.warnings.iter().filter(|warning| seen.insert(*warning)).cloned().collect();
     let (copies, ticks) = Default::default();
@@ -49,6 +49,8 @@ pub fn assemble(graph: Graph, clocking: Clocking, options: &Options) -> Result<L
     }
     this.add_checks(options);
     this.add_premises();
+    clocking.timing.reset_steps =
+        if options.setup.has_reset() { options.setup.reset_steps.max(1) } else { 0 };
     this.describe(&wires, &leaves, clocking);
     this.warn(&leaves, options)?;
     Ok(this.out)
@@ -125,7 +127,10 @@ impl Assembler<'_> {
             let clock = check.clock.clone().filter(|clock| !self.graph.folder.is(clock.1, true));
             let details = Details {
                 alias: title.alias.clone(),
-                antecedent: check.antecedent.map(|node| self.add_wire(node, format!("{name}#antecedent"))),
+                antecedent: check
+                    .antecedent
+                    .or(check.turn.filter(|_| clock.is_some()))
+                    .map(|node| self.add_wire(node, format!("{name}#antecedent"))),
                 attempt: check.attempt.map(|node| self.add_wire(node, format!("{name}#attempt"))),
                 reads: title.reads.clone(),
                 delayed: check.is_clocked,

@@ -191,26 +191,34 @@ impl<'a> Timing<'a, '_> {
         });
         let is_clocked =
             matches!(self.trigger, Trigger::Edge(..)) || self.site.cell.attributes.is_set("lor_delayed");
+        let clock = self.clock();
+        let is_asked = flavor == Flavor::Assert && self.to.options.dialect == Dialect::Verilog;
+        let turn = clock.as_ref().filter(|_| is_asked).map(|clock| self.after_reset(clock.1));
         Check {
+            turn,
             is_clocked,
             antecedent,
             attempt,
-            clock: self.clock(),
+            clock,
             ..Check::new(self.title.clone(), flavor, event)
+        }
+    }
+
+    /// Its clock, and whether that rises.
+    fn edge(&self) -> Option<(Net, bool)> {
+        let observed = |(part, rising)| Some((marked(self.site, part)?, rising));
+        match self.trigger {
+            Trigger::Edge(clock, rising) => Some((clock, rising)),
+            _ => [("posedge", true), ("negedge", false)].into_iter().find_map(observed),
         }
     }
 
     /// The name of its clock, and the tick of that.
     fn clock(&mut self) -> Option<(String, TermId)> {
-        let observed = [("posedge", true), ("negedge", false)].into_iter();
-        let (clock, rising) = match self.trigger {
-            Trigger::Edge(clock, rising) => (clock, rising),
-            _ => observed.filter_map(|(part, rising)| Some((marked(self.site, part)?, rising))).next()?,
-        };
-        let name =
-            [self.to.wiring.origin(clock), clock].into_iter().find_map(|net| self.to.flat.name_of(net));
-        let name =
-            format!("{}{}", if rising { "" } else { "negedge " }, name.as_deref().unwrap_or("its clock"));
+        let ((clock, rising), flat) = (self.edge()?, self.to.flat);
+        let names = [self.to.wiring.origin(clock), clock].into_iter().filter_map(|net| flat.name_of_bit(net));
+        let name = names.min_by_key(|name| name.ends_with(']')).unwrap_or_else(|| "its clock".into());
+        let name = if rising { name } else { format!("negedge {name}") };
         Some((name, self.to.tick(clock, rising, &self.site.cell.attributes)))
     }
 
@@ -255,7 +263,10 @@ impl<'a> Timing<'a, '_> {
     }
 
     fn after_reset(&mut self, event: TermId) -> TermId {
-        let in_reset = self.to.in_reset.filter(|_| self.trigger != Trigger::Initially);
+        let in_reset = match self.trigger {
+            Trigger::Initially => None,
+            _ => self.to.in_reset_for(self.edge().map(|edge| edge.0)),
+        };
         in_reset.map_or(event, |in_reset| self.to.draft.and_not(event, in_reset))
     }
 

@@ -22,6 +22,8 @@ pub enum Term {
     DefaultTick(usize),
     /// 1 during the reset. The operand is that, if every clock ticks at every step.
     InReset(TermId),
+    /// 1 if this clock is a reset, whose release is an edge that counts.
+    IsReset(TermId),
     /// `array`, with the bits of `data` that `mask` selects written at `index`.
     Store { array: TermId, index: TermId, data: TermId, mask: TermId },
     /// The first term, without the undefined arms that it has only where the second is 0.
@@ -158,7 +160,11 @@ impl Term {
     pub fn operands(&self) -> Vec<TermId> {
         match *self {
             Term::Op(ref op) => op.operands().collect(),
-            Term::Tick(term, _) | Term::InReset(term) | Term::Unknown(term) | Term::MayFloat(term) => {
+            Term::Tick(term, _)
+            | Term::IsReset(term)
+            | Term::InReset(term)
+            | Term::Unknown(term)
+            | Term::MayFloat(term) => {
                 vec![term]
             }
             Term::Given(a, b) | Term::IfConstant(a, b, _) => vec![a, b],

@@ -7,7 +7,7 @@ use super::found::{Check, Declared, Title};
 use super::signals;
 use super::translate::Translator;
 use crate::base::Result;
-use crate::frontend::rtlil::{Flow, plain};
+use crate::frontend::rtlil::Flow;
 use crate::model::{Binary, PremiseKind, Sort, Unary};
 use crate::setup::Given;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -84,7 +84,9 @@ impl Translator<'_> {
     pub(super) fn declare_clocks(&mut self) -> Result<()> {
         let (flat, top) = (self.flat, &self.flat.scopes[0]);
         let ports = top.ports().into_iter().filter(|port| port.2 != Flow::Output);
-        let inputs: FxHashSet<u32> = ports.flat_map(|port| top.wire_nets(port.0)).collect();
+        let of_interfaces = flat.interface_wires().flat_map(|(scope, index, _)| scope.wire_nets(index));
+        let inputs: FxHashSet<u32> =
+            ports.flat_map(|port| top.wire_nets(port.0)).chain(of_interfaces).collect();
         for clock in &self.options.setup.clocks {
             let mut level = |given: &Given| {
                 Ok(self.draft.word(&[Net::Wire(signals::find_bit(flat, given, "clock")?.nets[0])]))
@@ -119,15 +121,16 @@ impl Translator<'_> {
 
     pub(super) fn assert_known_outputs(&mut self) -> Vec<Check> {
         let (top, mut checks) = (&self.flat.scopes[0], Vec::new());
-        for (wire, port, _) in
-            top.ports().into_iter().filter(|port| port.2 == Flow::Output && port.1.width > 0)
+        let outputs = top.ports().into_iter().filter(|port| port.2 == Flow::Output && port.1.width > 0);
+        for (scope, wire, port) in
+            outputs.map(|port| (top, port.0, port.1)).chain(self.flat.interface_wires())
         {
-            let value = self.draft.word(&top.nets(&top.module.signal(wire)));
+            let value = self.draft.word(&scope.nets(&scope.module.signal(wire)));
             let unknown = self.draft.add(Term::Unknown(value), self.draft.sort(value));
             let any = self.draft.unary(Unary::RedOr, unknown);
             let event = self.in_reset.map_or(any, |in_reset| self.draft.and_not(any, in_reset));
-            let (name, source) = (plain(&port.name), self.flat.source(&port.attributes));
-            let (name, reads) = (format!("{name}_is_known"), vec![name.to_owned()]);
+            let (name, source) = (scope.path(&port.name), self.flat.source(&port.attributes));
+            let (name, reads) = (format!("{name}_is_known"), vec![name]);
             let title = Title { name, source, rank: usize::MAX, reads, ..Title::default() };
             checks.push(Check::new(title, Flavor::Assert, event));
         }

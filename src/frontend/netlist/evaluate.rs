@@ -137,6 +137,7 @@ impl<'a> Evaluator<'a> {
                 self.folder.given(term, condition, true)
             }
             Term::Unknown(of) => self.defer(Pending::Unknown(node(self, of)), *sort),
+            Term::IsReset(clock) => self.folder.constant(1, self.is_reset(node(self, clock))),
             Term::MayFloat(of) => self.folder.constant(1, self.may_float(node(self, of))),
             Term::IfConstant(value, otherwise, or_input) => {
                 node(self, if self.is_constant(node(self, value), or_input) { value } else { otherwise })
@@ -189,6 +190,15 @@ impl<'a> Evaluator<'a> {
             _ => Vec::new(),
         };
         self.reaches(node, passed, |leaf| leaf.is_some_and(|leaf| leaf.floats))
+    }
+
+    fn is_reset(&self, clock: NodeId) -> bool {
+        let ((mut node, _), _) = super::clock_gates::literal(&self.folder.model, clock, 0, true);
+        // A reset that may come back is the first one, or a free input.
+        if let Op::Binary(Binary::Or, first, _) = *self.folder.model.op(node) {
+            node = first;
+        }
+        matches!(self.pending.get(&node), Some(Pending::InReset(_)))
     }
 
     /// To a simulator, an `x` is a constant too.

@@ -111,6 +111,18 @@ impl<'a> Flat<'a> {
         Self::without(design, options, severed)
     }
 
+    /// The signals of the interfaces that are ports of the top module, each with its scope and its index there.
+    pub fn interface_wires(&self) -> impl Iterator<Item = (&Scope<'a>, usize, &'a Wire)> {
+        let ports =
+            self.scopes.iter().filter(|it| it.origin.is_some_and(|it| it.1.attributes.is_set("lor_port")));
+        let wires = ports.flat_map(|scope| {
+            scope.module.wires.iter().enumerate().map(move |(index, wire)| (scope, index, wire))
+        });
+        wires.filter(|(.., wire)| {
+            wire.width > 0 && public(&wire.name).is_some() && !wire.attributes.is_set("lor_part")
+        })
+    }
+
     pub fn is_severed(&self, net: u32) -> bool {
         self.severed.contains(&net)
     }
@@ -170,6 +182,15 @@ impl<'a> Flat<'a> {
         let Net::Wire(net) = net else { return None };
         let (scope, wire) = self.wire_of(net);
         public(&wire.name).map(|name| scope.path(name))
+    }
+
+    /// The same with its index, if the wire has other bits.
+    pub fn name_of_bit(&self, net: Net) -> Option<String> {
+        let (name, Net::Wire(net)) = (self.name_of(net)?, net) else { return None };
+        let (scope, wire) = self.wire_of(net);
+        let bit = net - scope.wire_nets(scope.find_wire(&wire.name)?).start;
+        let index = wire.offset + i64::from(if wire.upto { wire.width - 1 - bit } else { bit });
+        Some(if wire.width == 1 { name } else { format!("{name}[{index}]") })
     }
 
     /// The source range of whatever has these attributes.

@@ -51,6 +51,8 @@ pub struct Check {
     pub attempt: Option<TermId>,
     /// The name of its clock, and 1 in the steps that end in a tick of that.
     pub clock: Option<(String, TermId)>,
+    /// 1 at those ticks after the reset. It stands for the antecedent of an assertion whose clock may stand still.
+    pub turn: Option<TermId>,
 }
 
 /// A clock of the set-up, with the signals that it names.
@@ -64,13 +66,13 @@ pub struct Declared {
 
 impl Check {
     pub fn new(title: Title, flavor: Flavor, event: TermId) -> Self {
-        let (justice, antecedent, attempt, clock) = Default::default();
-        Self { title, flavor, event, justice, is_clocked: false, antecedent, attempt, clock }
+        let (justice, antecedent, attempt, clock, turn) = Default::default();
+        Self { title, flavor, event, justice, is_clocked: false, antecedent, attempt, clock, turn }
     }
 
     pub fn signals(&self) -> impl Iterator<Item = TermId> {
         let tick = self.clock.as_ref().map(|clock| clock.1);
-        [Some(self.event), self.justice, self.antecedent, self.attempt, tick].into_iter().flatten()
+        [Some(self.event), self.justice, self.antecedent, self.attempt, tick, self.turn].into_iter().flatten()
     }
 }
 
@@ -87,7 +89,14 @@ impl Found {
     pub fn terms(&mut self) -> impl Iterator<Item = &mut TermId> {
         let checks = self.checks.iter_mut().flat_map(|it| {
             let tick = it.clock.as_mut().map(|clock| &mut clock.1);
-            [Some(&mut it.event), it.justice.as_mut(), it.antecedent.as_mut(), it.attempt.as_mut(), tick]
+            [
+                Some(&mut it.event),
+                it.justice.as_mut(),
+                it.antecedent.as_mut(),
+                it.attempt.as_mut(),
+                tick,
+                it.turn.as_mut(),
+            ]
         });
         let clocks = self
             .clocks

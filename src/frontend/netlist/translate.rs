@@ -35,6 +35,8 @@ pub struct Translator<'a> {
     /// The nets that tell a monitor whether its property was turned into one of another kind.
     pub turned: FxHashMap<u32, bool>,
     default_tick: Option<TermId>,
+    /// The nets that stand for both edges of a clock, and that clock.
+    either_edge: FxHashMap<u32, Net>,
 }
 
 impl<'a> Translator<'a> {
@@ -55,6 +57,7 @@ impl<'a> Translator<'a> {
             free_resets: FreeResets::new(flat, &options.setup.free_resets),
             turned,
             default_tick,
+            either_edge: FxHashMap::default(),
         };
         this.read_initial_values()?;
         this.drive_resets()?;
@@ -63,6 +66,11 @@ impl<'a> Translator<'a> {
         this.drive_inputs();
         let sites = flat.cells.iter().map(|&(scope, cell)| Site { flat, scope: &flat.scopes[scope], cell });
         let (properties, logic): (Vec<_>, Vec<_>) = sites.partition(|site| checks::is_check(site.cell));
+        for site in logic.iter().filter(|site| site.cell.attributes.is_set("lor_either_edge")) {
+            if let Net::Wire(net) = this.wiring.origin(site.net("Y")?) {
+                this.either_edge.insert(net, site.net("A")?);
+            }
+        }
         let statements = statements::of(&mut this, &properties)?;
         let (stores, logic): (Vec<_>, Vec<_>) =
             logic.into_iter().partition(|it| it.cell.kind.starts_with("$mem"));
@@ -93,8 +101,22 @@ impl<'a> Translator<'a> {
         })
     }
 
+    /// 1 in the steps in which a property with this clock does not count yet.
+    pub fn in_reset_for(&mut self, clock: Option<Net>) -> Option<TermId> {
+        let (in_reset, Some(clock)) = (self.in_reset?, clock) else { return self.in_reset };
+        let level = self.draft.word(&[clock]);
+        let is_reset = self.draft.add(Term::IsReset(level), Sort::Bits(1));
+        Some(self.draft.and_not(in_reset, is_reset))
+    }
+
     /// 1 if this edge ends the step.
     pub fn tick(&mut self, clock: Net, rising: bool, user: &'a Table) -> TermId {
+        if let Net::Wire(net) = self.wiring.origin(clock)
+            && let Some(&clock) = self.either_edge.get(&net)
+        {
+            let [rises, falls] = [true, false].map(|rising| self.tick(clock, rising, user));
+            return self.draft.or(rises, falls);
+        }
         self.draft.edges.push(Edge { clock: Some(clock), rising, user });
         let (level, edge) = (self.draft.word(&[clock]), self.draft.edges.len() - 1);
         self.draft.add(Term::Tick(level, edge), Sort::Bits(1))
@@ -140,7 +162,8 @@ impl<'a> Translator<'a> {
         let width = width.ok_or_else(unknown)?;
         let value = match kind {
             "$initstate" if site.cell.attributes.is_set("lor_reset") => {
-                self.in_reset.unwrap_or_else(|| self.draft.constant(1, 0u8))
+                let clock = site.cell.port("CLK").map(|_| site.net("CLK")).transpose()?;
+                self.in_reset_for(clock).unwrap_or_else(|| self.draft.constant(1, 0u8))
             }
             "$initstate" => self.first_step(),
             "$anyseq" if site.cell.attributes.get("lor_refused").is_some() => {
@@ -241,6 +264,11 @@ impl<'a> Translator<'a> {
                 self.drive_open(scope, &scope.module.signal(wire), Role::Free, &port.attributes);
             }
         }
+        let first = self.draft.leaves.len();
+        for (scope, index, wire) in flat.interface_wires() {
+            self.drive_open(scope, &scope.module.signal(index), Role::Free, &wire.attributes);
+        }
+        self.draft.leaves[first..].iter_mut().for_each(|leaf| leaf.is_stimulus = true);
         let top = &flat.scopes[0];
         for (wire, port, flow) in top.ports().into_iter().filter(|port| port.1.width > 0) {
             let signal = top.module.signal(wire);

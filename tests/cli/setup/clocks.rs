@@ -190,3 +190,56 @@ fn a_test_bench_ticks_each_clock_as_the_trace_does() {
         Run::of(Command::new("sh").args(["-c", simulate]).current_dir(scratch.root())).prints("seen");
     }
 }
+
+#[test]
+fn the_edge_that_releases_the_reset_counts() {
+    let design = "module top(input clk, rst_n);
+      logic [3:0] q;
+      always @(posedge clk or negedge rst_n) if (!rst_n) q <= 5; else q <= q + 1;
+      bad: assert property (@(posedge rst_n) q == 0);
+      good: assert property (@(posedge rst_n) q == 5);
+      always @(posedge rst_n) bad_too: assert (q == 0);
+    endmodule";
+    agrees(design, &["--reset=!rst_n"]);
+}
+
+#[test]
+fn an_abort_sees_what_happens_between_two_ticks() {
+    agrees(
+        "module top(input a, b);
+          logic error = 0, seen = 0;
+          always @(posedge b) error <= !error;
+          always @(posedge a or posedge error) if (error) seen <= 1; else seen <= 0;
+          kind: assert property (@(posedge a) accept_on (error) ##1 !seen);
+          bad_at_ticks: assert property (@(posedge a) sync_accept_on (error) ##1 !seen);
+        endmodule",
+        &[],
+    );
+}
+
+#[test]
+fn a_process_or_a_property_may_wait_for_both_edges() {
+    agrees(
+        "module top(input clk, rst);
+          logic [2:0] both, rises, falls;
+          logic level;
+          always @(posedge clk or negedge clk or posedge rst) if (rst) both <= 0; else both <= both + 1;
+          always @(edge clk) level <= clk;
+          always @(posedge clk or posedge rst) if (rst) rises <= 0; else rises <= rises + 1;
+          always @(negedge clk or posedge rst) if (rst) falls <= 0; else falls <= falls + 1;
+          always_comb if (!rst) sum: assert (both == 3'(rises + falls) && level == clk);
+          each: assert property (@(edge clk) ##1 both == $past(both) + 3'd1);
+          bad: assert property (@(edge clk) both != 5);
+        endmodule",
+        &["--reset=rst"],
+    );
+}
+
+#[test]
+fn the_signals_of_an_interface_port_are_inputs_and_outputs() {
+    let design = "interface bus; logic clk, rst, i, bad, good; endinterface
+    module top(bus b);
+      always @(posedge b.clk) {b.good, b.bad} <= {b.i && !b.rst, b.bad};
+    endmodule";
+    agrees(design, &["--reset=b.rst", "--clock=b.clk", "--known-outputs"]).prints("b.i_is_known");
+}

@@ -64,3 +64,17 @@ fn vacuity_that_is_not_known_is_said_to_be_so() {
     endmodule";
     check(design, &[]).exits(PASS).prints("proved, vacuity unknown").prints("(1 not checked for vacuity)");
 }
+
+#[test]
+fn a_run_that_never_comes_to_an_assertion_is_seen() {
+    let design = "module top(input clk, rst); assert property (@(posedge clk) 0); endmodule";
+    check(design, &["--reset=rst", "--assume=!clk"]).prints("(1 vacuous)");
+    check(design, &["--reset=rst", "--reset-steps=30", "--mode=bmc"]).exits(ERROR).complains("whole --depth");
+    check(design, &["--reset=rst", "--reset-steps=300", "--assume=@(posedge clk) 0"]).exits(ERROR);
+    let unfair = [
+        "--mode=live",
+        "--assume=@(posedge clk) s_eventually rst && !rst",
+        "--assert=@(posedge clk) s_eventually rst",
+    ];
+    check(design, &unfair).exits(ERROR).complains("no endless run");
+}

@@ -24,6 +24,8 @@ fn each_source_of_an_unknown_value_is_seen() {
           bad_either: assert property (q[0] === 1'b0 || q[0] === 1'b1);
           bad_carry: assert property (!$isunknown(sum[7]));
           bad_index: assert property (!$isunknown(bits[q[1:0]]));
+          bad_order: assert property (!$isunknown(q < 16));
+          bad_negative: assert property (!$isunknown(1'(-{q[0], 3'b0})));
           bad_count: assert property ($countbits(q, 'x) == 0);
           reset: assert property (!$isunknown(r));
           set: assert property (loaded == !$isunknown(q));

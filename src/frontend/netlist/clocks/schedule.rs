@@ -276,17 +276,6 @@ impl Schedule<'_, '_> {
         let in_reset = self.graph.add_state(1, Some(1), "#reset".into());
         let owner = self.roots.default_owner.map(|owner| self.edge_of(owner));
         let mut ends = owner.unwrap_or_else(|| self.graph.folder.constant(1, 1u8));
-        // A fraction of a clock may be at any phase when it ends, unless the set-up gives one.
-        if self
-            .roots
-            .all
-            .iter()
-            .flat_map(|root| &root.follows)
-            .any(|(_, it)| it.every > 1 && it.phase.is_none())
-        {
-            let chosen = self.graph.add_leaf(Role::Free, Sort::Bits(1), "#reset_ends".into());
-            ends = self.graph.folder.and(ends, chosen);
-        }
         for (index, root) in self.roots.all.iter().enumerate().filter(|(_, root)| !root.is_aside) {
             let edges = self.options.setup.reset_steps.max(1) as u64 * if root.has_levels { 2 } else { 1 };
             let (width, moves) = (edges.ilog2() + 1, self.wave(index).moves);
