@@ -131,3 +131,23 @@ fn a_rand_variable_is_free_also_behind_an_attribute_and_in_a_generate_block() {
     endmodule";
     with_design(design).check_design(&["--keep-going"]).exits(FAIL).prints("loose fails").prints("1 proved");
 }
+
+#[test]
+fn a_check_in_an_initial_block_sees_only_the_assignments_before_it() {
+    let design = "module top;
+        reg declared = 0, open, deferred = 0, other = 1;
+        reg [1:0] pair = 2;
+        initial begin
+            a_declared: assert (!declared);
+            b_open: assert (open);
+            {declared, open, pair[0]} = '1;
+            deferred <= 1;
+            a_assigned: assert (declared && open && other && pair == 3);
+            b_deferred: assert (deferred);
+        end
+    endmodule";
+    let scratch = with_design(design);
+    scratch.check_design(&["--keep-going", "--json", "report.json"]).exits(FAIL);
+    let statuses = ["a_assigned proved", "a_declared proved", "b_deferred failed", "b_open failed"];
+    assert_eq!(properties(&scratch, "status"), statuses);
+}

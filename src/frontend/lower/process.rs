@@ -125,6 +125,8 @@ pub struct Process<'a, 'u> {
     pub held: FxHashSet<VariableId>,
     /// For a variable with both kinds of assignment: a wire for what the blocking ones leave.
     pub leftovers: FxHashMap<VariableId, Signal>,
+    /// For a variable that an `initial` block with checks assigns: a wire for its value before that.
+    pub before: FxHashMap<VariableId, Signal>,
     /// With whether each is deferred.
     pub writes: Vec<(Write, bool)>,
     pub checks: Vec<(Cell, SpanId)>,
@@ -199,6 +201,7 @@ impl<'a, 'u> Process<'a, 'u> {
             argument: None,
             held,
             leftovers,
+            before: FxHashMap::default(),
             writes,
             checks,
             sampling: None,
@@ -231,6 +234,9 @@ impl<'a, 'u> Process<'a, 'u> {
             return initial;
         }
         stored.is_read = true;
+        if let Some(before) = self.before.get(&key.storage) {
+            return before[key.bit as usize];
+        }
         self.held.insert(key.storage);
         stored.bits[key.bit as usize]
     }

@@ -10,6 +10,7 @@ use super::variables::{Drive, Driver, has_attribute};
 use crate::frontend::rtlil::{Bit, Signal};
 use crate::frontend::slang::tree::*;
 use crate::frontend::slang::walk::{Effects, Node};
+use std::collections::BTreeMap;
 
 /// The value that a run leaves in the bits of a variable from `low` up.
 pub struct Assigned {
@@ -185,6 +186,11 @@ impl<'a> Process<'a, '_> {
         let first = Process { prefix, ..Process::new(context, id, cells, variables, notes, When::Initially) };
         first.cells.span = body.span;
         first.attempt(&nodes(early), |this, mark| {
+            let effects: Vec<Effects> =
+                nodes(early).into_iter().map(|it| Effects::of(it, this.module)).collect();
+            if effects.iter().any(|it| !it.checks.is_empty() || !it.alarms.is_empty()) {
+                effects.iter().flat_map(|it| &it.assigns).for_each(|&variable| this.set_aside(variable));
+            }
             this.run_all(early.iter().copied())?;
             this.keep_first_values(mark);
             Ok(())
@@ -204,13 +210,34 @@ impl<'a> Process<'a, '_> {
         );
     }
 
+    /// At step 0 the variable's own wire has what the whole block leaves, which a check in it must not see too early.
+    fn set_aside(&mut self, variable: VariableId) {
+        let width = self.variables.of(variable).bits.len();
+        if width > 0 {
+            self.before.entry(variable).or_insert_with(|| self.cells.wire(width));
+        }
+    }
+
     pub fn keep_first_values(&mut self, mark: Mark) {
         self.finish_initial_writes();
+        let mut earlier: BTreeMap<VariableId, Signal> = self
+            .before
+            .keys()
+            .map(|&variable| (variable, self.variables.all[variable as usize].bits.clone()))
+            .collect();
         for Assigned { variable, low, value } in self.finish(mark) {
             let (value, stored) = (self.first_values(&value), self.variables.of(variable));
             stored.initial.resize(stored.bits.len(), X);
-            stored.initial[low..low + value.len()].copy_from_slice(&value);
+            let bits = low..low + value.len();
+            if let Some(earlier) = earlier.get_mut(&variable) {
+                bits.clone().for_each(|at| {
+                    earlier[at] = if stored.initial[at] == Z { X } else { stored.initial[at] }
+                });
+            }
+            stored.initial[bits].copy_from_slice(&value);
         }
+        let wires = earlier.into_iter().map(|(variable, value)| (self.before[&variable].clone(), value));
+        self.cells.connections.extend(wires);
     }
 
     /// What is certain of `bits` when the design starts: constants, and what follows from free constants. Whatever
