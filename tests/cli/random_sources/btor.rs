@@ -24,6 +24,8 @@ struct Node<'a> {
 pub struct Model<'a> {
     nodes: Vec<Node<'a>>,
     names: HashMap<&'a str, usize>,
+    /// Each node comes after its operands and its initial value.
+    order: Vec<usize>,
     values: Vec<Value>,
     random: Random,
 }
@@ -38,6 +40,21 @@ fn signed(bits: &BigUint, width: usize) -> BigInt {
 
 fn unsigned(number: BigInt, width: usize) -> BigUint {
     (number & BigInt::from(ones(width))).to_biguint().unwrap()
+}
+
+fn place(id: usize, nodes: &[Node], is_placed: &mut [bool], order: &mut Vec<usize>) {
+    if std::mem::replace(&mut is_placed[id], true) {
+        return;
+    }
+    let count = match nodes[id].operator {
+        "const" => 0,
+        "slice" | "uext" | "sext" => 1,
+        _ => usize::MAX,
+    };
+    for other in nodes[id].operands.iter().take(count).chain(&nodes[id].init) {
+        place(other.unsigned_abs() as usize, nodes, is_placed, order);
+    }
+    order.push(id);
 }
 
 impl<'a> Model<'a> {
@@ -63,7 +80,9 @@ impl<'a> Model<'a> {
             names.extend(rest.last().filter(|it| it.starts_with(char::is_alphabetic)).map(|&it| (it, id)));
             nodes.push(node);
         }
-        Self { nodes, names, values: Vec::new(), random: Random(0) }
+        let (mut order, mut is_placed) = (Vec::new(), vec![false; nodes.len()]);
+        (0..nodes.len()).for_each(|id| place(id, &nodes, &mut is_placed, &mut order));
+        Self { nodes, names, order, values: Vec::new(), random: Random(0) }
     }
 
     /// The value at this step of a signal, or of an assertion's failure.
@@ -79,10 +98,10 @@ impl<'a> Model<'a> {
             .collect();
         let is_first = self.values.is_empty();
         let next = |node: &Node| node.next.filter(|_| !is_first).map(|next| self.operand(next));
-        let states: Vec<Option<Value>> = self.nodes.iter().map(next).collect();
-        self.values.clear();
-        for (id, state) in states.into_iter().enumerate() {
-            let node = &self.nodes[id];
+        let mut states: Vec<Option<Value>> = self.nodes.iter().map(next).collect();
+        self.values.resize_with(self.nodes.len(), Value::default);
+        for &id in &self.order {
+            let (node, state) = (&self.nodes[id], states[id].take());
             let value = match (node.operator, state, node.init.filter(|_| is_first)) {
                 (_, Some(state), _) => state,
                 (_, _, Some(init)) => self.operand(init),
@@ -102,7 +121,7 @@ impl<'a> Model<'a> {
                 ("" | "sort" | "init" | "next", ..) => Value::default(),
                 _ => Value { bits: self.operation(node), written: Vec::new() },
             };
-            self.values.push(value);
+            self.values[id] = value;
         }
     }
 

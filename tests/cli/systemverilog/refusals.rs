@@ -14,7 +14,7 @@ fn a_construct_that_is_not_supported_is_named() {
     refused("property r; a and (1 |=> r); endproperty assert property (r);", "recursive");
     refused("initial begin @(posedge clk); p: assert (a); end", "a process that waits");
     refused("final p: assert (a);", "a `final` block");
-    refused("initial #1 p: assert (a);", "`p` cannot be checked");
+    refused("logic q; always @(posedge clk) q <= a; initial #1 p: assert (q);", "`p` cannot be checked");
     refused("initial expect (a ##1 b);", "`expect`, which waits");
     refused("logic seen = 0; cover property (a) seen <= 1; assert property (!seen);", "assigns `seen`");
     refused("sequence s; a ##1 b; endsequence assert property (!s);", "sequence");
