@@ -39,7 +39,7 @@ pub struct Args {
     /// The script; with none, commands are read from standard input
     #[arg(value_name = "SCRIPT")]
     script: Option<PathBuf>,
-    /// How often each clock ticks during the reset [default: 1]
+    /// How often each clock ticks during the reset [default: 1, or 8 for `assume -reset` with several clocks]
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=u64::from(MAX_TICKS)))]
     reset_steps: Option<usize>,
     /// Check only the K-th of N shares of the properties of each `prove`

@@ -7,6 +7,10 @@ use crate::setup::Given;
 
 const RESET: Syntax = Syntax { options: "-expression -none -clear", idle: "" };
 
+/// The ticks of each of several clocks under `assume -reset`, unless the user gives a number. A script that drives
+/// its own resets counts on them to have passed through the synchronisers before its first cycle.
+pub const CROSSING_TICKS: usize = 8;
+
 /// The other tool's own name for the time of the reset, which says nothing of the design.
 const FORMAL_RESET: &str = ":global_formal_reset";
 

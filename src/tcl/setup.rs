@@ -2,7 +2,7 @@
 //! names.
 
 use super::reading::Design;
-use super::resets::{level, levels};
+use super::resets::{CROSSING_TICKS, level, levels};
 use super::session::{Session, State};
 use super::tasks::Task;
 use super::words::{Call, Value};
@@ -61,6 +61,9 @@ impl State {
         let (clocks, warning) = self.clocks.setup();
         let (mut warnings, outline) = (Vec::from_iter(warning), &design.outline);
         let cut: Vec<String> = setup.cuts.iter().map(|it| outline.below_top(&it.text).to_owned()).collect();
+        if setup.reset_steps == 0 && setup.reset_again && clocks.len() > 1 {
+            setup.reset_steps = CROSSING_TICKS;
+        }
         setup.clocks = clocks;
         for clock in &mut setup.clocks {
             let is_inside = |signal: &mut Given| {
@@ -166,6 +169,9 @@ impl State {
             match (premise.kind, assumed.get(premise.name.as_str())) {
                 (PremiseKind::Assumption, Some(&id)) => {
                     premise.name = task.qualified(&self.properties[id].name)
+                }
+                (PremiseKind::Reset, _) if source.setup.reset_steps > 1 => {
+                    premise.name += &format!(" for {} ticks", source.setup.reset_steps);
                 }
                 (PremiseKind::Cut, _) => premise.name = task.qualified(&premise.name),
                 _ => {}

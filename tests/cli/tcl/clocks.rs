@@ -67,3 +67,18 @@ fn with_no_phase_a_reset_ends_at_each() {
     let flags = ["check", "top.sv", "-j", "1", "--clock", "slow=fast/3", "--reset", "rst", "--assert"];
     scratch.lor(&[&flags[..], &["@(posedge fast) age == 1 |-> !ticked"]].concat()).exits(FAIL);
 }
+
+#[test]
+fn an_assumed_reset_passes_through_a_synchroniser() {
+    let design = "module top (input fast, slow, rst); logic [2:0] late;
+        always @(posedge slow) late <= {late, rst};
+        through: assert property (@(posedge fast) rst |-> late[2]); endmodule";
+    let start =
+        "analyze top.sv\nelaborate\nclock fast\nclock slow -factor 2\nreset -none\nassume -reset rst\n";
+    let scratch = with_design(design);
+    scratch
+        .tcl(&format!("{start}assume -bound 1 rst\nassume {{##1 !rst}}\nprove -all"))
+        .exits(PASS)
+        .prints("rst for 8 ticks");
+    scratch.lor(&["tcl", "run.tcl", "-j", "1", "--reset-steps", "2"]).exits(FAIL);
+}
