@@ -51,6 +51,8 @@ mod analysis;
 
 mod equiv;
 
+mod coverage;
+
 mod library;
 
 mod tcl;

@@ -1,5 +1,9 @@
 //! `lor.yaml`, version 1, read and checked without a design. `docs/lor.schema.json` says the same.
 
+mod waivers;
+
+pub use waivers::*;
+
 use super::{Effort, RelationKind};
 pub use crate::base::yaml::Name;
 use crate::base::yaml::{Document, Fields, Node, Place, Value};
@@ -63,6 +67,7 @@ pub struct Config {
     pub search: Search,
     /// What it says of the environment, which the reading of the design has to take.
     pub setup: Setup,
+    pub waivers: Vec<Waiver>,
 }
 
 impl Default for Config {
@@ -74,6 +79,7 @@ impl Default for Config {
             auto: true,
             search,
             setup: Setup::default(),
+            waivers: Vec::new(),
         }
     }
 }
@@ -91,6 +97,7 @@ impl Config {
         }
         setup::config::read(&config.document, &mut config.setup)?;
         config.search = config.read_search(&fields)?;
+        config.waivers = config.waivers(fields.get("waivers"))?;
         match fields.get("relax") {
             None | Some(Node { value: Value::Null, .. }) => {}
             Some(Node { value: Value::List(items), .. }) => {

@@ -10,6 +10,7 @@ mod lower;
 pub mod netlist;
 pub mod outline;
 pub mod place;
+pub mod probed;
 pub mod rtlil;
 pub mod scoreboard;
 mod slang;

@@ -21,8 +21,8 @@ pub const KEYS: [&str; 14] = [
     "known_outputs",
 ];
 
-/// The keys that say how to search, which others read.
-pub const OTHER_KEYS: [&str; 5] = ["version", "relax", "auto", "relations", "effort"];
+/// The keys that say how to search and what to waive, which others read.
+pub const OTHER_KEYS: [&str; 6] = ["version", "relax", "auto", "relations", "effort", "waivers"];
 
 pub const CLOCK_KEYS: [&str; 4] = ["name", "phase", "inputs", "both_edges"];
 

@@ -11,7 +11,8 @@ use super::watch::Watch;
 use super::{Exit, console, failures, summary};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, output, text};
-use crate::evidence::outcome::Outcome;
+use crate::check::Job;
+use crate::evidence::outcome::{Outcome, Progress};
 use crate::evidence::report::{Mode, Report, Verdict};
 use crate::frontend::Loaded;
 use crate::model::Model;
@@ -47,6 +48,11 @@ pub trait Subject: Send + Sync + 'static {
     /// Its `lor.yaml`.
     fn config(&self) -> Option<&Path>;
 
+    /// Whether a design with no property is an error.
+    fn needs_properties(&self) -> bool {
+        true
+    }
+
     /// The files that `load` writes.
     fn outputs(&self) -> Vec<&Path> {
         Vec::new()
@@ -57,6 +63,17 @@ pub trait Subject: Send + Sync + 'static {
     /// The parameters of the top module, as its instance in a test bench has them.
     fn parameters(&self) -> Result<String> {
         Ok(String::new())
+    }
+
+    fn check(
+        &self,
+        model: &Model,
+        job: &Job,
+        mode: Mode,
+        stop: &Stop,
+        observe: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome> {
+        analysis::run(model, job, mode, stop, observe)
     }
 
     /// May add to `report`. Gives lines for the summary, which come before the verdict.
@@ -105,6 +122,7 @@ pub fn run_on(args: CheckArgs, subject: Arc<dyn Subject>) -> Result<Exit> {
 
     let mut report = Report::undecided(args.mode, args.options(&*subject).steps(), watch.interruption());
     report.warnings.clone_from(&monitor.warnings);
+    report.may_be_empty = !subject.needs_properties();
     let mut fault = found.as_ref().err().cloned();
     let mut outcome = None;
     if let (Ok(found), Some(model)) = (found, &monitor.model) {
@@ -156,7 +174,7 @@ fn load_and_check(
     job.writes_proof = args.artifacts.writes_proof();
     let (selected, warnings) = (job.properties.clone(), loaded.warnings);
     tell(News::Loaded { model: Arc::clone(&model), selected, warnings });
-    analysis::run(&model, &job, args.mode, stop, &mut |progress| tell(News::Progress(progress)))
+    subject.check(&model, &job, args.mode, stop, &mut |progress| tell(News::Progress(progress)))
 }
 
 /// Writes the files that were asked for, and enters their names in `report`.

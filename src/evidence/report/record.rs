@@ -60,7 +60,8 @@ impl Report {
         let is_beyond =
             self.mode == Mode::Bmc && self.vacuous_from.is_some_and(|step| Some(step) >= self.depth);
         // BTOR2 and AIGER call such a model safe, and sby has a rule of its own.
-        if model.file.is_some() || self.verdict == Verdict::Fail || is_beyond {
+        let is_excused = model.file.is_some() || (self.may_be_empty && model.properties.is_empty());
+        if is_excused || self.verdict == Verdict::Fail || is_beyond {
             self.warnings.push(emptiness);
         } else {
             self.record_error(&Error::new(emptiness));

@@ -234,6 +234,7 @@ impl<'a> Process<'a, '_> {
                     Preincrement | Postincrement => self.cells.add(&before, &number(1, before.len())),
                     _ => self.cells.subtract(&before, &number(1, before.len())),
                 };
+                let after = self.relaxed(operand, after);
                 self.write(&target, &after, false)?;
                 Ok(if matches!(operator, Preincrement | Predecrement) { after } else { before })
             }
