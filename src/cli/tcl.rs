@@ -8,22 +8,24 @@ use super::{Exit, failures, summary};
 use crate::analysis;
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, output, text};
+use crate::check::Job;
+use crate::coverage::{self, Measured, Request};
 use crate::evidence::outcome::Outcome;
-use crate::evidence::report::{Interruption, Report};
+use crate::evidence::report::{Interruption, Mode, Report};
 use crate::evidence::waveform::waveform;
 use crate::frontend::outline::Outline;
 use crate::frontend::{self, Loaded, Source};
 use crate::library::Options;
 use crate::model::Model;
-use crate::regress::Part;
+use crate::regress::{Part, check_page};
 use crate::setup::MAX_TICKS;
-use crate::tcl::{self, Counterexample, Ending, Host, Input, Question};
+use crate::tcl::{self, Counterexample, Ending, Host, Input, Measurement, Question};
 use clap::builder::RangedU64ValueParser;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,6 +86,12 @@ pub struct Args {
     quiet: bool,
 }
 
+impl Args {
+    fn name(&self) -> String {
+        text::name(self.script.as_deref().unwrap_or("-".as_ref()))
+    }
+}
+
 struct Terminal<'a> {
     args: &'a Args,
     /// Of the whole session.
@@ -133,8 +141,7 @@ fn publish(args: &Args, report: &mut Report, counterexamples: &[Counterexample])
     }
     args.json.iter().try_for_each(|path| output::write(path, report.to_json().as_bytes()))?;
     if let Some(path) = args.html.clone() {
-        Page { path, name: text::name(args.script.as_deref().unwrap_or("-".as_ref())), waveforms }
-            .write(report)?;
+        Page { path, name: args.name(), waveforms }.write(report)?;
     }
     match (report.properties.is_empty() && report.interrupted.is_none(), args.quiet || args.script.is_none())
     {
@@ -148,6 +155,22 @@ impl Terminal<'_> {
     /// The watch of one piece of work.
     fn watch(&self, time_limit: Option<Duration>) -> Watch {
         Watch::new([time_limit, self.time_left()].into_iter().flatten().min(), self.args.memory)
+    }
+
+    fn job(&self, model: &Model, mode: Mode) -> Result<Job> {
+        let (jobs, seed, cache) = (self.args.jobs.unwrap_or(0), self.args.seed, self.args.cache.clone());
+        Options { mode, keep_going: true, jobs, seed, cache, ..Options::default() }.job(model)
+    }
+
+    fn monitor(&self, model: &Arc<Model>, job: &Job, mode: Mode) -> Monitor {
+        let verbosity = match (self.args.quiet, self.args.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (_, true) => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        };
+        let (mut monitor, selected) = (Monitor::new(verbosity, mode), job.properties.clone());
+        monitor.hear(Some(News::Loaded { model: Arc::clone(model), selected, warnings: Vec::new() }));
+        monitor
     }
 
     fn end_work(&mut self) {
@@ -195,6 +218,13 @@ impl Host for Terminal<'_> {
         failures::describe(model, outcome)
     }
 
+    fn render_coverage(&self, report: &Report, as_page: bool) -> String {
+        match &report.coverage {
+            Some(coverage) if !as_page => super::coverage::summary(coverage, None),
+            _ => check_page(&self.args.name(), report, &[]),
+        }
+    }
+
     fn interruption(&mut self) -> Option<Interruption> {
         self.watch.is_interrupted();
         self.watch.interruption()
@@ -221,22 +251,9 @@ impl Host for Terminal<'_> {
     }
 
     fn check(&mut self, question: Question) -> Result<(Outcome, Option<Interruption>)> {
-        let (Question { model, mode, properties, proved, time_limit }, args) = (question, self.args);
-        let (jobs, cache) = (args.jobs.unwrap_or(0), args.cache.clone());
-        let mut job = Options { mode, keep_going: true, jobs, seed: args.seed, cache, ..Options::default() }
-            .job(&model)?;
-        job.properties.clone_from(&properties);
-        let verbosity = match (args.quiet, args.verbose) {
-            (true, _) => Verbosity::Quiet,
-            (_, true) => Verbosity::Verbose,
-            _ => Verbosity::Normal,
-        };
-        let (mut monitor, mut watch) = (Monitor::new(verbosity, mode), self.watch(time_limit));
-        monitor.hear(Some(News::Loaded {
-            model: Arc::clone(&model),
-            selected: properties,
-            warnings: Vec::new(),
-        }));
+        let Question { model, mode, properties, proved, time_limit } = question;
+        let job = Job { properties, ..self.job(&model, mode)? };
+        let (mut monitor, mut watch) = (self.monitor(&model, &job, mode), self.watch(time_limit));
         let found = watch.follow(
             move |stop, tell| {
                 analysis::run_beside(&proved, &model, &job, mode, stop, &mut |it| tell(News::Progress(it)))
@@ -245,5 +262,29 @@ impl Host for Terminal<'_> {
         );
         self.end_work();
         Ok((found?.unwrap_or_else(|| monitor.outcome()), watch.interruption()))
+    }
+
+    fn measure(&mut self, measurement: Measurement) -> Result<Option<Measured>> {
+        let Measurement { source, model, time_limit } = measurement;
+        let (job, model, (sender, known)) =
+            (self.job(&model, Mode::Prove)?, Arc::new(model), mpsc::channel());
+        let (mut monitor, mut latest) = (self.monitor(&model, &job, Mode::Prove), None);
+        let request = Request {
+            deadline: time_limit.and_then(|it| Instant::now().checked_add(it)),
+            ..Request::default()
+        };
+        let ended = self.watch(time_limit).follow(
+            move |stop, tell| {
+                let (observe, publish) =
+                    (&mut |it| tell(News::Progress(it)), &mut |it| drop(sender.send(it)));
+                coverage::run(&source, &model, &job, &request, stop, observe, publish)
+            },
+            |news| {
+                latest = known.try_iter().last().or(latest.take());
+                monitor.hear(news);
+            },
+        );
+        self.end_work();
+        ended.map(|_| known.try_iter().last().or(latest))
     }
 }

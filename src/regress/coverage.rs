@@ -5,8 +5,8 @@ use crate::evidence::coverage::{Coverage, Subject};
 use serde::Deserialize;
 use std::path::Path;
 
-/// What `coverage.py` leaves in a job's folder: the report of `lor coverage`, or only why there is none.
-const REPORT: &str = "coverage.json";
+/// What `coverage.py` or a script leaves in a job's folder: the report of `lor coverage`, or only why there is none.
+pub const REPORT: &str = "coverage.json";
 
 #[derive(Deserialize)]
 struct Report {

@@ -1,6 +1,7 @@
 //! A Tcl script as a task. Its job is `lor tcl-job`, which runs `lor tcl` in the script's folder and leaves the files
 //! that a job of sby's does.
 
+use super::coverage;
 use super::executor::{describe, end_with_parent, last_words};
 use super::files::TaskFile;
 use super::outcome::{ENGINE, REPORT};
@@ -85,6 +86,7 @@ pub fn run_script_job() -> Result<()> {
             *vcd = Path::new(vcd).file_name().unwrap_or_default().display().to_string();
         }
         output::write(&engine.join(REPORT), report.to_json().as_bytes())?;
+        leave_coverage(report, home, folder)?;
     }
     let ending = || format!("lor tcl {}{}", describe(status), last_words(&folder.join(LOG)));
     let (verdict, cause) = match &report {
@@ -103,11 +105,23 @@ pub fn run_script_job() -> Result<()> {
         "has_folder": true,
         "cause": cause,
         "complaints": [],
-        "killed": is_killed.then(|| "lor tcl was stopped by a signal"),
+        "killed": is_killed.then_some("lor tcl was stopped by a signal"),
         "seconds": start.elapsed().as_millis() as f64 / 1e3,
         "host": host_name(),
     });
     write_json(&request.record, &record)
+}
+
+/// For `--coverage`, with the sources under paths that do not start at the script's folder `home`.
+fn leave_coverage(report: &Report, home: &Path, folder: &Path) -> Result<()> {
+    let path = folder.join(coverage::REPORT);
+    let Some(mut measured) = report.coverage.clone() else {
+        return write_json(&path, &json!({ "error": "the script has no `check_cov -measure`" }));
+    };
+    for subject in measured.items.iter_mut().map(|item| &mut item.subject).chain(&mut measured.reached) {
+        subject.source = home.join(&subject.source).display().to_string();
+    }
+    write_json(&path, &measured)
 }
 
 fn host_name() -> String {

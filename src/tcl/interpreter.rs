@@ -25,15 +25,16 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn start() -> Result<Self> {
+    /// With `outlasts_control_c`, that key is left to lor.
+    pub fn start(outlasts_control_c: bool) -> Result<Self> {
         let program =
             named_by("TCLSH")?.or_else(|| find_program("tclsh8.6")).or_else(|| find_program("tclsh"));
         let program = program.ok_or_else(|| Error::new(MISSING))?;
         let failed = |cause| Error::new(format!("cannot run {}: {cause}", program.display()));
-        Self::spawn(Command::new(&program)).map_err(failed)
+        Self::spawn(Command::new(&program), outlasts_control_c).map_err(failed)
     }
 
-    fn spawn(mut command: Command) -> io::Result<Self> {
+    fn spawn(mut command: Command, outlasts_control_c: bool) -> io::Result<Self> {
         let mut prelude = NamedTempFile::with_suffix(".tcl")?;
         prelude.write_all(PRELUDE.as_bytes())?;
         let ((its_input, pipe), (reader, its_output)) = (io::pipe()?, io::pipe()?);
@@ -44,8 +45,9 @@ impl Interpreter {
             command.pre_exec(move || {
                 #[cfg(target_os = "linux")]
                 libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-                // lor decides what Ctrl-C ends.
-                libc::signal(libc::SIGINT, libc::SIG_IGN);
+                if outlasts_control_c {
+                    libc::signal(libc::SIGINT, libc::SIG_IGN);
+                }
                 for descriptor in descriptors {
                     libc::fcntl(descriptor, libc::F_SETFD, 0);
                 }

@@ -7,9 +7,10 @@
 //! | Which command does what | `session`, `settings` |
 //! | What the script has said so far | `reading`, `clocks`, `resets`, `tasks`, `properties`, `names` |
 //! | The same as a set-up | `setup` |
-//! | Verdicts | `prove`, `ledger`, `report`, `queries` |
+//! | Verdicts | `prove`, `ledger`, `report`, `queries`, `coverage` |
 
 mod clocks;
+mod coverage;
 mod interpreter;
 mod ledger;
 mod names;
@@ -29,6 +30,7 @@ pub use ledger::Counterexample;
 pub use session::{Ending, run};
 
 use crate::base::{Error, Result};
+use crate::coverage::Measured;
 use crate::evidence::outcome::{Outcome, Status};
 use crate::evidence::report::{Interruption, Mode, Report};
 use crate::frontend::outline::Outline;
@@ -58,6 +60,13 @@ pub struct Question {
     pub time_limit: Option<Duration>,
 }
 
+/// One measurement of coverage. The model is that of the source, with its own names.
+pub struct Measurement {
+    pub source: Source,
+    pub model: Model,
+    pub time_limit: Option<Duration>,
+}
+
 /// The command line's side of a session: it prints, and it runs what takes long within the user's limits.
 pub trait Host {
     fn print(&mut self, text: &str) -> Result<()>;
@@ -66,6 +75,7 @@ pub trait Host {
     /// Prints what one `prove` has found. `explanation` is from [`Self::explain`].
     fn show(&mut self, report: &Report, explanation: String) -> Result<()>;
     fn explain(&self, model: &Model, outcome: &Outcome) -> String;
+    fn render_coverage(&self, report: &Report, as_page: bool) -> String;
 
     /// What ends the whole session, if anything does.
     fn interruption(&mut self) -> Option<Interruption>;
@@ -79,4 +89,6 @@ pub trait Host {
     fn load(&mut self, source: Source) -> Result<Loaded>;
     /// What is known at the end, and what has ended the run early.
     fn check(&mut self, question: Question) -> Result<(Outcome, Option<Interruption>)>;
+    /// What is known at the end, if anything is.
+    fn measure(&mut self, measurement: Measurement) -> Result<Option<Measured>>;
 }

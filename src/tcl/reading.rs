@@ -139,7 +139,7 @@ impl Session<'_> {
 
     /// A script's verdict is about each of its designs. Who sits at a terminal has seen those of the last.
     fn forget_design(&mut self) {
-        self.state = State::default();
+        (self.state, self.covered) = Default::default();
         if self.input == Input::Terminal {
             self.ledger = Default::default();
         }

@@ -58,7 +58,7 @@ fn summary(entries: &[Entry]) -> String {
     [(Keyword::Assert, "assertions"), (Keyword::Cover, "covers")].map(line).concat()
 }
 
-fn write(call: &Call, words: &Words, file: &Given, bytes: &[u8]) -> Result<Value> {
+pub fn write(call: &Call, words: &Words, file: &Given, bytes: &[u8]) -> Result<Value> {
     let path = call.folder.join(&file.text);
     if path.is_file() && !words.has("-force") {
         return Err(words.error(format_args!("would overwrite {}: give `-force`", path.display())));

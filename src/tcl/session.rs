@@ -1,6 +1,7 @@
 //! A session from its first command to its report.
 
 use super::clocks::Clocks;
+use super::coverage::Covered;
 use super::interpreter::Interpreter;
 use super::ledger::{Counterexample, Ledger};
 use super::properties::Property;
@@ -18,11 +19,12 @@ use std::time::Duration;
 
 type Command = fn(&mut Session, &Call) -> Result<Value>;
 
-const COMMANDS: [(&str, Command); 23] = [
+const COMMANDS: [(&str, Command); 24] = [
     ("abstract", |it, call| it.abstract_values(call)),
     ("analyze", |it, call| it.analyze(call)),
     ("assert", |it, call| it.property(Keyword::Assert, call)),
     ("assume", |it, call| it.property(Keyword::Assume, call)),
+    ("check_cov", |it, call| it.check_cov(call)),
     ("clear", |it, call| it.clear(call)),
     ("clock", |it, call| it.clock(call)),
     ("cover", |it, call| it.property(Keyword::Cover, call)),
@@ -55,6 +57,7 @@ pub struct Session<'a> {
     pub state: State,
     pub time_limit: Option<Duration>,
     pub ledger: Ledger,
+    pub covered: Covered,
     /// Those that have been shown.
     warnings: Vec<String>,
     /// The first error. A script that catches it and goes on has left something out.
@@ -93,8 +96,9 @@ pub fn run(input: Input, host: &mut dyn Host) -> Ending {
             return Ending { report, counterexamples, fault: Some((error, false)) };
         }
     };
-    let (files, state, time_limit, ledger, warnings, fault) = Default::default();
-    let mut session = Session { host, tcl, input, files, state, time_limit, ledger, warnings, fault };
+    let (files, state, time_limit, ledger, covered, warnings, fault) = Default::default();
+    let mut session =
+        Session { host, tcl, input, files, state, time_limit, ledger, covered, warnings, fault };
     let ended = session.converse();
     session.conclude(ended)
 }
@@ -108,7 +112,7 @@ fn start(input: &Input) -> Result<Interpreter> {
         Input::Terminal => ("terminal", String::new()),
         Input::Pipe => ("pipe", String::new()),
     };
-    let mut tcl = Interpreter::start()?;
+    let mut tcl = Interpreter::start(*input == Input::Terminal)?;
     // Tcl has a `clock` too, so the prelude tells the two apart.
     let names = COMMANDS.iter().map(|it| it.0).filter(|&name| name != "clock");
     tcl.send(mode, [script.as_str()].into_iter().chain(names))?;
@@ -217,7 +221,7 @@ impl Session<'_> {
         let is_terminal = self.input == Input::Terminal;
         let interruption = if matches!(ended, Ok(Some(_))) { None } else { self.host.interruption() };
         let (mut report, counterexamples) = self.ledger.conclude(interruption);
-        report.warnings = self.warnings;
+        (report.warnings, report.coverage) = (self.warnings, self.covered.coverage());
         let caught = self.fault.filter(|_| !is_terminal);
         let fault = match (ended, caught, &self.input) {
             (Err(error), ..) if interruption.is_none() || error.is_bug() => Some((error, false)),
@@ -258,12 +262,11 @@ impl Session<'_> {
     /// The same for a command that needs a design.
     pub fn parse_with_design(&mut self, call: &Call, syntax: &Syntax) -> Result<(Words, Arc<Design>)> {
         let words = self.parse(call, syntax)?;
-        let design = self
-            .state
-            .design
-            .clone()
-            .ok_or_else(|| words.error("needs a design: `elaborate` comes first"))?;
-        Ok((words, design))
+        self.design(&words).map(|design| (words, design))
+    }
+
+    pub fn design(&self, words: &Words) -> Result<Arc<Design>> {
+        self.state.design.clone().ok_or_else(|| words.error("needs a design: `elaborate` comes first"))
     }
 
     /// The elements of some Tcl lists.

@@ -4,7 +4,6 @@
 use super::reading::Design;
 use super::resets::{CROSSING_TICKS, level, levels};
 use super::session::{Session, State};
-use super::tasks::Task;
 use super::words::{Call, Value};
 use crate::base::{Error, Result};
 use crate::frontend::Source;
@@ -43,6 +42,11 @@ impl State {
         members
             .filter(move |(id, it)| it.role(self.properties[**id].keyword) == Some(role))
             .map(|(&id, _)| id)
+    }
+
+    /// The same, by what the model calls them.
+    pub fn by_label(&self, task: usize, role: Keyword) -> FxHashMap<&str, usize> {
+        self.in_role(task, role).map(|id| (self.properties[id].label.as_str(), id)).collect()
     }
 
     /// With it come warnings.
@@ -115,7 +119,7 @@ impl State {
         setup.reset_again
     }
 
-    fn source(&self, design: &Design, task: usize, basis: &Basis) -> Result<Source> {
+    pub fn source(&self, design: &Design, task: usize, basis: &Basis) -> Result<Source> {
         let (mut setup, members) = (basis.environment.clone(), &self.tasks[task].members);
         let (mut changed, mut unchanged) = (Vec::new(), FxHashSet::default());
         for (id, property) in self.properties.iter().enumerate() {
@@ -150,11 +154,8 @@ impl State {
 
     /// Gives the script's names to the properties and the premises of `model`.
     fn rename(&self, task: usize, role: Keyword, source: &Source, mut model: Model) -> Modelled {
-        let by_label = |role| -> FxHashMap<&str, usize> {
-            self.in_role(task, role).map(|id| (self.properties[id].label.as_str(), id)).collect()
-        };
-        let (checked, assumed, task): (_, _, &Task) =
-            (by_label(role), by_label(Keyword::Assume), &self.tasks[task]);
+        let (checked, assumed) = (self.by_label(task, role), self.by_label(task, Keyword::Assume));
+        let task = &self.tasks[task];
         let mut indices = BTreeMap::new();
         for (index, property) in model.properties.iter_mut().enumerate() {
             if let Some(&id) = checked.get(property.name.as_str()) {

@@ -2,7 +2,7 @@
 
 mod summary;
 
-pub use summary::total_line;
+pub use summary::{summary, total_line};
 
 use super::Exit;
 use super::check::{self, CheckArgs, Subject};

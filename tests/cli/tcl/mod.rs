@@ -1,6 +1,7 @@
 //! `lor tcl`, on small designs whose verdicts turn on the meaning of one command.
 
 mod clocks;
+mod coverage;
 mod language;
 mod prompt;
 mod properties;
