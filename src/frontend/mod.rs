@@ -19,6 +19,6 @@ mod sva;
 pub mod verilog;
 pub mod yosys;
 
-pub use load::load;
+pub use load::{load, read_netlist};
 pub use slang::kept::Kept;
 pub use source::{Loaded, Source, is_identifier};
