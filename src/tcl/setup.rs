@@ -2,9 +2,8 @@
 //! names.
 
 use super::reading::Design;
-use super::resets::{level, levels};
+use super::resets::{CROSSING_TICKS, level, levels};
 use super::session::{Session, State};
-use super::tasks::Task;
 use super::words::{Call, Value};
 use crate::base::{Error, Result};
 use crate::frontend::Source;
@@ -45,6 +44,11 @@ impl State {
             .map(|(&id, _)| id)
     }
 
+    /// The same, by what the model calls them.
+    pub fn by_label(&self, task: usize, role: Keyword) -> FxHashMap<&str, usize> {
+        self.in_role(task, role).map(|id| (self.properties[id].label.as_str(), id)).collect()
+    }
+
     /// With it come warnings.
     pub fn basis(&self, design: &Design, task: usize) -> Result<(Basis, Vec<String>)> {
         let (mut setup, assumptions) =
@@ -61,6 +65,9 @@ impl State {
         let (clocks, warning) = self.clocks.setup();
         let (mut warnings, outline) = (Vec::from_iter(warning), &design.outline);
         let cut: Vec<String> = setup.cuts.iter().map(|it| outline.below_top(&it.text).to_owned()).collect();
+        if setup.reset_steps == 0 && setup.reset_again && clocks.len() > 1 {
+            setup.reset_steps = CROSSING_TICKS;
+        }
         setup.clocks = clocks;
         for clock in &mut setup.clocks {
             let is_inside = |signal: &mut Given| {
@@ -112,7 +119,7 @@ impl State {
         setup.reset_again
     }
 
-    fn source(&self, design: &Design, task: usize, basis: &Basis) -> Result<Source> {
+    pub fn source(&self, design: &Design, task: usize, basis: &Basis) -> Result<Source> {
         let (mut setup, members) = (basis.environment.clone(), &self.tasks[task].members);
         let (mut changed, mut unchanged) = (Vec::new(), FxHashSet::default());
         for (id, property) in self.properties.iter().enumerate() {
@@ -147,11 +154,8 @@ impl State {
 
     /// Gives the script's names to the properties and the premises of `model`.
     fn rename(&self, task: usize, role: Keyword, source: &Source, mut model: Model) -> Modelled {
-        let by_label = |role| -> FxHashMap<&str, usize> {
-            self.in_role(task, role).map(|id| (self.properties[id].label.as_str(), id)).collect()
-        };
-        let (checked, assumed, task): (_, _, &Task) =
-            (by_label(role), by_label(Keyword::Assume), &self.tasks[task]);
+        let (checked, assumed) = (self.by_label(task, role), self.by_label(task, Keyword::Assume));
+        let task = &self.tasks[task];
         let mut indices = BTreeMap::new();
         for (index, property) in model.properties.iter_mut().enumerate() {
             if let Some(&id) = checked.get(property.name.as_str()) {
@@ -166,6 +170,9 @@ impl State {
             match (premise.kind, assumed.get(premise.name.as_str())) {
                 (PremiseKind::Assumption, Some(&id)) => {
                     premise.name = task.qualified(&self.properties[id].name)
+                }
+                (PremiseKind::Reset, _) if source.setup.reset_steps > 1 => {
+                    premise.name += &format!(" for {} ticks", source.setup.reset_steps);
                 }
                 (PremiseKind::Cut, _) => premise.name = task.qualified(&premise.name),
                 _ => {}
