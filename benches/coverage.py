@@ -8,9 +8,9 @@ import csv
 import json
 import random
 import re
+import resource
 import subprocess
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,11 @@ from typing import Any
 FLAGS = {"reset": "--reset", "includes": "-I", "defines": "-D", "params": "--param"}
 # The statuses get this many times the time of the proof, and at least so many seconds.
 FACTOR, LEAST_SECONDS = 10, 10.0
+
+
+def processor_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 class Design:
@@ -29,17 +34,17 @@ class Design:
         self.flags += [word for key, flag in FLAGS.items() for it in row[key].split() for word in (flag, it)]
 
     def run(self, command: str, limit: float, *more: str, files: list[str] | None = None) -> tuple[Any, float]:
-        """The report, and the wall time."""
+        """The report, and the processor time."""
         with tempfile.NamedTemporaryFile("r", suffix=".json") as report:
             words = [self.lor, command, *(files or self.files), *self.flags, *more]
-            start = time.monotonic()
+            start = processor_time()
             subprocess.run(
                 [*words, f"--timeout={limit}", f"--json={report.name}"],
                 cwd=self.folder,
                 capture_output=True,
                 check=False,
             )
-            return json.loads(Path(report.name).read_bytes()), time.monotonic() - start
+            return json.loads(Path(report.name).read_bytes()), processor_time() - start
 
     def freed(self, item: Any, limit: float) -> float | None:
         """The time of a plain check of the text in which the assignment gives a free value."""

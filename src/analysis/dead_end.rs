@@ -59,7 +59,7 @@ impl Search<'_> {
         };
         // Some run has `lasts` steps, and none has `ends`.
         let (mut ends, mut steps) = (depth + 1, depth);
-        while lasts + 1 < ends {
+        while lasts.saturating_add(1) < ends {
             match self.has_run(&self.model.constraints, steps)? {
                 Some(true) => lasts = steps,
                 Some(false) => ends = steps,

@@ -4,7 +4,7 @@
 //!
 //! | Part | Files |
 //! |---|---|
-//! | The model of one question | `variant`, `context` |
+//! | The model of one question | `variant`, `context`, `readers` |
 //! | What runs, and what changes | `events`, `reach` |
 //! | What the assertions catch | `catches/` |
 //! | From those to statuses | `study`, `turns`, `items`, `waivers` |
@@ -18,6 +18,7 @@ mod items;
 mod lcov;
 mod merge;
 mod reach;
+mod readers;
 mod study;
 mod suggest;
 mod turns;

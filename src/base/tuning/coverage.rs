@@ -18,6 +18,9 @@ pub mod turns {
 }
 
 pub mod search {
+    /// The least assignments in a part of the design that is searched alone, and the most such parts.
+    pub const LEAST_PART: usize = 200;
+    pub const MOST_PARTS: usize = 40;
     /// The steps of the first random runs. Most faults show within a few steps, and a short trace is soon replayed.
     pub const FIRST_RUN: usize = 8;
     /// The steps of the longest random runs in a search's first turn. Each later turn doubles them.

@@ -1,8 +1,10 @@
 //! A variant in which faults are sought, and the judge of its traces.
 
 use super::Catches;
+use super::parts::Part;
 use crate::base::{Error, Meter, Result, output};
 use crate::circuit::{BitTrace, Blasted, blast};
+use crate::coverage::context::Turn;
 use crate::coverage::variant::{Relaxation, Variant};
 use crate::evidence::waveform::waveform;
 use crate::model::{Trace, replay};
@@ -34,24 +36,46 @@ impl Catches<'_> {
         Bench { variant: Variant::new(self.context.probed, model, relaxation), assertions }
     }
 
-    /// The bench of all open assignments and of all that a finite run can break, with its circuit.
-    pub(super) fn blasted_bench(&mut self, meter: &Meter) -> Option<(Bench, Blasted)> {
-        let relaxation = Relaxation { sites: &self.open_sites(), is_pooled: true };
-        let bench = self.bench(self.breakable().collect(), relaxation);
+    /// The bench of what is open in a part, with its circuit.
+    pub(super) fn blasted_bench(&mut self, part: usize, meter: &Meter) -> Option<(Bench, Blasted)> {
+        let Part { sites, assertions, .. } = &self.parts[part];
+        let sites: Vec<usize> = sites.iter().copied().filter(|&site| self.is_open(site)).collect();
+        let assertions = assertions.iter().copied().filter(|it| self.held.contains_key(it));
+        let bench = self.bench(assertions.collect(), Relaxation { sites: &sites, is_pooled: true });
         let blasted = blast(&bench.variant.model, meter);
         self.is_too_large = blasted.is_err();
         Some((bench, blasted.ok()?))
     }
 
-    fn breakable(&self) -> impl Iterator<Item = usize> {
-        self.held.keys().copied().filter(|&assertion| self.context.probed.model.is_safety(assertion))
+    /// The parts in which random runs and bounded search have anything to look for.
+    pub(super) fn open_parts(&self) -> impl Iterator<Item = usize> {
+        (0..self.parts.len()).filter(|&part| {
+            let Part { sites, assertions, .. } = &self.parts[part];
+            !self.is_too_large
+                && assertions.iter().any(|it| self.held.contains_key(it))
+                && sites.iter().any(|&site| self.is_open(site))
+        })
     }
 
-    /// Whether random runs and bounded search have anything to look for.
     pub fn can_search(&self) -> bool {
-        !self.is_too_large
-            && self.breakable().next().is_some()
-            && (0..self.fates.len()).any(|site| self.is_open(site))
+        self.open_parts().next().is_some()
+    }
+
+    /// Gives each of `parts` its share of a turn.
+    pub(super) fn share(
+        &mut self,
+        parts: &[usize],
+        allowance: u64,
+        search: impl Fn(&mut Self, usize, u64) -> Result<Turn>,
+    ) -> Result<Turn> {
+        let (all, mut whole) =
+            (parts.iter().map(|&it| self.parts[it].sites.len()).sum::<usize>(), Turn::default());
+        for &part in parts {
+            let share = allowance / all as u64 * self.parts[part].sites.len() as u64;
+            let turn = search(self, part, share)?;
+            whole = Turn { work: whole.work + turn.work, has_decided: whole.has_decided || turn.has_decided };
+        }
+        Ok(whole)
     }
 
     /// Replays a run of the bench's circuit on the word-level simulator.

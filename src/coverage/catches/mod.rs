@@ -2,12 +2,14 @@
 //!
 //! | Step | File |
 //! |---|---|
+//! | Parts of the design that no fault connects are searched apart | `parts` |
 //! | Random runs, each with its own fault, find most of those that are caught | `simulation` |
 //! | One bounded search over all the rest finds the shallow ones | `sieve` |
 //! | The engines prove for many at once that nothing fails, or find a deep trace | `proofs` |
 //! | Each trace is replayed before it counts | `bench` |
 
 mod bench;
+mod parts;
 mod proofs;
 mod sieve;
 mod simulation;
@@ -18,6 +20,7 @@ use super::context::Context;
 use crate::base::{Error, Result};
 use crate::evidence::coverage::Basis;
 use bench::Finding;
+use parts::Part;
 use proofs::Group;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -52,9 +55,9 @@ pub struct Catches<'a> {
     /// The folder for the waveform of each catch.
     traces: Option<&'a Path>,
     groups: Vec<Group>,
-    simulation: simulation::Progress,
-    /// The steps in which bounded search has found all that there is.
-    sieved: usize,
+    parts: Vec<Part>,
+    /// The turns that random runs have had.
+    simulations: u32,
     /// Whether the design is too large to blast whole.
     is_too_large: bool,
 }
@@ -69,7 +72,7 @@ impl<'a> Catches<'a> {
     ) -> Self {
         let count = context.probed.sites.len();
         let (fates, doubts) = (vec![Fate::Unasked; count], vec![None; count]);
-        let (refuted, groups, simulation, sieved, is_too_large) = Default::default();
+        let (refuted, groups, parts, simulations, is_too_large) = Default::default();
         let mut this = Self {
             context,
             held,
@@ -79,11 +82,13 @@ impl<'a> Catches<'a> {
             doubts,
             traces,
             groups,
-            simulation,
-            sieved,
+            parts,
+            simulations,
             is_too_large,
         };
         this.form_groups(sites);
+        let breakable = this.held.keys().copied().filter(|&it| context.probed.model.is_safety(it));
+        this.parts = parts::split(context.probed, &this.open_sites(), &breakable.collect::<Vec<_>>());
         this
     }
 

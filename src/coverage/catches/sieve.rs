@@ -16,29 +16,38 @@ impl Catches<'_> {
     }
 
     pub fn can_sieve(&self) -> bool {
-        self.sieved < self.sieve_steps() && self.can_search()
+        self.unsieved_parts().next().is_some()
+    }
+
+    fn unsieved_parts(&self) -> impl Iterator<Item = usize> {
+        self.open_parts().filter(|&part| self.parts[part].sieved < self.sieve_steps())
+    }
+
+    pub fn sieve(&mut self, allowance: u64) -> Result<Turn> {
+        self.share(&self.unsieved_parts().collect::<Vec<_>>(), allowance, Self::sieve_part)
     }
 
     /// A step that is hard to finish is passed over, since a later one may have easy faults.
-    pub fn sieve(&mut self, allowance: u64) -> Result<Turn> {
+    fn sieve_part(&mut self, part: usize, allowance: u64) -> Result<Turn> {
         let (meter, backend) = (&self.context.meter(), self.context.job.settings.backend);
-        let Some((bench, blasted)) = self.blasted_bench(meter) else { return Ok(Turn::default()) };
+        let Some((bench, blasted)) = self.blasted_bench(part, meter) else { return Ok(Turn::default()) };
         let (circuit, mut has_decided) = (&blasted.circuit, false);
         let mapping = Mapping::of(circuit, false, meter);
         let mut unroller = Unroller::new(circuit, &mapping, true, backend.long(meter), meter);
         let chosen = choice_latches(circuit).into_iter();
         let chosen: Vec<Lit> =
             chosen.map(|(latch, _)| unroller.lit(0, circuit.latches[latch].signal)).collect();
-        (0..self.sieved).for_each(|step| unroller.constrain(step));
+        (0..self.parts[part].sieved).for_each(|step| unroller.constrain(step));
         let deadline = meter.work() + allowance;
-        for step in (self.sieved..self.sieve_steps()).take_while(|_| meter.work() < deadline) {
+        for step in (self.parts[part].sieved..self.sieve_steps()).take_while(|_| meter.work() < deadline) {
             unroller.constrain(step);
             let bads: Vec<Lit> = circuit.bads.iter().map(|&bad| unroller.lit(step, bad)).collect();
             loop {
                 let budget = (allowance / QUERIES_PER_TURN).min(deadline.saturating_sub(meter.work()));
                 let answer = unroller.solver().query(&[], &bads, budget);
                 if answer != Answer::Sat {
-                    self.sieved += usize::from(answer == Answer::Unsat && self.sieved == step);
+                    let sieved = &mut self.parts[part].sieved;
+                    *sieved += usize::from(answer == Answer::Unsat && *sieved == step);
                     break;
                 }
                 has_decided = true;

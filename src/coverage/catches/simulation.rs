@@ -10,14 +10,6 @@ use crate::coverage::context::Turn;
 use crate::coverage::variant::choice_latches;
 use crate::engine::simulation::Runs;
 
-/// What one turn leaves for the next.
-#[derive(Default)]
-pub struct Progress {
-    turns: u32,
-    /// How often the runs have doubled in length.
-    doublings: u32,
-}
-
 /// Starts each lane of a variant's circuit in an initial state, with its choice.
 pub fn start_lanes(runs: &mut Runs, circuit: &Circuit, choices: &[usize; 64], rng: &mut Rng) {
     let chosen = choice_latches(circuit);
@@ -46,10 +38,14 @@ struct Hunt<'a> {
 
 impl Catches<'_> {
     pub fn simulate(&mut self, allowance: u64) -> Result<Turn> {
+        self.simulations += 1;
+        self.share(&self.open_parts().collect::<Vec<_>>(), allowance, Self::simulate_part)
+    }
+
+    fn simulate_part(&mut self, part: usize, allowance: u64) -> Result<Turn> {
         let (meter, settings) = (self.context.meter(), &self.context.job.settings);
-        let Some((bench, blasted)) = self.blasted_bench(&meter) else { return Ok(Turn::default()) };
-        self.simulation.turns += 1;
-        let mut rng = Rng::new(settings.seed.wrapping_add(self.simulation.turns.into()));
+        let Some((bench, blasted)) = self.blasted_bench(part, &meter) else { return Ok(Turn::default()) };
+        let mut rng = Rng::new(settings.seed.wrapping_add(self.simulations.into()));
         let mut choices: Vec<usize> = (1..=bench.variant.sites.len()).collect();
         rng.shuffle(&mut choices);
         let hunt = |open: &[usize]| Hunt {
@@ -58,7 +54,7 @@ impl Catches<'_> {
             blasted: &blasted,
             open: open.to_vec(),
             found: Vec::new(),
-            doublings: self.simulation.doublings,
+            doublings: self.parts[part].doublings,
             rng: Rng::new(rng.word()),
             meter: self.context.meter(),
         };
@@ -77,7 +73,7 @@ impl Catches<'_> {
         })?;
         let mut turn = Turn { work: meter.work(), has_decided: false };
         for (found, doublings, work) in ends {
-            (turn.work, self.simulation.doublings) = (turn.work + work, doublings);
+            (turn.work, self.parts[part].doublings) = (turn.work + work, doublings);
             turn.has_decided |= !found.is_empty();
             found.into_iter().try_for_each(|finding| self.enter(finding))?;
         }
@@ -90,7 +86,7 @@ impl Hunt<'_> {
     fn run(&mut self, allowance: u64) -> Result<()> {
         let meter = self.meter.clone();
         let mut runs = Runs::new(&self.blasted.circuit, self.rng.word(), &meter);
-        let longest = (LONGEST_FIRST_RUN << (self.catches.simulation.turns - 1).min(16)).min(runs.longest());
+        let longest = (LONGEST_FIRST_RUN << (self.catches.simulations - 1).min(16)).min(runs.longest());
         let (deadline, bound) = (meter.work() + allowance, self.catches.context.bound());
         while !self.open.is_empty() {
             let length = FIRST_RUN << self.doublings;

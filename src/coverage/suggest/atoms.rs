@@ -6,38 +6,24 @@ use super::names::{Level, Names, Plain};
 use super::stage::Stage;
 use super::terms::{Form, Part, Term, Writer};
 use crate::base::tuning::coverage::suggest::*;
+use crate::coverage::readers::Readers;
 use crate::model::{Binary, Model, NodeId, Op, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
-/// By node: those that read it, and the register that takes it at the next step.
-pub struct Readers(Vec<Vec<NodeId>>);
-
 /// By node that a fault reaches within one step: how soon it does.
 pub type Taint = FxHashMap<NodeId, usize>;
 
-impl Readers {
-    pub fn of(model: &Model) -> Self {
-        let mut readers = vec![Vec::new(); model.nodes.len()];
-        model.ids().for_each(|node| model.op(node).operands().for_each(|it| readers[it.index()].push(node)));
-        model
-            .states
-            .iter()
-            .for_each(|state| state.next.iter().for_each(|it| readers[it.index()].push(state.node)));
-        Self(readers)
-    }
-
-    pub fn taint(&self, model: &Model, selector: NodeId) -> Taint {
-        let (mut taint, mut pending) = (Taint::default(), VecDeque::from([(selector, false)]));
-        while let Some((node, is_later)) = pending.pop_front().filter(|_| taint.len() < NODES_FOLLOWED) {
-            let is_register = node != selector && matches!(model.op(node), Op::State(_));
-            if !(is_register && is_later) && !taint.contains_key(&node) {
-                taint.insert(node, taint.len());
-                pending.extend(self.0[node.index()].iter().map(|&reader| (reader, is_later || is_register)));
-            }
+pub fn taint(readers: &Readers, model: &Model, selector: NodeId) -> Taint {
+    let (mut taint, mut pending) = (Taint::default(), VecDeque::from([(selector, false)]));
+    while let Some((node, is_later)) = pending.pop_front().filter(|_| taint.len() < NODES_FOLLOWED) {
+        let is_register = node != selector && matches!(model.op(node), Op::State(_));
+        if !(is_register && is_later) && !taint.contains_key(&node) {
+            taint.insert(node, taint.len());
+            pending.extend(readers.of_node(node).iter().map(|&reader| (reader, is_later || is_register)));
         }
-        taint
     }
+    taint
 }
 
 /// The words of just this level that a fault reaches first.

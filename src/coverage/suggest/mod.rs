@@ -22,6 +22,7 @@ mod terms;
 mod text;
 
 use super::context::Context;
+use super::readers::Readers;
 use super::{Measured, within};
 use crate::base::tuning::coverage::suggest::ROUNDS;
 use crate::base::{Meter, Result};
@@ -30,7 +31,7 @@ use crate::evidence::coverage::Suggestion;
 use crate::evidence::outcome::Progress;
 use crate::frontend::Source;
 use crate::frontend::place::Place;
-use atoms::{Gatherer, Readers, effects};
+use atoms::{Gatherer, effects};
 use boundary::{Frame, Problem};
 use choice::Claims;
 use clause::{Candidate, Origin};
@@ -173,7 +174,7 @@ fn eliminate(
     for (number, hole) in holes.iter().enumerate() {
         let Some(selector) = task.context.probed.sites[hole.site].selector else { continue };
         let (index, taint) =
-            (all.partition_point(|it| it.scope < hole.scope), &readers.taint(plain.model, selector));
+            (all.partition_point(|it| it.scope < hole.scope), &atoms::taint(&readers, plain.model, selector));
         let names = &all[index];
         for level in [Level::Port, Level::Register, Level::Wire] {
             for effect in effects(names, level, taint) {

@@ -9,7 +9,7 @@ use super::sites::{Key, Sites, is_checkers};
 use super::unit::Unit;
 use super::variables::{Drive, unpacked};
 use crate::frontend::probed::{self, Kind, Role, Run};
-use crate::frontend::rtlil::{Bit, Logic, Signal, Value, Wire, plain, public};
+use crate::frontend::rtlil::{Bit, Logic, Signal, Value, Wire, public};
 use crate::frontend::slang::tree::*;
 use crate::frontend::slang::walk::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -176,7 +176,6 @@ impl Unit<'_> {
         };
         description.clock = shown.ticks.into_iter().find_map(clock);
         description.words = self.kept_words(&sites);
-        description.bound = self.bound_instances();
         if self.is_top {
             let (wire, in_reset) =
                 (named_wire(&mut self.cells, probed::IN_RESET, 1), self.cells.at_start(true));
@@ -240,18 +239,5 @@ impl Unit<'_> {
             }
         }
         words
-    }
-
-    /// The names of the cells that a `bind` has placed.
-    fn bound_instances(&self) -> Vec<String> {
-        let design = self.context.design;
-        let is_bound = |span: SpanId| {
-            let at = design.spans[span as usize];
-            design.binds.iter().map(|bind| design.spans[bind.1 as usize]).any(|bind| {
-                bind.start() <= at.start() && at.start() <= (bind.file, bind.end_line, bind.end_column)
-            })
-        };
-        let placed = self.instances.values().map(|&(_, place)| &self.cells.placed[place]);
-        placed.filter(|it| is_bound(it.span)).map(|it| plain(&it.cell.name).to_owned()).collect()
     }
 }

@@ -71,8 +71,6 @@ pub struct Description {
     pub words: Vec<DescribedWord>,
     /// The first clock of its processes: its name, whether it rises, and the register that its edges change.
     pub clock: Option<(String, bool, String)>,
-    /// The instances that a `bind` has placed.
-    pub bound: Vec<String>,
     /// Whether the design asks which values are unknown.
     pub keeps_unknowns: bool,
 }

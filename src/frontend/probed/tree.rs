@@ -51,7 +51,7 @@ impl<'a> Tree<'a> {
                     prefix: format!("{}{name}.", instances[done].prefix),
                     parent: Some((done, cell)),
                     children: FxHashMap::default(),
-                    is_bound: is_bound || descriptions[outer].bound.iter().any(|it| it == name),
+                    is_bound: is_bound || cell.attributes.get("lor_bound").is_some(),
                 });
             }
             done += 1;

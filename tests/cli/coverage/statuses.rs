@@ -122,6 +122,27 @@ fn clocks_may_be_several_or_divided() {
 }
 
 #[test]
+fn hundreds_of_unconnected_instances_each_get_their_own_assertion() {
+    let design = "module unit #(parameter N = 0) (input [7:0] a, output [7:0] y, z);
+            wire [7:0] sum = a + 8'(N);
+            assign y = ~sum;
+            assign z = sum;
+            always_comb inverts: assert (y == ~(a + 8'(N)));
+        endmodule
+        module top (input [7:0] a);
+            for (genvar i = 0; i < 250; i++) begin : lane
+                unit #(i) u (a, , );
+            end
+        endmodule";
+    let scratch = Scratch::new();
+    let (run, report) = measure(scratch.write("design.sv", design), &[], PASS);
+    run.prints("750 assignments: 500 checked, 250 unchecked");
+    for item in items(&report, "assignment").filter(|item| item["name"] != "z") {
+        assert_eq!(item["assertion"], format!("{}.inverts", item["instance"].as_str().unwrap()));
+    }
+}
+
+#[test]
 fn the_set_up_counts() {
     as_marked(
         "module box (input a, output y);

@@ -332,6 +332,8 @@ void Writer::attributes(const Symbol& symbol) {
             row(std::string("escaped_names"), [&] { wrapped("Text", names); });
         if (isInChecker(symbol))
             row(std::string("lor_checker"), [&] { wrapped("Text", std::string("1")); });
+        if (auto it = symbol.as_if<InstanceSymbol>(); it && it->body.flags.has(InstanceFlags::FromBind))
+            row(std::string("lor_bound"), [&] { wrapped("Text", std::string("1")); });
     });
 }
 
