@@ -7,8 +7,9 @@ use super::convert::{Format, render};
 use super::source::SourceArgs;
 use crate::base::meter::Stop;
 use crate::base::{Error, Meter, Result, output};
-use crate::equiv;
-use crate::evidence::outcome::{Outcome, Status};
+use crate::check::Job;
+use crate::equiv::{self, Difference, Divergence, Equivalence};
+use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::report::{Mode, Relation, Report, Verdict};
 use crate::frontend::Loaded;
 use crate::model::Model;
@@ -17,7 +18,7 @@ use clap::builder::RangedU64ValueParser;
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,6 +65,9 @@ struct Designs {
     miter: Option<PathBuf>,
     #[command(flatten)]
     reference: SourceArgs,
+    /// What `load` has made of them.
+    #[arg(skip)]
+    loaded: Arc<OnceLock<Equivalence>>,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
@@ -109,45 +113,93 @@ impl Subject for Designs {
         let (meter, mut warnings) = (Meter::new(stop.clone()), Vec::new());
         let comparison =
             equiv::Comparison::read(&self.reference.source(false), &options, &mut warnings, stop)?;
-        let miter = equiv::miter(comparison, warnings, &meter)?;
+        let equivalence = Equivalence::new(comparison, &meter)?;
+        let model = equivalence.model()?;
         if let Some((path, format)) = self.miter.as_deref().and_then(|path| Some((path, Format::of(path)?))) {
-            let all: Vec<usize> = (0..miter.model.properties.len()).collect();
-            output::write(path, &render(miter.model.clone(), &all, format, &meter)?)?;
+            let all: Vec<usize> = (0..model.properties.len()).collect();
+            output::write(path, &render(model.clone(), &all, format, &meter)?)?;
         }
-        Ok(miter)
+        let unseen = equivalence.dont_cares().filter(|it| it.1 == 1.0 && !equivalence.has_large_memories());
+        warnings.extend(unseen.map(|(name, _)| {
+            format!("the reference's output `{name}` was x in every step of a random simulation, and an x equals anything")
+        }));
+        self.loaded.get_or_init(|| equivalence);
+        Ok(Loaded { model, warnings })
+    }
+
+    fn check(
+        &self,
+        model: &Model,
+        job: &Job,
+        mode: Mode,
+        stop: &Stop,
+        observe: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome> {
+        self.equivalence()?.check(model, job, mode, stop, observe)
     }
 
     fn explain(&self, model: &Model, outcome: &Outcome, report: &mut Report) -> Result<String> {
         let failure = outcome.properties.iter().find_map(|(property, status)| match status {
-            Status::Failed { trace, .. } => Some((&model.properties[*property].name, trace)),
+            Status::Failed { trace, .. } => Some((*property, trace)),
             _ => None,
         });
-        let Some((output, trace)) = failure else {
-            if let Some(proof) = outcome.proof.as_ref().filter(|_| report.verdict == Verdict::Pass) {
-                add_equations(equiv::correspondence(model, proof), report);
-            }
-            return Ok(String::new());
-        };
-        let Some((step, registers)) = equiv::divergence(model, trace)? else {
-            return Ok(format!(
-                "In the trace for {}, no two registers of one name differ.\n",
-                printable(output)
-            ));
-        };
-        let mut text = format!(
-            "In the trace for {}, these registers differ first, at step {step}:\n",
-            printable(output)
-        );
-        for (name, [expected, found]) in registers.iter().take(MOST_LISTED) {
-            text += &format!(
-                "  {}: {expected} in the reference, {found} in the second design\n",
-                printable(name)
-            );
+        if let Some((output, trace)) = failure {
+            let divergence = self.equivalence()?.divergence(output, trace)?;
+            return Ok(describe(&printable(&model.properties[output].name), &divergence));
         }
-        if registers.len() > MOST_LISTED {
-            text += &format!("  and {} more\n", registers.len() - MOST_LISTED);
+        if let Some(proof) = outcome.proof.as_ref().filter(|_| report.verdict == Verdict::Pass) {
+            add_equations(equiv::correspondence(model, proof), report);
         }
-        Ok(text)
+        Ok(if report.verdict == Verdict::Pass { dont_cares(self.equivalence()?) } else { String::new() })
+    }
+}
+
+impl Designs {
+    fn equivalence(&self) -> Result<&Equivalence> {
+        self.loaded.get().ok_or_else(|| Error::bug("the designs have not been read"))
+    }
+}
+
+fn describe(output: &str, Divergence { registers, net }: &Divergence) -> String {
+    let lines = |Difference { name, values: [expected, found], places }: &Difference| {
+        let mut text =
+            format!("  {}: {expected} in the reference, {found} in the second design\n", printable(name));
+        for (side, place) in ["reference", "second design"].iter().zip(places) {
+            text.extend(place.iter().map(|place| format!("    {side:13}  {}\n", printable(place))));
+        }
+        text
+    };
+    let mut text = match registers {
+        None => format!("In the trace for {output}, no two registers of one name differ.\n"),
+        Some((step, registers)) => {
+            let listed: String = registers.iter().take(MOST_LISTED).map(lines).collect();
+            let more =
+                registers.len().checked_sub(MOST_LISTED + 1).map(|more| format!("  and {} more\n", more + 1));
+            let more = more.unwrap_or_default();
+            format!(
+                "In the trace for {output}, these registers differ first, at step {step}:\n{listed}{more}"
+            )
+        }
+    };
+    if let Some((step, net)) = net {
+        text += &format!("On the way there, this net differs first, at step {step}:\n{}", lines(net));
+    }
+    text
+}
+
+fn dont_cares(equivalence: &Equivalence) -> String {
+    let bound = if equivalence.has_large_memories() { "at most " } else { "" };
+    let line = |(name, share): (&str, f64)| match 100.0 * share {
+        ..0.1 => format!("  {}: under 0.1%\n", printable(name)),
+        percent => format!("  {}: {bound}{percent:.1}%\n", printable(name)),
+    };
+    let lines: String = equivalence.dont_cares().filter(|it| it.1 > 0.0).map(line).collect();
+    match equivalence.dont_cares().next() {
+        None => "No output is ever a don't-care.\n".into(),
+        Some(_) if lines.is_empty() => "In random runs, no output was a don't-care.\n".into(),
+        Some(_) => format!(
+            "In random runs, so much of these outputs was a don't-care, and nothing of any other:\n{lines}"
+        ),
     }
 }
 

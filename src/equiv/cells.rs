@@ -6,7 +6,7 @@
 
 use super::Comparison;
 use super::miter::Miter;
-use super::namesakes::{self, Field};
+use super::namesakes::{self, Place};
 use super::partners::Partners;
 use super::probe::Probe;
 use super::writes::WritePort;
@@ -108,10 +108,11 @@ impl Cells {
         let (our_words, their_words) = (words(&ours), words(&theirs));
         let (named, states) =
             (namesakes::of_registers([&small.designs[0], &small.designs[1]]), &reference.states);
-        let named: Vec<(NodeId, Vec<Field>)> = states
+        let named: Vec<(NodeId, Vec<Option<Place>>)> = states
             .iter()
             .zip(named)
-            .filter_map(|(state, fields)| Some((miter.values[state.node.index()], fields?)))
+            .filter(|(_, places)| places.iter().any(Option::is_some))
+            .map(|(state, places)| (miter.values[state.node.index()], places))
             .collect();
         let watched = (our_words
             .iter()
@@ -121,7 +122,7 @@ impl Cells {
         .chain(
             their_words
                 .iter()
-                .chain(named.iter().flat_map(|pair| &pair.1).map(|field| &field.0))
+                .chain(named.iter().flat_map(|pair| &pair.1).flatten().map(|place| &place.0))
                 .map(|it| miter.against[it.index()]),
         );
         let probe = Probe::new(&miter, watched, meter)?;
@@ -183,19 +184,18 @@ impl Cells {
 /// The latches of the second design that are `named` as bits of the reference. Each comes with that bit's latch,
 /// unless the bit is stored as its difference from it.
 fn shared_latches(
-    named: &[(NodeId, Vec<Field>)],
+    named: &[(NodeId, Vec<Option<Place>>)],
     miter: &Miter,
     probe: &Probe,
 ) -> Vec<(Option<Signal>, Signal)> {
     let latches = probe.circuit.latch_table();
     let mut shared = Vec::new();
-    for (word, fields) in named {
-        let theirs = fields.iter().flat_map(|&(word, low, width)| {
-            &probe.bits(miter.against[word.index()])[low as usize..][..width as usize]
-        });
+    for (word, places) in named {
+        let theirs = |(word, bit): Place| probe.bits(miter.against[word.index()])[bit as usize];
         let pairs =
-            probe.bits(*word).iter().zip(theirs).filter(|(_, theirs)| latches[theirs.node()].is_some());
-        shared.extend(pairs.map(|(&ours, &theirs)| (latches[ours.node()].map(|_| ours), theirs)));
+            probe.bits(*word).iter().zip(places).filter_map(|(&ours, &place)| Some((ours, theirs(place?))));
+        let pairs = pairs.filter(|(_, theirs)| latches[theirs.node()].is_some());
+        shared.extend(pairs.map(|(ours, theirs)| (latches[ours.node()].map(|_| ours), theirs)));
     }
     shared
 }

@@ -1,7 +1,7 @@
 //! Which registers of the two designs a proof has found to be equal.
 
-use super::divergence::registers;
 use super::ports::element;
+use super::reference::DIFFERENCE;
 use super::{AGAINST, REFERENCE};
 use crate::circuit::{Aig, Signal, Word, WordKind};
 use crate::evidence::outcome::Proof;
@@ -38,7 +38,7 @@ pub fn correspondence(miter: &Model, proof: &Proof) -> Vec<String> {
     }
     let (mut equations, mut namesakes, mut differing) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut seen = FxHashSet::default();
-    for (name, _) in registers(miter, REFERENCE) {
+    for name in registers(miter) {
         // The circuit joins single bits into words.
         let has = |name: &str| by_name.contains_key(format!("{REFERENCE}.{name}").as_str());
         let name = element(name).filter(|_| !has(name)).map_or(name, |(word, _)| word);
@@ -65,6 +65,13 @@ pub fn correspondence(miter: &Model, proof: &Proof) -> Vec<String> {
     namesakes.retain(|name| seen.insert(name));
     equations.extend(namesakes.iter().map(|name| format!("{REFERENCE}.{name} == {AGAINST}.{name}")));
     equations
+}
+
+/// The names of the reference's registers.
+fn registers(miter: &Model) -> impl Iterator<Item = &str> {
+    let words = miter.states.iter().filter(|state| !miter.sort(state.node).is_array());
+    let paths = words.filter_map(|state| state.name.as_deref()).map(|it| it.trim_end_matches(DIFFERENCE));
+    paths.filter_map(|path| path.strip_prefix(REFERENCE)?.strip_prefix('.')).filter(|name| !is_added(name))
 }
 
 /// By node: a signal that is the same for all nodes that the proof's equalities make equal.

@@ -3,7 +3,7 @@
 use super::logic::Logic;
 use super::ports::Pair;
 use crate::base::Result;
-use crate::model::{Binary, Model, NodeId, Sort, Wire};
+use crate::model::{Binary, Model, NodeId, Op, Sort, Wire};
 use crate::setup::Setup;
 
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub struct Environment {
     /// By input of the comparison.
     pub signals: Vec<NodeId>,
     /// 1 during the first reset, and during any.
-    starting: NodeId,
+    pub starting: NodeId,
     resetting: NodeId,
 }
 
@@ -47,15 +47,14 @@ impl Environment {
         Ok(Self::new(model, signals, starting))
     }
 
-    /// In `miter`: whether the first reset is over.
-    pub fn has_started(&self, miter: &mut Model) -> NodeId {
-        miter.not(self.starting)
+    pub fn has_reset(&self) -> bool {
+        !matches!(self.model.op(self.starting), Op::Const(_))
     }
 
     /// In `miter`: whether outputs count. With a `latency`, so many steps must have passed with no reset.
     pub fn counts(&self, miter: &mut Model, latency: usize) -> NodeId {
         if latency == 0 {
-            return self.has_started(miter);
+            return miter.not(self.starting);
         }
         let zero = miter.filled(1, false);
         (1..=latency).fold(miter.not(self.resetting), |earlier, step| {

@@ -6,7 +6,7 @@
 use super::Comparison;
 use super::logic::Logic;
 use super::miter::Miter;
-use super::partners::{Partner, Partners};
+use super::partners::{Fate, Partners};
 use crate::base::tuning::equiv::{MOST_HINTS, WIDEST_DECODED, WIDEST_STATE};
 use crate::model::{Binary, Model, NodeId, Op};
 use num_bigint::BigUint;
@@ -16,15 +16,16 @@ pub fn add(miter: &mut Miter, comparison: &Comparison, partners: &Partners) {
     let [reference, second] = &comparison.designs;
     let compared = [reference, second].map(compared_constants);
     let named = super::namesakes::of_registers([reference, second]);
-    let is_resolved =
-        |state: usize| partners.of(state).is_some_and(|bits| bits.iter().all(Partner::resolves));
+    let is_resolved = |state: usize| {
+        partners.of(state).is_some_and(|bits| bits.iter().all(|bit| bit.exists && bit.fate != Fate::Stays))
+    };
     let mut taken: FxHashSet<usize> = FxHashSet::default();
     let mut same_names: FxHashSet<NodeId> = FxHashSet::default();
     for state in (0..reference.states.len())
         .filter(|&state| is_resolved(state) || miter.unknowns[reference.states[state].node.index()].is_none())
     {
         taken.extend(partners.of(state).into_iter().flatten().filter_map(|partner| Some(partner.bit?.0)));
-        same_names.extend(named[state].iter().flatten().map(|field| field.0));
+        same_names.extend(named[state].iter().flatten().map(|place| place.0));
     }
     // A netlist names the wires behind its flip-flops.
     let behind = second.cone(same_names);

@@ -24,14 +24,12 @@ pub struct Mirror {
 }
 
 impl Mirrors {
-    pub fn new(cells: &[Copies]) -> Self {
-        let mut mirrors = Self::default();
+    pub fn add(&mut self, cells: &[Copies]) {
         for (cell, copies) in cells {
             for &(state, bit) in &copies[1..] {
-                mirrors.0.entry(state).or_default().insert(bit, [*cell, copies[0]]);
+                self.0.entry(state).or_default().insert(bit, [*cell, copies[0]]);
             }
         }
-        mirrors
     }
 
     pub fn has(&self, state: usize) -> bool {

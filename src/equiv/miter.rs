@@ -2,7 +2,7 @@
 
 use super::logic::Logic;
 use super::partners::Partners;
-use super::reference::Reference;
+use super::reference::{Image, Reference};
 use super::{AGAINST, Comparison, REFERENCE};
 use crate::model::{Direction, Instance, Model, NodeId, Op, Property, State, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,8 +14,19 @@ pub struct Miter {
     /// By node of the reference: its value, and which of its bits are `x`, if any can be.
     pub values: Vec<NodeId>,
     pub unknowns: Vec<Option<NodeId>>,
-    /// By output: the bits that are compared at this step.
-    pub compared: Vec<NodeId>,
+    /// By state of the reference, as in [`Image`].
+    pub stored: Vec<Option<NodeId>>,
+    pub flags: Vec<Option<NodeId>>,
+    pub outputs: Vec<Compared>,
+}
+
+/// An output in the miter.
+pub struct Compared {
+    /// 1 at the steps at which it counts.
+    pub counts: NodeId,
+    /// The bits that are a don't-care, and those that differ though they are none.
+    pub unknown: NodeId,
+    pub wrong: NodeId,
 }
 
 pub fn prefixed(side: &str, name: &Option<String>) -> Option<String> {
@@ -24,7 +35,8 @@ pub fn prefixed(side: &str, name: &Option<String>) -> Option<String> {
 
 impl Miter {
     pub fn new(comparison: &Comparison, partners: &Partners) -> Self {
-        let Comparison { designs: [reference, second], environment, inputs, outputs, latency } = comparison;
+        let Comparison { designs: [reference, second], environment, inputs, outputs, latency, .. } =
+            comparison;
         let mut model = Model { top: Some("equiv".into()), is_miter: true, ..environment.model.clone() };
         let [given, given_second] = [0, 1].map(|side| {
             let mut given = FxHashMap::default();
@@ -45,11 +57,13 @@ impl Miter {
             .map(|state| partners.mirrors.view(&mut model, state, &stored, &mut mirrors))
             .collect();
         let against = copy(&mut model, second, &given_second, &stored, &views);
-        let (values, unknowns) = Reference::add(&mut model, [reference, second], &against, given, partners);
+        let image =
+            Reference::add(&mut model, [reference, second], &against, given, partners, environment.starting);
         for mirror in mirrors {
-            mirror.connect(&mut model, &stored, |state| unknowns[reference.states[state].node.index()]);
+            mirror.connect(&mut model, &stored, |state| image.flags[state]);
         }
-        let mut miter = Self { model, against, values, unknowns, compared: Vec::new() };
+        let Image { values, unknowns, stored, flags } = image;
+        let mut miter = Self { model, against, values, unknowns, stored, flags, outputs: Vec::new() };
         miter.add_names(REFERENCE, reference, &miter.values.clone());
         miter.add_names(AGAINST, second, &miter.against.clone());
         for &constraint in &reference.constraints {
@@ -73,8 +87,8 @@ impl Miter {
             self.unknowns[part.index()].unwrap_or_else(|| model.filled(width, false))
         };
         let unknown: Vec<NodeId> = parts[0].iter().map(unknown).collect();
-        let (unknown, counts) = (model.join(&unknown), model.repeat(counts, model.width(expected)));
-        let (compared, difference) = (model.without(counts, unknown), model.xor(expected, found));
+        let (unknown, mask) = (model.join(&unknown), model.repeat(counts, model.width(expected)));
+        let (compared, difference) = (model.without(mask, unknown), model.xor(expected, found));
         let wrong = model.and(difference, compared);
         let node = model.any(wrong);
         model.properties.push(Property {
@@ -83,7 +97,7 @@ impl Miter {
             source: None,
             details: Default::default(),
         });
-        self.compared.push(compared);
+        self.outputs.push(Compared { counts, unknown, wrong });
     }
 
     /// Makes `design` an instance named `side`.

@@ -1,42 +1,62 @@
 //! Sequential equivalence: the model that compares two designs, and what its verdict says about them.
+//!
+//! | Step | Files |
+//! |---|---|
+//! | Read both designs into one netlist | `read`, `interface`, `boxes`, `joint` |
+//! | Take its model apart, or pair the ports of two models | `split`, `gates`, `ports`, `environment` |
+//! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
+//! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `alignment` |
+//! | Say which of them may stay `x` | `fates`, `loops` |
+//! | Build the miter | `miter`, `reference`, `unknowns` |
+//! | Ease its proof | `sums`, `addends`, `hints`, `phases` |
+//! | Judge and explain the result | `doubts`, `verdict`, `divergence`, `correspondence` |
 
+mod addends;
+mod agreement;
+mod alignment;
 mod boxes;
 mod cells;
 mod correspondence;
 mod divergence;
+mod doubts;
 mod environment;
+mod fates;
+mod gates;
 mod hints;
 mod interface;
 mod joint;
 mod logic;
+mod loops;
 mod memories;
 mod mirrors;
 mod miter;
 mod namesakes;
 mod partners;
+mod phases;
 mod ports;
 mod probe;
 mod read;
 mod reference;
+mod scrambled;
 mod split;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod unknowns;
+mod verdict;
 mod writes;
 
 pub use correspondence::correspondence;
-pub use divergence::divergence;
+pub use divergence::{Difference, Divergence};
 pub use interface::Exceptions;
 
 use crate::base::{Error, Meter, Result};
-use crate::frontend::Loaded;
 use crate::model::{Model, NodeId, Op};
 use cells::Cells;
 use environment::Environment;
 use miter::Miter;
 use partners::Partners;
 use ports::Pair;
-use probe::Probe;
 use std::path::PathBuf;
 
 /// The names of the two instances in the miter.
@@ -64,32 +84,65 @@ pub struct Comparison {
     inputs: Vec<Pair>,
     outputs: Vec<Pair>,
     latency: usize,
+    /// The cells of the second design, if it is a netlist.
+    gates: Vec<gates::Gate>,
+    /// By state of the reference: the number of the memory that it is a word of.
+    words: Vec<Option<usize>>,
 }
 
 /// A bit of a state of the reference, and the bits of states of the second design that store it.
 type Copies = ((usize, u32), Vec<(usize, u32)>);
 
-/// The miter of a reference and a second design: a property fails where that output differs.
-pub fn miter(mut comparison: Comparison, mut warnings: Vec<String>, meter: &Meter) -> Result<Loaded> {
-    if comparison.outputs.is_empty() {
-        return Err(Error::new("the designs have no output to compare"));
-    }
-    comparison.delay();
-    let cells = Cells::find(&comparison, meter)?;
-    let (comparison, copies) = comparison.with_registers(&cells);
-    let mut partners = Partners::by_name(&comparison);
-    partners.add_cells(&comparison.designs[0], &copies);
-    let mut miter = Miter::new(&comparison, &partners);
-    if miter.unknowns.iter().any(Option::is_some) {
-        let were_compared = comparison.find_partners(&mut partners, meter)?;
-        miter = Miter::new(&comparison, &partners);
+/// The question whether two designs are equal.
+pub struct Equivalence {
+    comparison: Comparison,
+    partners: Partners,
+    miter: Miter,
+    /// By output that can be `x`: the share of its bits that were so in random runs.
+    shares: Vec<Option<f64>>,
+}
+
+impl Equivalence {
+    pub fn new(mut comparison: Comparison, meter: &Meter) -> Result<Self> {
+        if comparison.outputs.is_empty() {
+            return Err(Error::new("the designs have no output to compare"));
+        }
+        comparison.delay();
+        let cells = Cells::find(&comparison, meter)?;
+        let (comparison, copies) = comparison.with_registers(&cells);
+        let mut partners = Partners::by_name(&comparison);
+        partners.add_cells(&comparison.designs[0], &copies);
+        let (small, mut shares) = (comparison.without_memories(), vec![0.0; comparison.outputs.len()]);
+        if Miter::new(&comparison, &partners).unknowns.iter().any(Option::is_some) {
+            shares = fates::settle(&comparison, &small, &mut partners, meter)?;
+        }
+        partners.trees = sums::find(&small, &partners, meter)?;
+        let mut miter = Miter::new(&comparison, &partners);
         hints::add(&mut miter, &comparison, &partners);
-        let unseen = comparison.outputs.iter().zip(were_compared).filter(|(_, was_compared)| !was_compared);
-        warnings.extend(unseen.map(|(Pair { name, .. }, _)| {
-            format!("the reference's output `{name}` was x in every step of a random simulation, and an x equals anything")
-        }));
+        let can_be_x = |output: &Pair| output.parts[0].iter().any(|it| miter.unknowns[it.index()].is_some());
+        let shares =
+            comparison.outputs.iter().zip(shares).map(|(it, share)| can_be_x(it).then_some(share)).collect();
+        Ok(Self { comparison, partners, miter, shares })
     }
-    Ok(Loaded { model: miter.model, warnings })
+
+    /// The miter: a property fails where that output differs.
+    pub fn model(&self) -> Result<Model> {
+        match self.partners.wait {
+            true => phases::separate(&self.miter.model, self.comparison.environment.starting),
+            false => Ok(self.miter.model.clone()),
+        }
+    }
+
+    /// The outputs that can be a don't-care, each with the share of its bits that were one in random runs.
+    pub fn dont_cares(&self) -> impl Iterator<Item = (&str, f64)> {
+        let outputs = self.comparison.outputs.iter().zip(&self.shares);
+        outputs.filter_map(|(output, share)| Some((output.name.as_str(), (*share)?)))
+    }
+
+    /// Whether those runs have left out large memories, and taken all that is read from them for `x`.
+    pub fn has_large_memories(&self) -> bool {
+        self.comparison.designs[0].nodes.iter().any(|node| node.sort.is_array())
+    }
 }
 
 impl Comparison {
@@ -109,6 +162,14 @@ impl Comparison {
             *words =
                 self.designs[side].states.iter().map(|state| copies[state.node.index()].clone()).collect();
             self.designs[side] = model;
+        }
+        self.words = vec![None; self.designs[0].states.len()];
+        for (memory, words) in words[0].iter().enumerate().filter(|(_, words)| words.len() > 1) {
+            for &word in words {
+                if let Op::State(state) = *self.designs[0].op(word) {
+                    self.words[state as usize] = Some(memory);
+                }
+            }
         }
         let bit = |side: usize, cell: &cells::Cell| {
             let word = *words[side][cell.memory].get(cell.address)?;
@@ -132,23 +193,14 @@ impl Comparison {
         environment.model = memories::unread(&environment.model);
         let (inputs, outputs) = (self.inputs.clone(), self.outputs.clone());
         let designs = self.designs.each_ref().map(memories::unread);
-        Self { designs, environment, inputs, outputs, latency: self.latency }
-    }
-
-    /// Completes `partners` by simulation. Says of each output whether that has ever compared it.
-    fn find_partners(&self, partners: &mut Partners, meter: &Meter) -> Result<Vec<bool>> {
-        let small = self.without_memories();
-        let bare = Miter::new(&small, partners);
-        let probe = partners.find(&small, &bare, meter)?;
-        let tied = Miter::new(&small, partners);
-        let (mut were_compared, differ) = Probe::new(&tied, [].into_iter(), meter)?.outputs(&tied, meter);
-        // A register that is duplicated, say, cannot start as both of its copies do.
-        if differ && !probe.outputs(&bare, meter).1 {
-            partners.loosen();
+        Self {
+            designs,
+            environment,
+            inputs,
+            outputs,
+            latency: self.latency,
+            gates: Vec::new(),
+            words: self.words.clone(),
         }
-        if self.designs[0].nodes.iter().any(|node| node.sort.is_array()) {
-            were_compared.fill(true);
-        }
-        Ok(were_compared)
     }
 }

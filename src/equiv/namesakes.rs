@@ -1,96 +1,142 @@
 //! Finds the signals of the second design that have the names of the reference's registers.
 
 use super::ports::element;
-use crate::model::{Model, NodeId, Op};
-use rustc_hash::FxHashMap;
+use crate::model::{Declaration, Direction, Model, NodeId, Op, Unary};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Some bits of a word: its node, the lowest of them, and their number.
-pub type Field = (NodeId, u32, u32);
+/// A bit of a node.
+pub type Place = (NodeId, u32);
 
 /// The words of one design by name. A register hides a wire of its name.
 pub struct Names<'a> {
     design: &'a Model,
-    words: FxHashMap<&'a str, NodeId>,
+    words: FxHashMap<String, NodeId>,
+    ranges: FxHashMap<&'a str, &'a Declaration>,
 }
 
 impl<'a> Names<'a> {
-    /// Of the signals whose names start with `prefix`, without it.
-    pub fn new(design: &'a Model, prefix: &str) -> Self {
-        let wires = design.wires.iter().map(|wire| (wire.name.as_str(), wire.node));
+    pub fn new(design: &'a Model) -> Self {
         let states = design.states.iter().filter_map(|state| Some((state.name.as_deref()?, state.node)));
-        let words = wires.chain(states).filter(|&(_, node)| !design.sort(node).is_array());
-        let words = words.filter_map(|(name, node)| Some((name.strip_prefix(prefix)?, node))).collect();
-        Self { design, words }
+        Self::with(design, states)
     }
 
-    /// The `width` bits that go by `name`, from the lowest. Either side may have split a word into fields.
-    pub fn find(&self, name: &str, width: u32) -> Option<Vec<Field>> {
-        if let Some(&node) = self.words.get(name) {
-            return (self.design.width(node) == width).then(|| vec![(node, 0, width)]);
+    pub fn of_wires(design: &'a Model) -> Self {
+        Self::with(design, [].into_iter())
+    }
+
+    fn with(design: &'a Model, more: impl Iterator<Item = (&'a str, NodeId)>) -> Self {
+        let wires = design.wires.iter().map(|wire| (wire.name.as_str(), wire.node));
+        let words = wires.chain(more).filter(|&(_, node)| !design.sort(node).is_array());
+        let words = words.map(|(name, node)| (name.replace('/', "."), node)).collect();
+        let ranges = design.declarations.iter().filter(|it| it.width.is_some());
+        Self { design, words, ranges: ranges.map(|it| (it.path.as_str(), it)).collect() }
+    }
+
+    /// The index that the word `name` declares for a bit.
+    fn index(&self, name: &str, bit: u32) -> i64 {
+        match self.ranges.get(name) {
+            Some(&&Declaration { offset, upto: true, width: Some(width), .. }) => {
+                offset + i64::from(width) - 1 - i64::from(bit)
+            }
+            range => range.map_or(0, |it| it.offset) + i64::from(bit),
         }
-        let (word, low) = field(name, width).unwrap_or((name, 0));
-        if let Some(&node) =
-            self.words.get(word).filter(|&&node| low.saturating_add(width) <= self.design.width(node))
-        {
-            return Some(vec![(node, low, width)]);
+    }
+
+    fn at(&self, name: &str, index: i64) -> Option<Place> {
+        let &node = self.words.get(name)?;
+        let bit = u32::try_from(index.abs_diff(self.index(name, 0))).ok()?;
+        (bit < self.design.width(node) && self.index(name, bit) == index).then_some((node, bit))
+    }
+
+    /// The namesake of a `bit` of the word `name` of `other`, whose `width` is known unless only a part of it is
+    /// left. Either side may have split a word into bits. A word of another width has another meaning.
+    pub fn find(&self, other: &Names, name: &str, width: Option<u32>, bit: u32) -> Option<Place> {
+        let (index, own) = (other.index(name, bit), name.replace('/', "."));
+        if let Some(&node) = self.words.get(&own) {
+            return self
+                .at(&own, index)
+                .filter(|_| width.is_none_or(|width| width == self.design.width(node)));
         }
-        let bit = |index: u32| self.words.get(format!("{word}[{}]", low.checked_add(index)?).as_str());
-        (0..width)
-            .map(|index| Some((*bit(index).filter(|&&node| self.design.width(node) == 1)?, 0, 1)))
-            .collect()
+        let single = |index: i64| self.words.get(&format!("{own}[{index}]"));
+        if let Some(&node) = single(index).filter(|&&node| self.design.width(node) == 1) {
+            let last = width.map(|width| other.index(name, 0).max(other.index(name, width - 1)));
+            return last.is_none_or(|last| single(last + 1).is_none()).then_some((node, 0));
+        }
+        let (word, index) = element(&own).filter(|_| width == Some(1))?;
+        self.at(word, index.into())
     }
 }
 
-/// `("x", 4)` for `x[7:4]` of four bits, or for `x[4]` of one.
-fn field(name: &str, width: u32) -> Option<(&str, u32)> {
-    let range = || {
-        let (word, range) = name.strip_suffix(']')?.rsplit_once('[')?;
-        Some((word, range.split_once(':')?.1.parse().ok()?))
-    };
-    element(name).filter(|_| width == 1).or_else(range)
+/// `("x", 4)` for the state `x[7:4]`, or for `x[4]` if `x` has a range of its own.
+fn part<'a>(names: &Names, name: &'a str) -> Option<(&'a str, u32)> {
+    let (word, range) = name.strip_suffix(']')?.rsplit_once('[')?;
+    let low =
+        range.split_once(':').map(|ends| ends.1).or(names.ranges.contains_key(word).then_some(range))?;
+    Some((word, low.parse().ok()?))
 }
 
-/// By state of the reference. Registers with no name go by position, if both designs have as many.
-pub fn of_registers([reference, second]: [&Model; 2]) -> Vec<Option<Vec<Field>>> {
-    let names = Names::new(second, "");
-    let mut aliases: Vec<Vec<&str>> =
-        reference.states.iter().map(|state| state.name.as_deref().into_iter().collect()).collect();
-    for wire in &reference.wires {
-        if let Op::State(state) = *reference.op(wire.node) {
-            aliases[state as usize].push(&wire.name);
-        }
+/// The bit of a state that `place` shows, unless an asynchronous control or a latch's gate is active. It comes
+/// with whether it is negated.
+pub fn state_behind(design: &Model, (node, bit): Place) -> Option<((usize, u32), bool)> {
+    let (node, bit) = design.origin(node, bit);
+    match *design.op(node) {
+        Op::State(state) => Some(((state as usize, bit), false)),
+        Op::Unary(Unary::Not, inverse) => state_behind(design, (inverse, bit)).map(|it| (it.0, !it.1)),
+        Op::Ite(control, a, b) => [b, a].into_iter().find_map(|arm| {
+            let (held, bit) = design.origin(arm, bit);
+            let &Op::State(state) = design.op(held) else { return None };
+            let (next, _) = design.origin(design.states[state as usize].next?, bit);
+            matches!(*design.op(next), Op::Ite(same, ..) if same == control)
+                .then_some(((state as usize, bit), false))
+        }),
+        _ => None,
     }
+}
+
+/// By state of the reference, and bit. A bit goes by its own name, and else by that of a wire that carries it.
+/// Registers with no name go by position, if both designs have as many.
+pub fn of_registers([reference, second]: [&Model; 2]) -> Vec<Vec<Option<Place>>> {
+    let [ours, theirs] = [reference, second].map(Names::new);
     let nameless = |design: &Model| {
         let states = design.states.iter().filter(|state| state.name.is_none());
         states.map(|state| (state.node, design.sort(state.node))).collect::<Vec<_>>()
     };
-    let (ours, theirs) = (nameless(reference), nameless(second));
-    let are_alike = ours.iter().map(|state| state.1).eq(theirs.iter().map(|state| state.1));
+    let (first, other) = (nameless(reference), nameless(second));
+    let are_alike = first.iter().map(|state| state.1).eq(other.iter().map(|state| state.1));
     let placed: FxHashMap<NodeId, NodeId> =
-        ours.iter().zip(&theirs).filter(|_| are_alike).map(|(a, b)| (a.0, b.0)).collect();
-    let find = |(state, aliases): (&crate::model::State, Vec<&str>)| {
-        let width = Some(reference.sort(state.node)).filter(|sort| !sort.is_array())?.width();
-        let by_name = aliases.iter().find_map(|name| names.find(name, width));
-        by_name.or_else(|| Some(vec![(*placed.get(&state.node)?, 0, width)]))
+        first.iter().zip(&other).filter(|_| are_alike).map(|(a, b)| (a.0, b.0)).collect();
+    let by_own_name = |state: &crate::model::State| -> Vec<Option<Place>> {
+        let width = Some(reference.sort(state.node)).filter(|it| !it.is_array()).map_or(0, |it| it.width());
+        let find = |bit| match state.name.as_deref() {
+            None => Some((*placed.get(&state.node)?, bit)),
+            Some(name) => {
+                match part(&ours, name).filter(|_| !theirs.words.contains_key(name) || width == 1) {
+                    Some((word, low)) => theirs.find(&ours, word, None, low + bit),
+                    None => theirs.find(&ours, name, Some(width), bit),
+                }
+            }
+        };
+        (0..width).map(find).collect()
     };
-    reference.states.iter().zip(aliases).map(find).collect()
+    let mut found: Vec<_> = reference.states.iter().map(by_own_name).collect();
+    for wire in reference.wires.iter().filter(|wire| !reference.sort(wire.node).is_array()) {
+        let width = reference.width(wire.node);
+        for at in 0..width {
+            if let Some(((state, bit), false)) = state_behind(reference, (wire.node, at))
+                && let place @ None = &mut found[state][bit as usize]
+            {
+                *place = theirs.find(&ours, &wire.name, Some(width), at);
+            }
+        }
+    }
+    found
 }
 
 /// Pairs of what is free at every step and has one name in both designs, such as an `$anyseq`.
 pub fn of_free_values([reference, second]: [&Model; 2]) -> Vec<(NodeId, NodeId)> {
     let free = |design: &Model| -> FxHashMap<_, NodeId> {
-        let taken: rustc_hash::FxHashSet<NodeId> = design
-            .undefined
-            .iter()
-            .copied()
-            .chain(
-                design
-                    .ports
-                    .iter()
-                    .filter(|port| port.direction == crate::model::Direction::In)
-                    .map(|port| port.node),
-            )
-            .collect();
+        let ports = design.ports.iter().filter(|port| port.direction == Direction::In).map(|port| port.node);
+        let taken: FxHashSet<NodeId> = design.undefined.iter().copied().chain(ports).collect();
         let inputs = design.inputs.iter().map(|input| (&input.name, input.node));
         let states = design.states.iter().filter(|state| state.init.is_none() && state.next.is_none());
         let free = inputs

@@ -13,11 +13,11 @@ pub struct Probe {
 }
 
 impl Probe {
-    /// `watched` are words of the miter. The masks of its outputs are watched too.
+    /// `watched` are words of the miter.
     pub fn new(miter: &Miter, watched: impl Iterator<Item = NodeId>, meter: &Meter) -> Result<Self> {
         let mut model = miter.model.clone();
         model.wires.clear();
-        model.hints = watched.chain(miter.compared.iter().copied()).collect();
+        model.hints = watched.collect();
         let blasted = blast(&model, meter)?;
         let mut signals = blasted.hints.into_iter();
         let word = |&node: &NodeId| (node, signals.by_ref().take(model.width(node) as usize).collect());
@@ -44,17 +44,5 @@ impl Probe {
             }
             runs.evaluate();
         }
-    }
-
-    /// By output: whether any bit was compared. And whether some output differed.
-    pub fn outputs(&self, miter: &Miter, meter: &Meter) -> (Vec<bool>, bool) {
-        let (mut were_compared, mut differ) = (vec![false; miter.compared.len()], false);
-        self.simulate(meter, |values, alive| {
-            for (was_compared, &mask) in were_compared.iter_mut().zip(&miter.compared) {
-                *was_compared |= self.bits(mask).iter().any(|bit| bit.pattern(values) != 0);
-            }
-            differ |= self.circuit.bads.iter().any(|bad| bad.pattern(values) & alive != 0);
-        });
-        (were_compared, differ)
     }
 }

@@ -3,7 +3,7 @@
 use super::environment::Environment;
 use super::joint::{self, Side};
 use super::logic::Logic;
-use super::{Comparison, Options, SIDES, ports, split};
+use super::{Comparison, Options, SIDES, gates, ports, split};
 use crate::base::meter::Stop;
 use crate::base::{Error, Result, text};
 use crate::frontend::rtlil::{plain, source_name};
@@ -127,6 +127,7 @@ impl Comparison {
                     ));
                 }
                 model.premises.extend(joint.premises);
+                std::sync::Arc::make_mut(&mut model.drivers).extend(gates::sources(&joint.design));
                 split::split(&model, &joint.outputs, options.latency)
             }
             (reference, second) => {
@@ -164,7 +165,7 @@ impl Comparison {
         }
         let mut environment = Environment::of_inputs(&inputs, setup)?;
         environment.model.clocks.clone_from(&designs[0].clocks);
-        Ok(Self { designs, environment, inputs, outputs, latency })
+        Ok(Self { designs, environment, inputs, outputs, latency, gates: Vec::new(), words: Vec::new() })
     }
 
     /// Adds the registers of the latency behind the reference's outputs. They start at `x`.

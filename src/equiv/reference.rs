@@ -7,14 +7,14 @@
 use super::REFERENCE;
 use super::logic::Logic;
 use super::miter::prefixed;
-use super::partners::{Partner, Partners};
+use super::partners::{Fate, Partner, Partners};
 use super::unknowns::{of_result, reach, uniform};
 use crate::model::{Model, NodeId, Op, State, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The ends of the names of a register's difference from its partner, and of its flags for `x`.
 pub const DIFFERENCE: &str = "#difference";
-pub const UNKNOWN: &str = "#x";
+const UNKNOWN: &str = "#x";
 
 pub struct Reference<'a> {
     model: &'a mut Model,
@@ -23,12 +23,22 @@ pub struct Reference<'a> {
     /// By node of the second design.
     against: &'a [NodeId],
     partners: &'a Partners,
+    /// 1 during the first reset.
+    starting: NodeId,
     /// By node: whether it can have an `x`.
     reached: Vec<bool>,
-    values: Vec<NodeId>,
-    unknowns: Vec<Option<NodeId>>,
-    /// By state: the miter's state that stores it.
-    stored: Vec<Option<NodeId>>,
+    image: Image,
+}
+
+/// The reference in the miter.
+#[derive(Default)]
+pub struct Image {
+    /// By node: its value, and which of its bits are `x`, if any can be.
+    pub values: Vec<NodeId>,
+    pub unknowns: Vec<Option<NodeId>>,
+    /// By state: the miter's state that stores it, and the one for the bits that have last taken an `x`.
+    pub stored: Vec<Option<NodeId>>,
+    pub flags: Vec<Option<NodeId>>,
 }
 
 /// The inputs of `design` that are neither ports nor in `given`.
@@ -37,14 +47,15 @@ fn free_inputs(design: &Model, is_given: impl Fn(NodeId) -> bool) -> Vec<NodeId>
 }
 
 impl<'a> Reference<'a> {
-    /// `given` has the signals of its input ports. Gives by node its value, and its flags for `x`.
+    /// `given` has the signals of its input ports.
     pub fn add(
         model: &'a mut Model,
         [design, second]: [&'a Model; 2],
         against: &'a [NodeId],
         mut given: FxHashMap<NodeId, NodeId>,
         partners: &'a Partners,
-    ) -> (Vec<NodeId>, Vec<Option<NodeId>>) {
+        starting: NodeId,
+    ) -> Image {
         given.extend(partners.shared.iter().map(|&(ours, theirs)| (ours, against[theirs.index()])));
         let free = free_inputs(design, |node| given.contains_key(&node));
         let is_open = |(index, state): &(usize, &State)| {
@@ -54,23 +65,14 @@ impl<'a> Reference<'a> {
         let stops = |node: NodeId| match *design.op(node) {
             _ if given.contains_key(&node) => true,
             Op::State(state) => {
-                partners.of(state as usize).is_some_and(|bits| bits.iter().all(Partner::resolves))
+                partners.of(state as usize).is_some_and(|bits| bits.iter().all(|bit| partners.resolves(bit)))
             }
             _ => false,
         };
         let reached = reach(design, free.iter().copied().chain(open), stops);
-        let stored = vec![None; design.states.len()];
-        let mut copy = Self {
-            model,
-            design,
-            second,
-            against,
-            partners,
-            reached,
-            values: Vec::new(),
-            unknowns: Vec::new(),
-            stored,
-        };
+        let none = vec![None; design.states.len()];
+        let image = Image { stored: none.clone(), flags: none, ..Image::default() };
+        let mut copy = Self { model, design, second, against, partners, starting, reached, image };
         let (alike, free) = (copy.alike_inputs(), free.into_iter().collect::<FxHashSet<_>>());
         let is_any = |node: &NodeId| free.contains(node) && !alike.contains_key(node);
         for node in design.ids() {
@@ -79,18 +81,22 @@ impl<'a> Reference<'a> {
                 (_, Op::Input(_)) => uniform(copy.model, design.sort(node), false),
                 (_, &Op::State(state)) => copy.add_state(state as usize),
                 // Synthesis drops such a multiplexer, and so the logic behind it merges with the netlist's.
-                (_, Op::Ite(_, x, other) | Op::Ite(_, other, x)) if is_any(x) => copy.values[other.index()],
+                (_, Op::Ite(_, x, other) | Op::Ite(_, other, x)) if is_any(x) => {
+                    copy.image.values[other.index()]
+                }
                 (_, op) => copy
                     .model
-                    .add(op.with_operands(|operand| copy.values[operand.index()]), design.sort(node)),
+                    .add(op.with_operands(|operand| copy.image.values[operand.index()]), design.sort(node)),
             };
-            copy.values.push(value);
+            let tree = partners.trees.get(&node);
+            let value = tree.map_or(value, |tree| tree.build(copy.model, &copy.image.values, value));
+            copy.image.values.push(value);
             let unknown = copy.reached[node.index()].then(|| copy.add_unknown(node));
-            copy.unknowns.push(unknown);
+            copy.image.unknowns.push(unknown);
             copy.borrow_wires(node);
         }
         (0..design.states.len()).for_each(|state| copy.connect(state));
-        (copy.values, copy.unknowns)
+        copy.image
     }
 
     /// If both designs have `x`s of the same widths, the reference's are best resolved as the other's are.
@@ -136,10 +142,10 @@ impl<'a> Reference<'a> {
         let state = &self.design.states[index];
         let (name, sort) = (prefixed(REFERENCE, &state.name), self.design.sort(state.node));
         let Some(partners) = self.followed(index) else {
-            return *self.stored[index].insert(self.model.add_state(sort, name));
+            return *self.image.stored[index].insert(self.model.add_state(sort, name));
         };
         let difference = self.model.add_state(sort, name.as_ref().map(|name| format!("{name}{DIFFERENCE}")));
-        self.stored[index] = Some(difference);
+        self.image.stored[index] = Some(difference);
         let partner = self.word_of(partners, false);
         let node = self.model.xor(partner, difference);
         self.model.wires.extend(name.map(|name| Wire { node, name }));
@@ -148,13 +154,14 @@ impl<'a> Reference<'a> {
 
     /// Lets the bits of a state that have a wire for a partner show its value while they are `x`.
     fn borrow_wires(&mut self, node: NodeId) {
-        let (&Op::State(state), Some(unknown)) = (self.design.op(node), self.unknowns[node.index()]) else {
+        let (&Op::State(state), Some(unknown)) = (self.design.op(node), self.image.unknowns[node.index()])
+        else {
             return;
         };
         let Some(lenders) = self.partners.wires.get(&(state as usize)) else { return };
         let mut bits = Vec::new();
         for (lender, low) in lenders.iter().zip(0..) {
-            let own = self.model.bits(self.values[node.index()], low, 1);
+            let own = self.model.bits(self.image.values[node.index()], low, 1);
             bits.push(lender.map_or(own, |(wire, bit, negated)| {
                 let (is_unknown, lent) =
                     (self.model.bits(unknown, low, 1), self.model.bits(self.against[wire.index()], bit, 1));
@@ -165,11 +172,12 @@ impl<'a> Reference<'a> {
                 shown
             }));
         }
-        self.values[node.index()] = self.model.join(&bits);
+        self.image.values[node.index()] = self.model.join(&bits);
     }
 
     fn unknown(&mut self, node: NodeId) -> NodeId {
-        self.unknowns[node.index()].unwrap_or_else(|| uniform(self.model, self.design.sort(node), false))
+        self.image.unknowns[node.index()]
+            .unwrap_or_else(|| uniform(self.model, self.design.sort(node), false))
     }
 
     fn add_unknown(&mut self, node: NodeId) -> NodeId {
@@ -178,13 +186,22 @@ impl<'a> Reference<'a> {
             Op::Input(_) => uniform(self.model, sort, true),
             Op::State(state) => {
                 let name = prefixed(REFERENCE, &self.design.states[state as usize].name);
-                self.model.add_state(sort, name.map(|name| format!("{name}{UNKNOWN}")))
+                let flags = self.model.add_state(sort, name.map(|name| format!("{name}{UNKNOWN}")));
+                self.image.flags[state as usize] = Some(flags);
+                let partners = self.followed(state as usize).unwrap_or_default();
+                if partners.iter().all(|bit| bit.fate == Fate::Stays) {
+                    return flags;
+                }
+                let stays = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Stays));
+                let starting = self.model.repeat(self.starting, sort.width());
+                let counts = self.model.or(stays, starting);
+                self.model.and(flags, counts)
             }
             Op::Ite(_, a, b) if a == b => self.unknown(a),
             _ => {
                 let flags: FxHashMap<NodeId, NodeId> =
                     op.operands().map(|node| (node, self.unknown(node))).collect();
-                let values = op.with_operands(|operand| self.values[operand.index()]);
+                let values = op.with_operands(|operand| self.image.values[operand.index()]);
                 of_result(self.model, &values, op.with_operands(|operand| flags[&operand]), sort)
             }
         }
@@ -192,7 +209,7 @@ impl<'a> Reference<'a> {
 
     fn connect(&mut self, index: usize) {
         let State { node, init, next, .. } = self.design.states[index];
-        let (Some(stored), sort) = (self.stored[index], self.design.sort(node)) else { return };
+        let (Some(stored), sort) = (self.image.stored[index], self.design.sort(node)) else { return };
         let memory = self
             .partners
             .memories
@@ -200,11 +217,11 @@ impl<'a> Reference<'a> {
             .map(|&state| self.against[self.second.states[state].node.index()]);
         let start = memory.unwrap_or_else(|| self.model.filled(sort.width(), false));
         let mut values = [
-            init.map_or(start, |init| self.values[init.index()]),
-            next.map_or(stored, |next| self.values[next.index()]),
+            init.map_or(start, |init| self.image.values[init.index()]),
+            next.map_or(stored, |next| self.image.values[next.index()]),
         ];
         let partners = self.followed(index);
-        if partners.is_none() && self.unknowns[node.index()].is_none() {
+        if partners.is_none() && self.image.unknowns[node.index()].is_none() {
             return self.model.connect(stored, Some(values[0]), Some(values[1]));
         }
         let mut flags = [
@@ -218,16 +235,21 @@ impl<'a> Reference<'a> {
         if let Some(partners) = partners {
             let theirs =
                 [self.model.pattern(partners.iter().map(|bit| bit.start)), self.word_of(partners, true)];
-            let follows = self.model.pattern(partners.iter().map(Partner::exists));
-            let resolves = self.model.pattern(partners.iter().map(Partner::resolves));
-            for ((value, flags), theirs) in values.iter_mut().zip(&mut flags).zip(theirs) {
+            let follows = [
+                self.model.pattern(partners.iter().map(|bit| bit.exists || bit.fate == Fate::Guessed)),
+                self.model.pattern(partners.iter().map(|bit| bit.exists)),
+            ];
+            let resolves = self.model.pattern(partners.iter().map(|bit| self.partners.resolves(bit)));
+            for (((value, flags), theirs), follows) in
+                values.iter_mut().zip(&mut flags).zip(theirs).zip(follows)
+            {
                 let (difference, taken) = (self.model.xor(*value, theirs), self.model.and(*flags, follows));
                 (*value, *flags) =
                     (self.model.without(difference, taken), self.model.without(*flags, resolves));
             }
         }
         self.model.connect(stored, Some(values[0]), Some(values[1]));
-        if let Some(unknown) = self.unknowns[node.index()] {
+        if let Some(unknown) = self.image.flags[index] {
             self.model.connect(unknown, Some(flags[0]), Some(flags[1]));
         }
     }

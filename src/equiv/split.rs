@@ -3,7 +3,7 @@
 use super::environment::Environment;
 use super::joint::STARTING;
 use super::ports::Pair;
-use super::{Comparison, INSTANCES};
+use super::{Comparison, INSTANCES, gates};
 use crate::model::{Declaration, Direction, Instance, Model, NodeId, Op, Port, Wire, is_added};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -50,7 +50,9 @@ pub fn split(joint: &Model, outputs: &[(String, bool)], latency: usize) -> Compa
     let environment =
         Environment::new(model, leaves.iter().map(|&it| copied(it)).collect(), copied(ports[STARTING]));
 
-    let [(reference, ours), (second, theirs)] = [0, 1].map(|side| design(joint, side, &read[side], &shared));
+    let [(reference, ours), (mut second, theirs)] =
+        [0, 1].map(|side| design(joint, side, &read[side], &shared));
+    let gates = gates::take(&mut second);
     let pair = |name: &str, nodes: [NodeId; 2], is_pin| {
         let parts = [ours[nodes[0].index()], theirs[nodes[1].index()]].map(Vec::from_iter);
         Pair { name: name.into(), sort: joint.sort(nodes[0]), parts, is_pin }
@@ -58,7 +60,15 @@ pub fn split(joint: &Model, outputs: &[(String, bool)], latency: usize) -> Compa
     let inputs = leaves.iter().map(|&leaf| pair("", [leaf; 2], false)).collect();
     let outputs = outputs.iter().enumerate();
     let outputs = outputs.map(|(at, (name, is_pin))| pair(name, [results[0][at], results[1][at]], *is_pin));
-    Comparison { designs: [reference, second], environment, inputs, outputs: outputs.collect(), latency }
+    Comparison {
+        designs: [reference, second],
+        environment,
+        inputs,
+        outputs: outputs.collect(),
+        latency,
+        gates,
+        words: Vec::new(),
+    }
 }
 
 /// Copies the nodes that are `kept`. The leaves that are `shared` become inputs with no name.

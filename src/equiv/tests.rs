@@ -4,9 +4,10 @@ use super::logic::Logic;
 use super::*;
 use crate::base::Rng;
 use crate::base::meter::Stop;
-use crate::check::{self, Job};
+use crate::check::Job;
 use crate::engine::Settings;
 use crate::evidence::outcome::Status;
+use crate::evidence::report::Mode;
 use crate::model::{Binary, Direction, NodeId, Op, Port, Property, Sort, random, search};
 
 /// With more bits than this in its inputs and states, the product of two designs is slow to search.
@@ -158,19 +159,22 @@ fn searched(designs: [&Model; 2]) -> Vec<bool> {
     search::first_failures(&product).iter().map(Option::is_some).collect()
 }
 
-/// By output: whether lor finds that it differs.
-fn checked(designs: [&Model; 2], latency: usize, seed: u64) -> Vec<bool> {
+/// By output: whether lor finds that it differs, unless that hangs on a register with no partner.
+fn checked(designs: [&Model; 2], latency: usize, seed: u64) -> Vec<Option<bool>> {
     let comparison =
         Comparison::of_models(designs.map(Model::clone), &Default::default(), latency, &mut Vec::new());
-    let model = miter(comparison.unwrap(), Vec::new(), &Meter::default()).unwrap().model;
+    let equivalence = Equivalence::new(comparison.unwrap(), &Meter::default()).unwrap();
+    let model = equivalence.model().unwrap();
     let settings = Settings { keep_going: true, jobs: 1, seed, ..Settings::default() };
     let job = Job { settings, properties: (0..model.properties.len()).collect(), ..Job::default() };
-    let outcome = check::run(&model, &job, &Stop::default(), &mut |_| {})
+    let outcome = equivalence
+        .check(&model, &job, Mode::Prove, &Stop::default(), &mut |_| {})
         .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
     outcome.proof.iter().for_each(|proof| drop(correspondence(&model, proof)));
-    let differs = |(_, status): &(usize, Status)| match status {
-        Status::Failed { trace, .. } => divergence(&model, trace).is_ok(),
-        Status::Proved { .. } => false,
+    let differs = |(output, status): &(usize, Status)| match status {
+        Status::Failed { trace, .. } => Some(equivalence.divergence(*output, trace).is_ok()),
+        Status::Proved { .. } => Some(false),
+        Status::Open { .. } if outcome.advice.is_some() => None,
         Status::Open { .. } => panic!("seed {seed}: an output is undecided"),
     };
     outcome.properties.iter().map(differs).collect()
@@ -186,8 +190,8 @@ fn verdicts_agree_with_explicit_state_search() {
         if seed % 3 > 0 {
             second = mutated(&second, rng);
         }
-        let expected = searched([&reference, &second]);
-        assert!(seed % 3 > 0 || !expected.contains(&true), "seed {seed}: recoding changed the design");
+        let expected: Vec<_> = searched([&reference, &second]).into_iter().map(Some).collect();
+        assert!(seed % 3 > 0 || !expected.contains(&Some(true)), "seed {seed}: recoding changed the design");
         assert_eq!(checked([&reference, &second], 0, seed), expected, "seed {seed}");
         if reference.constraints.is_empty() && seed % 2 == 0 {
             assert_eq!(
@@ -196,7 +200,7 @@ fn verdicts_agree_with_explicit_state_search() {
                 "seed {seed}, with latency"
             );
         }
-        counts[usize::from(expected.contains(&true))] += 1;
+        counts[usize::from(expected.contains(&Some(true)))] += 1;
     }
     assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
 }
@@ -213,8 +217,9 @@ fn what_the_reference_leaves_open_may_be_resolved_in_any_way() {
             .zip(0..)
             .for_each(|(state, index)| state.name = Some(format!("other{index}")));
         renamed.wires.clear();
-        for second in [&design, &resolved(design.clone(), rng), &renamed] {
-            assert!(!checked([&design, second], 0, seed).contains(&true), "seed {seed}");
+        for second in [&design, &resolved(design.clone(), rng)] {
+            assert!(checked([&design, second], 0, seed).iter().all(|&it| it == Some(false)), "seed {seed}");
         }
+        assert!(!checked([&design, &renamed], 0, seed).contains(&Some(true)), "seed {seed}");
     }
 }

@@ -27,3 +27,22 @@ pub const WIDEST_STATE: u64 = 64;
 pub const WIDEST_DECODED: u32 = 4;
 /// Hints grow with the product of the two designs' unmatched registers.
 pub const MOST_HINTS: usize = 8_000;
+
+/// A reset that takes more steps is not waited for in scrambled runs, and gets no logic of its own in the miter.
+pub const LONGEST_RESET: usize = 256;
+/// Bits are paired by aligned runs once so many of those in a row have told none apart.
+pub const QUIET_RUNS: usize = 32;
+/// After a difference that hangs on a guess, the search for a certain one gets this much more than that has taken.
+pub const CERTAIN_SEARCH: u64 = 5_000 * MILLI;
+
+/// An instance with only single bits for ports is a cell if it has no more wires than this.
+pub const MOST_WIRES_OF_A_CELL: usize = 32;
+/// A netlist with so many cells does not show their pins, and the engines do not take them for modules.
+pub const MANY_CELLS: usize = 32;
+
+/// The words of random values that tell the signals of an adder tree apart, and the steps between two of them.
+pub const SIGNATURE_WORDS: usize = 8;
+pub const SIGNATURE_STRIDE: usize = 4;
+/// The work for finding the adder trees of a design, and the most bits that one of them may add.
+pub const TREE_SEARCH: u64 = 3_000 * MILLI;
+pub const MOST_ADDEND_BITS: usize = 10_000;

@@ -18,7 +18,7 @@ const YOSYS_KEYWORDS: &str = "always_comb always_ff always_latch assert assume b
 
 /// Errors that leave a whole tree, and that Yosys and simulators let pass. A word after the code is the
 /// one that the diagnostic must point at or follow.
-const TOLERATED: [&str; 13] = [
+const TOLERATED: [&str; 22] = [
     // Yosys's `restrict` of an expression.
     "ExpectedToken restrict",
     "MisplacedTrailingSeparator",
@@ -34,6 +34,16 @@ const TOLERATED: [&str; 13] = [
     // The lowering refuses the call, if it matters.
     "UnknownSystemName",
     "UnknownEscapeCode",
+    // A `specify` block has no bearing on any value, and the models of cells take liberties in theirs.
+    "SpecifyPathBadReference",
+    "SpecifyPathConditionExpr",
+    "SpecifyBlockParam",
+    "InvalidSpecifySource",
+    "InvalidSpecifyDest",
+    "InvalidSpecifyPath",
+    "ParallelPathWidth",
+    "DupTimingPath",
+    "TimingCheckEventEdgeRequired",
 ];
 
 /// Warnings after which the tree is only one of several readings of the text.

@@ -1,0 +1,184 @@
+//! Decides which register bits of the reference may stay `x`.
+//!
+//! An `x` equals anything, so a bit that kept one for good would hide all that is wrong behind it. Only plain storage
+//! may keep one, until it is written: a bit that is on no loop, and that random runs write with both values. Any other
+//! bit with no namesake starts at a guess.
+
+use super::miter::Miter;
+use super::partners::{Fate, Partners};
+use super::probe::Probe;
+use super::{Comparison, alignment, loops};
+use crate::base::{Meter, Result};
+use crate::circuit::Signal;
+use crate::model::{Model, NodeId, Op, is_added};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A bit of a state.
+type Place = (usize, u32);
+
+/// What random runs of a miter show.
+struct Survey {
+    /// By bit that may stay `x`: whether it was seen at 0, and at 1.
+    seen: FxHashMap<Place, [bool; 2]>,
+    /// By output: the share of its bits that were a don't-care.
+    shares: Vec<f64>,
+    differ: bool,
+}
+
+struct Judge<'a> {
+    /// It has no large memories.
+    comparison: &'a Comparison,
+    /// The bits that can be `x`, but for those that the reference itself leaves so.
+    bits: Vec<Place>,
+    meter: &'a Meter,
+}
+
+/// The bits of the second design's states that are nobody's partner.
+pub fn spare(second: &Model, partners: &Partners) -> Vec<Place> {
+    let taken: FxHashSet<Place> = partners.all().filter_map(|partner| partner.bit).collect();
+    let states =
+        second.states.iter().enumerate().filter(|(at, it)| it.next.is_some() && !partners.mirrors.has(*at));
+    let bits = states.flat_map(|(index, state)| (0..second.width(state.node)).map(move |bit| (index, bit)));
+    bits.filter(|place| !taken.contains(place)).collect()
+}
+
+/// Whether the reference writes an `x` of its own to this bit.
+fn is_left_open(design: &Model, undefined: &FxHashSet<NodeId>, (state, bit): Place) -> bool {
+    let (mut open, mut seen) =
+        (Vec::from_iter(design.states[state].next.map(|next| (next, bit))), FxHashSet::default());
+    while let Some((node, bit)) = open.pop() {
+        let (node, bit) = design.origin(node, bit);
+        match *design.op(node) {
+            Op::Ite(_, a, b) if seen.insert((node, bit)) => open.extend([(a, bit), (b, bit)]),
+            _ if undefined.contains(&node) => return true,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// Completes `partners`. `small` is `whole` without its large memories. Gives by output the share of its bits that
+/// are a don't-care.
+pub fn settle(
+    whole: &Comparison,
+    small: &Comparison,
+    partners: &mut Partners,
+    meter: &Meter,
+) -> Result<Vec<f64>> {
+    let ([reference, second], bare) = (&small.designs, Miter::new(small, partners));
+    let is_stored: Vec<bool> =
+        (0..reference.states.len()).map(|state| partners.of(state).is_some()).collect();
+    let stored: FxHashSet<usize> =
+        small.words.iter().zip(is_stored).filter_map(|it| it.0.filter(|_| it.1)).collect();
+    let probe = partners.find(small, &bare, meter)?;
+    let is_judged = |&(index, state): &(usize, &crate::model::State)| {
+        let is_delay = state.name.as_deref().is_some_and(|name| is_added(name) && name.contains("#delayed"));
+        let is_stored = small.words[index].is_some_and(|memory| stored.contains(&memory));
+        state.next.is_some() && bare.flags[index].is_some() && !is_delay && !is_stored
+    };
+    let states = reference.states.iter().enumerate().filter(is_judged);
+    let all: Vec<Place> =
+        states.flat_map(|(at, it)| (0..reference.width(it.node)).map(move |bit| (at, bit))).collect();
+    let latches = |bits: &[Place]| -> Vec<Signal> {
+        let word = |state: usize| bare.values[reference.states[state].node.index()];
+        bits.iter().map(|&(state, bit)| probe.bits(word(state))[bit as usize]).collect()
+    };
+    let undefined = reference.undefined.iter().copied().collect();
+    let (open, mut bits): (Vec<Place>, Vec<Place>) =
+        all.iter().partition(|&&it| is_left_open(reference, &undefined, it));
+
+    let alone: Vec<Place> = bits.iter().copied().filter(|&bit| !partners.get(bit).exists).collect();
+    alignment::pair(small, partners, &alone, meter)?;
+    let is_register = |&(state, _): &Place| small.words[state].is_none();
+    let is_nameless = |bit: &Place| partners.get(*bit).fate == Fate::Stays && is_register(bit);
+    let nameless: Vec<Place> = bits.iter().chain(&open).copied().filter(is_nameless).collect();
+    for (&bit, is_plain) in nameless.iter().zip(loops::keep_alone(&probe.circuit, &latches(&nameless))) {
+        partners.at(reference, bit).fate = if is_plain { Fate::Stays } else { Fate::Guessed };
+    }
+    // What reads a large memory is never known in these runs.
+    let memories =
+        whole.designs[0].states.iter().map(|it| it.node).filter(|&it| whole.designs[0].sort(it).is_array());
+    let reads_memory = super::unknowns::reach(&whole.designs[0], memories, |_| false);
+    bits.retain(|&(state, _)| !reads_memory[reference.states[state].node.index()]);
+
+    let is_unpaired = |bit: &Place| !partners.get(*bit).exists;
+    let is_unset = |&(state, _): &Place| second.states[state].init.is_none();
+    let has_reset = small.environment.has_reset();
+    partners.wait =
+        has_reset && (bits.iter().any(is_unpaired) || spare(second, partners).iter().any(is_unset));
+    let judge = Judge { comparison: small, bits, meter };
+    let mut survey = judge.demote(partners)?;
+    if survey.differ && has_reset && !partners.wait {
+        partners.wait = true;
+        survey = judge.demote(partners)?;
+    }
+    if survey.differ {
+        // A register that is duplicated or retimed cannot start as all that stands for it does.
+        let named: Vec<Place> =
+            all.iter().copied().filter(|&bit| partners.get(bit).fate == Fate::Named).collect();
+        let (mut looser, plain) = (partners.clone(), loops::keep(&probe.circuit, &latches(&named)));
+        let plain: Vec<Place> = named.iter().zip(plain).filter(|it| it.1).map(|it| *it.0).collect();
+        plain.iter().for_each(|&bit| looser.at(reference, bit).fate = Fate::Stays);
+        let other = if plain.is_empty() { None } else { Some(judge.demote(&mut looser)?) };
+        if let Some(other) = other.filter(|other| !other.differ) {
+            (*partners, survey) = (looser, other);
+        }
+    }
+    Ok(survey.shares)
+}
+
+impl Judge<'_> {
+    /// Takes the right to stay `x` from the bits that are not written with both values.
+    fn demote(&self, partners: &mut Partners) -> Result<Survey> {
+        let (survey, words) = (self.survey(partners)?, &self.comparison.words);
+        let written = survey.seen.iter().filter(|(_, seen)| **seen != [false; 2]);
+        let written: FxHashSet<usize> = written.filter_map(|(bit, _)| words[bit.0]).collect();
+        let mut has_changed = false;
+        for (&bit, &seen) in &survey.seen {
+            if !words[bit.0].map_or(seen == [true; 2], |memory| written.contains(&memory)) {
+                let partner = partners.at(&self.comparison.designs[0], bit);
+                if !partner.exists {
+                    (partner.negated, partner.start) = (seen[1], seen[1]);
+                }
+                (partner.fate, has_changed) = (Fate::Guessed, true);
+            }
+        }
+        if has_changed { self.survey(partners) } else { Ok(survey) }
+    }
+
+    fn survey(&self, partners: &Partners) -> Result<Survey> {
+        let (miter, reference) = (Miter::new(self.comparison, partners), &self.comparison.designs[0]);
+        let words = |&(state, bit): &Place| {
+            let node = reference.states[state].node.index();
+            Some(((state, bit), [miter.values[node], miter.unknowns[node]?]))
+        };
+        let bits: Vec<_> =
+            self.bits.iter().filter(|&&it| partners.get(it).fate == Fate::Stays).filter_map(words).collect();
+        let mut watched: Vec<NodeId> = bits.iter().flat_map(|it| it.1).collect();
+        watched.extend(miter.outputs.iter().flat_map(|it| [it.counts, it.unknown]));
+        watched.sort_unstable();
+        watched.dedup();
+        let probe = Probe::new(&miter, watched.into_iter(), self.meter)?;
+        let signals: Vec<_> =
+            bits.iter().map(|(place, words)| words.map(|it| probe.bits(it)[place.1 as usize])).collect();
+        let (mut seen, mut counts, mut differ) =
+            (vec![[0; 2]; bits.len()], vec![[0u64; 2]; miter.outputs.len()], false);
+        probe.simulate(self.meter, |values, alive| {
+            for (seen, signals) in seen.iter_mut().zip(&signals) {
+                let [value, unknown] = signals.map(|signal| signal.pattern(values));
+                *seen = [seen[0] | !value & !unknown, seen[1] | value & !unknown];
+            }
+            for ([open, all], output) in counts.iter_mut().zip(&miter.outputs) {
+                let lanes = probe.bits(output.counts)[0].pattern(values);
+                for unknown in probe.bits(output.unknown) {
+                    *open += u64::from((unknown.pattern(values) & lanes).count_ones());
+                    *all += u64::from(lanes.count_ones());
+                }
+            }
+            differ |= probe.circuit.bads.iter().any(|bad| bad.pattern(values) & alive != 0);
+        });
+        let seen = bits.iter().zip(seen).map(|(bit, seen)| (bit.0, seen.map(|lanes| lanes != 0))).collect();
+        let shares = counts.iter().map(|&[open, all]| open as f64 / all.max(1) as f64).collect();
+        Ok(Survey { seen, shares, differ })
+    }
+}

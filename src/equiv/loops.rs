@@ -1,0 +1,53 @@
+//! Tells the latches that only keep what is written to them from those that compute with it, as a counter does.
+
+use crate::circuit::{Circuit, Signal};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// By one of `latches`: whether it reads itself only to keep its value, and the others that it reads.
+fn reads(circuit: &Circuit, latches: &[Signal]) -> Vec<(bool, Vec<usize>)> {
+    let (table, places) = (circuit.latch_table(), latches.iter().map(|latch| latch.node()).zip(0..));
+    let places: FxHashMap<usize, usize> = places.collect();
+    let reads = |latch: &Signal| {
+        let (mut seen, mut others) = (FxHashSet::default(), Vec::new());
+        let mut open = Vec::from_iter(table[latch.node()].map(|it| it.next));
+        while let Some(signal) = open.pop() {
+            if seen.insert(signal) {
+                let operands = circuit.aig.operands(signal.node()).into_iter().flatten();
+                open.extend(operands.map(|operand| operand ^ signal.is_negated()));
+                others.extend(places.get(&signal.node()).filter(|_| signal.node() != latch.node()));
+            }
+        }
+        (!seen.contains(&!latch.positive()), others)
+    };
+    latches.iter().map(reads).collect()
+}
+
+/// By one of `latches`: whether it reads itself only to keep its value.
+pub fn keep(circuit: &Circuit, latches: &[Signal]) -> Vec<bool> {
+    reads(circuit, latches).into_iter().map(|it| it.0).collect()
+}
+
+/// The same, and whether it is on no loop with other such ones.
+pub fn keep_alone(circuit: &Circuit, latches: &[Signal]) -> Vec<bool> {
+    let reads = reads(circuit, latches);
+    let mut readers = vec![Vec::new(); reads.len()];
+    for (latch, (_, others)) in reads.iter().enumerate() {
+        others.iter().for_each(|&other| readers[other].push(latch));
+    }
+    let sources: Vec<Vec<usize>> = reads.iter().map(|it| it.1.clone()).collect();
+    let [before, after] = [peel(&sources, &readers), peel(&readers, &sources)];
+    (0..reads.len()).map(|latch| reads[latch].0 && (before[latch] || after[latch])).collect()
+}
+
+/// By node of a graph: whether no loop leads to it. `into` and `from` have its edges.
+fn peel(into: &[Vec<usize>], from: &[Vec<usize>]) -> Vec<bool> {
+    let mut counts: Vec<usize> = into.iter().map(Vec::len).collect();
+    let mut open: Vec<usize> = (0..counts.len()).filter(|&node| counts[node] == 0).collect();
+    while let Some(node) = open.pop() {
+        for &next in &from[node] {
+            counts[next] -= 1;
+            open.extend((counts[next] == 0).then_some(next));
+        }
+    }
+    counts.into_iter().map(|count| count == 0).collect()
+}

@@ -1,0 +1,96 @@
+//! Checks a miter. A difference that hangs on how a register with no partner starts is no verdict.
+
+use super::Equivalence;
+use super::doubts::Doubts;
+use super::partners::Fate;
+use crate::analysis;
+use crate::base::Result;
+use crate::base::meter::Stop;
+use crate::base::tuning::equiv::CERTAIN_SEARCH;
+use crate::check::Job;
+use crate::evidence::outcome::{Outcome, Progress, Status};
+use crate::evidence::report::Mode;
+use crate::frontend::place::Place;
+use crate::model::{Model, Simulator, Trace, replay};
+use std::cell::LazyCell;
+
+const MOST_LISTED: usize = 8;
+
+impl Equivalence {
+    /// `model` is its miter.
+    pub fn check(
+        &self,
+        model: &Model,
+        job: &Job,
+        mode: Mode,
+        stop: &Stop,
+        observe: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome> {
+        if self.partners.all().all(|partner| partner.fate != Fate::Guessed) {
+            return analysis::run(model, job, mode, stop, observe);
+        }
+        let doubts = LazyCell::new(|| Doubts::new(self));
+        let is_doubtful = |output: usize, status: &Status| match status {
+            Status::Failed { trace, .. } => {
+                !replay(&doubts.model, trace).is_ok_and(|it| it.contains(&output))
+            }
+            _ => false,
+        };
+        let mut outcome = analysis::run(model, job, mode, stop, &mut |progress| match &progress {
+            Progress::Settled { property, status } if is_doubtful(*property, status) => {}
+            _ => observe(progress),
+        })?;
+        let mut first = None;
+        for (output, status) in outcome.properties.iter_mut().filter(|it| is_doubtful(it.0, &it.1)) {
+            if let Status::Failed { trace, .. } = std::mem::replace(status, Status::Open { safe_steps: 0 }) {
+                first.get_or_insert((*output, trace));
+            }
+        }
+        let Some((output, trace)) = first else { return Ok(outcome) };
+        outcome.advice = Some(self.advice(&doubts, output, &trace)?);
+        (outcome.holding_back, outcome.relations) = Default::default();
+        if !job.settings.keep_going
+            && outcome.properties.iter().any(|it| matches!(it.1, Status::Failed { .. }))
+        {
+            return Ok(outcome);
+        }
+        let open = outcome.properties.iter().filter(|it| matches!(it.1, Status::Open { .. })).map(|it| it.0);
+        let (settings, budget) = (job.settings.clone(), Some(outcome.work + CERTAIN_SEARCH));
+        let search = Job { settings, budget, properties: open.collect(), ..Job::default() };
+        let found = crate::check::run(&doubts.model, &search, stop, &mut |_| {})?;
+        for (output, status) in found.properties.iter().filter(|it| matches!(it.1, Status::Failed { .. })) {
+            outcome.settle(&[*output], status, observe);
+        }
+        Ok(outcome)
+    }
+
+    /// Names the registers that `output` depends on, and that are in doubt at some step of `trace`.
+    fn advice(&self, doubts: &Doubts, output: usize, trace: &Trace) -> Result<String> {
+        let (reference, output) = (&self.comparison.designs[0], &self.comparison.outputs[output]);
+        let (is_read, mut simulator) =
+            (reference.influence(output.parts[0].iter().copied()), Simulator::new(&doubts.model)?);
+        let mut states = std::collections::BTreeSet::new();
+        for (step, choices) in trace.steps.iter().enumerate() {
+            simulator.step(choices)?;
+            let counts =
+                !simulator.holds(self.comparison.environment.starting) || step + 1 == trace.steps.len();
+            states.extend(doubts.guessed.iter().filter(|it| counts && simulator.holds(it.1)).map(|it| it.0));
+        }
+        states.retain(|&state| is_read[reference.states[state].node.index()]);
+        let mut text = format!(
+            "`{}` is not compared in full: it depends on how these registers start, and no register of the second \
+             design is known to start as they do.\n",
+            output.name
+        );
+        for &state in states.iter().take(MOST_LISTED) {
+            let name = reference.states[state].name.clone().unwrap_or_else(|| format!("state {state}"));
+            let source = self.miter.model.drivers.get(&format!("{}.{name}", super::REFERENCE));
+            let place = source.and_then(|it| Place::parse(it)).map_or(String::new(), |it| format!("  {it}"));
+            text += &format!("  {name}{place}\n");
+        }
+        text.extend(
+            states.len().checked_sub(MOST_LISTED + 1).map(|more| format!("  and {} more\n", more + 1)),
+        );
+        Ok(text + "If a reset sets them, give --reset. Otherwise keep their names in the second design.")
+    }
+}
