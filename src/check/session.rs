@@ -6,12 +6,17 @@ use crate::base::{Meter, Result};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Blasted, Circuit, Reduction, add_fields, blast};
 use crate::cuts::Plan;
-use crate::engine::{Engine, Technique, bmc, simulation};
+use crate::engine::{Engine, Technique, bmc, sieve, simulation};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::proof_check::ProofChecker;
 use crate::evidence::verifier::Verifier;
 use crate::model::Model;
 use crate::schedule::{self, Setup};
+use crate::evidence::replayer::Replayer;
+use crate::base::tuning::engine::sieve::FEWEST_PROPERTIES;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub struct Session<'a> {
     pub model: &'a Model,
@@ -30,6 +35,8 @@ struct Prepared {
     is_checked: bool,
     mapping: Mapping,
     failure: Option<(BitTrace, &'static str)>,
+    /// By depth: the properties that the sieve has found inductive.
+    inductive: BTreeMap<usize, Vec<usize>>,
 }
 
 impl Session<'_> {
@@ -38,7 +45,7 @@ impl Session<'_> {
         let prepared = self.prepare()?;
         self.outcome.vacuity =
             vacuity::find(&prepared.reduction.circuit, &prepared.mapping, settings.backend, &self.meter);
-        let Prepared { blasted, plan, reduction, is_checked, mapping, failure } = &prepared;
+        let Prepared { blasted, plan, reduction, is_checked, mapping, failure, inductive } = &prepared;
         let (model, cache) = (self.model, self.job.cache.as_deref());
         let setup = Setup {
             model,
@@ -48,6 +55,7 @@ impl Session<'_> {
             settings,
             cache,
             failure: failure.as_ref(),
+            inductive,
             budget: self.job.budget,
             meter: &self.meter,
         };
@@ -82,6 +90,7 @@ impl Session<'_> {
         let mut plan = Plan::new(self.job.config.as_deref(), self.model, &blasted.circuit)?;
         self.outcome.warnings.append(&mut plan.warnings);
         let mut reduction = Reduction::cone_of(&blasted.circuit, &self.job.properties, meter);
+        let safe_steps = self.sieve(&blasted, &mut reduction)?;
         let ends_at_a_failure = settings.engine == Engine::Auto && !settings.keep_going && !settings.bounded;
         let failure = (ends_at_a_failure && settings.uses(Technique::Simulation))
             .then(|| simulation::early_failure(&reduction.circuit, blasted.is_miter, settings.seed, meter))
@@ -97,7 +106,41 @@ impl Session<'_> {
         let failure =
             failure.or_else(|| Some((bmc::search_from(circuit, suspected?, settings, meter)?, "bmc")));
         let mapping = Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
-        Ok(Prepared { blasted, plan, reduction, is_checked: is_cached, mapping, failure })
+        let inductive = (!safe_steps.is_empty()).then(|| sieve::inductive(circuit, &mapping, &safe_steps, settings, meter));
+        let inductive = inductive.unwrap_or_default();
+        Ok(Prepared { blasted, plan, reduction, is_checked: is_cached, mapping, failure, inductive })
+    }
+
+    /// Among many properties, settles those that fail soon and takes them out of `cone`. Gives the safe steps of the rest.
+    fn sieve(&mut self, blasted: &Blasted, cone: &mut Reduction) -> Result<BTreeMap<usize, usize>> {
+        let Self { model, job: Job { settings, properties, .. }, meter, outcome, observe } = self;
+        // A depth says that the properties were written to be inductive together.
+        let is_wanted = settings.engine == Engine::Auto && settings.depth.is_none() && settings.uses(Technique::Sieve);
+        if !is_wanted || blasted.is_miter || properties.len() < FEWEST_PROPERTIES {
+            return Ok(BTreeMap::new());
+        }
+        let positions: FxHashMap<usize, usize> = properties.iter().copied().zip(0..).collect();
+        let mut replayer = Replayer::new(model, blasted, cone);
+        let mut safe_steps = sieve::failures(&cone.circuit, properties, settings, meter, &mut |bits, failing, engine| {
+            let trace = Arc::new(replayer.confirm(&bits, &failing, engine, meter)?);
+            for property in failing {
+                let status = Status::Failed { engine, trace: trace.clone() };
+                outcome.properties[positions[&property]].1 = status.clone();
+                observe(Progress::Settled { property, status });
+            }
+            Ok(())
+        })?;
+        for (property, &steps) in &safe_steps {
+            if let Status::Open { safe_steps } = &mut outcome.properties[positions[property]].1 {
+                *safe_steps = steps.max(*safe_steps);
+            }
+        }
+        if safe_steps.len() < properties.len() {
+            observe(Progress::Detail(format!("sieve: {} properties fail", properties.len() - safe_steps.len())));
+            safe_steps.retain(|_, _| settings.keep_going);
+            *cone = Reduction::cone_of(&blasted.circuit, &Vec::from_iter(safe_steps.keys().copied()), meter);
+        }
+        Ok(safe_steps)
     }
 
     /// Until the check has ended, no step counts as safe.

@@ -12,6 +12,7 @@ pub mod kind;
 pub mod lor_ic;
 pub mod pc_lor;
 mod settings;
+pub mod sieve;
 pub mod simulation;
 pub mod strengthen;
 pub mod waypoints;

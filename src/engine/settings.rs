@@ -58,6 +58,7 @@ pub enum Technique {
     Narrowing,
     Sampling,
     Waypoints,
+    Sieve,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -57,6 +57,14 @@ impl Moments {
         self.clock.as_ref().map(|(_, ticks)| ticks.partition_point(|&tick| tick < step))
     }
 
+    /// The step that is so many `ticks` before `step`.
+    fn before(&self, step: usize, ticks: usize) -> Option<usize> {
+        match self.clock.as_ref().zip(self.cycle(step)) {
+            Some(((_, steps), cycle)) => steps.get(cycle.checked_sub(ticks)?).copied(),
+            None => step.checked_sub(ticks),
+        }
+    }
+
     pub fn when(&self, step: usize) -> String {
         self.cycle(step).map_or(format!("step {step}"), |cycle| format!("cycle {cycle}"))
     }
@@ -165,6 +173,9 @@ impl Failure {
                 let is_x = unknown(name).is_some_and(|it| simulator.holds(it));
                 row.1.push(if is_x { "x".into() } else { text(model, name, node, simulator.bits(node)) });
             }
+        }
+        if let Some(age) = failed.details.age.as_ref().and_then(|name| signals.node(name)) {
+            failure.attempt = usize::try_from(simulator.bits(age)).ok().and_then(|age| moments.before(last, age));
         }
         Ok(failure)
     }

@@ -9,6 +9,7 @@ pub mod failure;
 pub mod outcome;
 pub mod proof_check;
 mod pulses;
+pub mod replayer;
 pub mod report;
 pub mod signals;
 pub mod spelling;

@@ -2,14 +2,15 @@
 
 use super::outcome::Proof;
 use super::proof_check::{Check, Extent, Ledger, Merged, ProofChecker, Step};
-use crate::base::{Error, Meter, Result};
-use crate::circuit::{Aig, BitTrace, Blasted, Circuit, Copier, Invariant, Reduction, Signal};
+use super::replayer::Replayer;
+use crate::base::{Meter, Result};
+use crate::circuit::{Aig, Blasted, Circuit, Copier, Invariant, Reduction, Signal};
 use crate::lemmas::Lemmas;
-use crate::model::{Model, Trace, replay};
+use crate::model::Model;
 use crate::sat::Backend;
 
 pub struct Verifier<'a> {
-    model: &'a Model,
+    pub replayer: Replayer<'a>,
     blasted: &'a Blasted,
     reduction: &'a Reduction,
     /// The unsimplified circuit, with the gates of lemmas, and the way to it from the simplified one.
@@ -35,7 +36,8 @@ impl<'a> Verifier<'a> {
         let origins = nodes.into_iter().zip(restored.clauses.concat()).collect();
         let mut ledger = Ledger::default();
         source.bads.iter().for_each(|&bad| ledger.state(!bad));
-        Self { model, blasted, reduction, source, origins, are_equalities_checked, merged: None, ledger }
+        let replayer = Replayer::new(model, blasted, reduction);
+ Self { replayer, blasted, reduction, source, origins, are_equalities_checked, merged: None, ledger }
     }
 
     /// A lemma gets gates of its own. One of the source may be merged with another that equals it in reachable states
@@ -77,15 +79,6 @@ impl<'a> Verifier<'a> {
         let extent = Extent { cut: origins(cut), constraints: origins(constraints), words: words.clone() };
         let merged = self.merged.get_or_insert_with(|| Merged::new(&self.source, equalities));
         Ok(merged.check(&self.source, &self.ledger, step, &extent))
-    }
-
-    /// Replays a run of the simplified circuit on the word-level simulator. Gives what fails at its end.
-    pub fn replay(&self, trace: &BitTrace, engine: &str) -> Result<(Trace, Vec<usize>)> {
-        let trace =
-            self.blasted.trace(self.model, &self.reduction.restore_trace(&self.blasted.circuit, trace));
-        let failing = replay(self.model, &trace)
-            .map_err(|error| Error::bug(format!("a trace from {engine} failed its replay: {error}")))?;
-        Ok((trace, failing))
     }
 
     /// The steps behind the proved properties.

@@ -5,7 +5,7 @@ use crate::base::tuning::liveness::question::*;
 use crate::base::{Error, Meter, Result};
 use crate::check::{self, Job};
 use crate::evidence::outcome::{Outcome, Progress, Status};
-use crate::model::{Model, NodeId, Trace, lasso};
+use crate::model::{Model, NodeId, Part, Trace, lasso};
 use std::sync::Arc;
 
 /// Is there an endless run that keeps the constraints, and on which each of `recurring` is 1 again and again?
@@ -63,6 +63,27 @@ impl<'a> Turn<'a> {
 }
 
 impl Question {
+    /// The same question on the part of the model that bears on it, if that is much smaller. The names in a `lor.yaml`
+    /// are those of the whole.
+    pub fn on_its_part(&self) -> Option<(Self, Part)> {
+        let (whole, property) = (&*self.model, &self.model.properties[self.job.properties[0]]);
+        let inside = whole.influence(self.recurring.iter().chain(&whole.constraints).copied().chain([property.node]));
+        if self.job.config.is_some() || 2 * inside.iter().filter(|&&it| it).count() > inside.len() {
+            return None;
+        }
+        let mut part = Part::new(whole, &inside, property);
+        let recurring = self.recurring.iter().map(|&node| part.image(node)).collect();
+        let (model, job) = (Arc::new(std::mem::take(&mut part.model)), Job { properties: vec![0], ..self.job.clone() });
+        Some((Self { model, recurring, job }, part))
+    }
+
+    /// The answer that one on its `part` stands for.
+    pub fn answer_of(&self, part: &Part, answer: Answer) -> Result<Answer> {
+        let Answer::Found(lasso) = answer else { return Ok(answer) };
+        let lasso = self.replay(&part.embed(&self.model, &lasso.trace)).map_err(refuted)?;
+        lasso.map(Answer::Found).ok_or_else(|| refuted("its loop does not close"))
+    }
+
     /// Asks the safety engines whether `bad` can be 1 in `monitored`, which is the model and more.
     pub fn check(
         &self,

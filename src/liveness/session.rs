@@ -127,14 +127,19 @@ impl Session<'_> {
         // Clauses that spare the sampled states lose several proofs of liveness.
         job.settings.off.push(Technique::Sampling);
         let question = Arc::new(Question { model: self.model.clone(), recurring, job });
+        let smaller = Arc::new(question.on_its_part());
         for method in methods {
             let weigh = Box::new(move |work| method.weighted(work));
-            let question = question.clone();
+            let (question, smaller) = (question.clone(), smaller.clone());
             self.pool.add(
                 Rank { account: LIVENESS, task, title: method.name, work: 0, weigh },
                 Box::new(move |meter, tell| {
                     let turn = Turn::new(meter, tell);
-                    turn.tell(News::Answered(method.name, (method.run)(&question, &turn)));
+                    let answer = match &*smaller {
+                        Some((own, part)) => (method.run)(own, &turn).and_then(|it| question.answer_of(part, it)),
+                        None => (method.run)(&question, &turn),
+                    };
+                    turn.tell(News::Answered(method.name, answer));
                 }),
             );
             self.running.insert(task, allowance);

@@ -7,6 +7,7 @@ mod justice;
 mod keywords;
 pub mod lasso;
 pub mod operators;
+mod part;
 #[cfg(test)]
 pub mod random;
 #[cfg(test)]
@@ -18,6 +19,7 @@ mod tests;
 mod trace;
 mod write;
 
+pub use part::Part;
 pub use simulator::{Simulator, replay};
 pub use system::*;
 pub use trace::*;

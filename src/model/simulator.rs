@@ -1,7 +1,7 @@
 //! Runs a model on numbers. It judges every counterexample, so it shares no code with the bit-blaster.
 
 use super::operators::{binary, truncate, unary};
-use super::{Binary, Model, NodeId, Op, Sort, Step, Trace, Value};
+use super::{Binary, Model, NodeId, Op, Sort, State, Step, Trace, Value};
 use crate::base::{Error, Result};
 use num_bigint::BigUint;
 use num_traits::Zero;
@@ -16,6 +16,8 @@ pub struct Simulator<'a> {
     /// when it is read, so a long chain of writes costs no copies.
     values: Vec<Value>,
     steps: usize,
+    /// By node: whether it is computed.
+    is_wanted: Vec<bool>,
 }
 
 impl<'a> Simulator<'a> {
@@ -25,7 +27,31 @@ impl<'a> Simulator<'a> {
             .initial_order()
             .map_err(|state| Error::new(format!("the initial value of state {state} depends on itself")))?;
         let values = model.nodes.iter().map(|node| Value::zero(node.sort)).collect();
-        Ok(Self { model, initial_order, values, steps: 0 })
+        Ok(Self { model, initial_order, values, steps: 0, is_wanted: vec![true; model.nodes.len()] })
+    }
+
+    /// Whether each of `properties` fails at the last step of `trace`. It is an error if a constraint is broken. From
+    /// then on only what they and the constraints depend on has a value, so that each of many traces costs little.
+    pub fn breaks_all(&mut self, trace: &Trace, properties: &[usize]) -> Result<bool> {
+        let model = self.model;
+        let bads = properties.iter().map(|&property| model.properties[property].node);
+        self.is_wanted = model.influence(bads.clone().chain(model.constraints.iter().copied()));
+        self.play(trace)?;
+        Ok(bads.into_iter().all(|bad| self.holds(bad)))
+    }
+
+    fn play(&mut self, trace: &Trace) -> Result<()> {
+        if trace.steps.is_empty() {
+            return Err(Error::new("the trace has no step"));
+        }
+        self.steps = 0;
+        for (step, choices) in trace.steps.iter().enumerate() {
+            self.step(choices)?;
+            if let Some(constraint) = self.broken_constraint() {
+                return Err(Error::new(format!("the trace breaks constraint {constraint} at step {step}")));
+            }
+        }
+        Ok(())
     }
 
     /// Goes to the next step, which at first is step 0. The constraints are not checked.
@@ -33,21 +59,24 @@ impl<'a> Simulator<'a> {
         self.check(choices)?;
         let model = self.model;
         let first = self.steps == 0;
-        let states: Vec<Value> = (model.states.iter().enumerate())
-            .map(|(index, state)| match (state.next, choices.states.get(&index)) {
-                (Some(next), _) if !first => self.value(next),
-                (_, Some(chosen)) => chosen.clone(),
-                (_, None) => Value::zero(model.sort(state.node)),
-            })
-            .collect();
-        for (state, value) in model.states.iter().zip(states) {
-            self.values[state.node.index()] = value;
+        let value = |index: usize, state: &State| match (state.next, choices.states.get(&index)) {
+            (Some(next), _) if !first => self.value(next),
+            (_, Some(chosen)) => chosen.clone(),
+            (_, None) => Value::zero(model.sort(state.node)),
+        };
+        let wanted = model.states.iter().enumerate().filter(|(_, state)| self.is_wanted[state.node.index()]);
+        let states: Vec<(NodeId, Value)> = wanted.map(|(index, state)| (state.node, value(index, state))).collect();
+        for (node, value) in states {
+            self.values[node.index()] = value;
         }
         for (input, value) in model.inputs.iter().zip(&choices.inputs) {
             self.values[input.node.index()] = value.clone();
         }
         for node in model.ids() {
-            self.evaluate(if first { self.initial_order[node.index()] } else { node });
+            let node = if first { self.initial_order[node.index()] } else { node };
+            if self.is_wanted[node.index()] {
+                self.evaluate(node);
+            }
         }
         self.steps += 1;
         Ok(())
@@ -201,15 +230,7 @@ pub(super) fn same_arrays(a: &Value, b: &Value, index_width: u32) -> bool {
 
 /// The properties that fail at the last step of `trace`. It is an error if a constraint is broken.
 pub fn replay(model: &Model, trace: &Trace) -> Result<Vec<usize>> {
-    if trace.steps.is_empty() {
-        return Err(Error::new("the trace has no step"));
-    }
     let mut simulator = Simulator::new(model)?;
-    for (step, choices) in trace.steps.iter().enumerate() {
-        simulator.step(choices)?;
-        if let Some(constraint) = simulator.broken_constraint() {
-            return Err(Error::new(format!("the trace breaks constraint {constraint} at step {step}")));
-        }
-    }
+    simulator.play(trace)?;
     Ok(simulator.failing())
 }

@@ -176,6 +176,8 @@ pub struct Details {
     pub antecedent: Option<String>,
     /// 1 at the step where the attempt that is followed begins.
     pub attempt: Option<String>,
+    /// If all attempts are followed: where it fails, the ticks since the one that does began.
+    pub age: Option<String>,
     /// The design's signals that it reads.
     pub reads: Vec<String>,
     /// Whether it is clocked, and so fails one step after the values that break it.

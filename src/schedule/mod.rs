@@ -49,6 +49,8 @@ pub struct Setup<'a> {
     pub cache: Option<&'a Path>,
     /// A run of `circuit` in which an engine has already seen a property fail, and the engine's name.
     pub failure: Option<&'a (crate::circuit::BitTrace, &'static str)>,
+    /// By depth: properties that are inductive at it, each by itself.
+    pub inductive: &'a BTreeMap<usize, Vec<usize>>,
     /// The most work for `meter` and the workers together.
     pub budget: Option<u64>,
     pub meter: &'a Meter,
@@ -95,9 +97,13 @@ pub fn run(
     outcome: &mut Outcome,
     observe: &mut dyn FnMut(Progress),
 ) -> Result<()> {
+    let is_open = |(_, (_, status)): &(usize, &(usize, Status))| matches!(status, Status::Open { .. });
+    let open = outcome.properties.iter().enumerate().filter(is_open);
+    let positions: FxHashMap<usize, usize> = open.map(|(position, &(property, _))| (property, position)).collect();
+    if positions.len() < outcome.properties.len() && !setup.settings.keep_going {
+        return Ok(());
+    }
     let partition = &Partition::new(&setup.plan.units, setup.circuit);
-    let positions: FxHashMap<usize, usize> =
-        outcome.properties.iter().map(|&(property, _)| property).zip(0..).collect();
     let state = |property| if positions.contains_key(&property) { State::Open } else { State::Dropped };
     let mut scheduler = Scheduler {
         setup,
@@ -152,6 +158,7 @@ impl Scheduler<'_> {
         if let Some((trace, engine)) = self.setup.failure.filter(|_| !self.is_over()) {
             self.try_trace(trace, engine)?;
         }
+        self.prove_inductive()?;
         // What the cache has is checked before any search begins.
         self.work(|scheduler| scheduler.proofs.is_idle(), false)?;
         for mut task in tasks {

@@ -3,6 +3,7 @@
 use super::pool::Rank;
 use super::task::{Role, State, Task};
 use super::{Message, Scheduler};
+use crate::base::tuning::engine::sieve::CHECKED_TOGETHER;
 use crate::base::tuning::schedule::proofs::*;
 use crate::base::{Error, Result};
 use crate::circuit::WordKind;
@@ -18,7 +19,7 @@ use std::sync::Arc;
 pub enum Source {
     /// An engine has found it. If it fails its check, that is our bug.
     Engine,
-    /// It follows from its assumptions at a glance.
+    /// It follows from its assumptions at a glance, or by induction with no lemma.
     Plain,
     /// It was a proof at another instance, or in another run, and is only a guess here.
     Instance,
@@ -109,6 +110,21 @@ impl Scheduler<'_> {
             Proof { task, lemmas: Lemmas::default(), engine: "lor-ic", source: Source::Plain, work: 0 },
             Some(&system),
         )
+    }
+
+    /// Enters the properties that have come as inductive.
+    pub(super) fn prove_inductive(&mut self) -> Result<()> {
+        for (&depth, properties) in self.setup.inductive {
+            let open: Vec<usize> = properties.iter().copied().filter(|&goal| self.is_open(goal)).collect();
+            for goals in open.chunks(CHECKED_TOGETHER) {
+                let (task, mut lemmas) = (Task::new(goals.to_vec(), Scope::Cone, 0, Role::Apart), Lemmas::default());
+                lemmas.invariant.depth = depth;
+                let system = self.subsystem(&task);
+                self.submit(Proof { task, lemmas, engine: "kind", source: Source::Plain, work: 0 }, Some(&system))?;
+                self.work(|scheduler| scheduler.proofs.is_idle(), false)?;
+            }
+        }
+        Ok(())
     }
 
     /// Starts the check of `proof`: on as much of the design as `system` has, or on all of it.

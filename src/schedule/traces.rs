@@ -179,15 +179,8 @@ impl Scheduler<'_> {
             let mut status = None;
             if !self.is_over() && goals.first().is_some_and(|&goal| goal < self.design.bads.len()) {
                 let bits = BitTrace { start: trace.start.clone(), inputs: trace.inputs[..=step].to_vec() };
-                let (trace, failing) = self.verifier.replay(&bits, engine)?;
-                if goals
-                    .iter()
-                    .any(|goal| *goal < self.design.bads.len() && failing.binary_search(goal).is_err())
-                {
-                    return Err(Error::bug(format!(
-                        "a trace from {engine} failed its replay: a property holds on it"
-                    )));
-                }
+                let properties = &goals[..goals.partition_point(|&goal| goal < self.design.bads.len())];
+                let trace = self.verifier.replayer.confirm(&bits, properties, engine, self.setup.meter)?;
                 self.cache.iter_mut().for_each(|cache| cache.traces.push((bits.clone(), engine)));
                 status = Some(Status::Failed { engine, trace: Arc::new(trace) });
             } else if self.is_over() {

@@ -198,6 +198,24 @@ pub mod simulation {
     pub const BUDGET: u64 = 1_000 * MILLI;
 }
 
+pub mod sieve {
+    use crate::base::meter::MILLI;
+
+    /// With fewer properties, the other engines can afford to start again after each failure.
+    pub const FEWEST_PROPERTIES: usize = 32;
+    /// The steps of its bounded search and of its induction. Few assertions span more.
+    pub const STEPS: usize = 10;
+    /// The steps of its longest random runs.
+    pub const LONGEST_RUN: usize = 40;
+    /// The work that a search starts with for each property, and the work that each result earns it.
+    pub const PROPERTY_WORK: u64 = 2 * MILLI;
+    pub const EARNED_WORK: u64 = 5 * MILLI;
+    /// A query that takes more work is left to the other engines.
+    pub const QUERY_WORK: u64 = 10 * MILLI;
+    /// The properties of one check of its proofs, whose solver propagates through all their logic.
+    pub const CHECKED_TOGETHER: usize = 50;
+}
+
 pub mod guarantees {
     use crate::base::meter::MILLI;
 

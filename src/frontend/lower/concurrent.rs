@@ -19,10 +19,10 @@ use crate::frontend::sva::{
 use crate::setup::{Given, Period};
 
 /// As those of a [`Monitor`].
-#[derive(Clone, Copy)]
 struct Outputs {
     event: Bit,
     attempt: Option<Bit>,
+    age: Signal,
     antecedent: Option<Bit>,
     justice: Option<Bit>,
 }
@@ -112,9 +112,9 @@ impl<'a> Decoder<'_, 'a, '_> {
     fn outputs(&mut self, monitor: &Monitor, stepping: Stepping, disabled: Option<Bit>) -> Outputs {
         let Monitor { event, attempt, antecedent, justice, .. } = *monitor;
         let literals = [Some(event), attempt, antecedent, justice].map(|it| it.unwrap_or(Literal::FALSE));
-        let bits = self.emit(&monitor.gates, &literals, stepping, disabled);
+        let bits = self.emit(&monitor.gates, &[&literals, &monitor.age[..]].concat(), stepping, disabled);
         let (attempt, antecedent) = (attempt.map(|_| bits[1]), antecedent.map(|_| bits[2]));
-        Outputs { event: bits[0], attempt, antecedent, justice: justice.map(|_| bits[3]) }
+        Outputs { event: bits[0], attempt, age: bits[4..].to_vec(), antecedent, justice: justice.map(|_| bits[3]) }
     }
 
     fn sampled_bits(&self) -> Signal {
@@ -334,6 +334,9 @@ impl<'a> Process<'a, '_> {
         for (key, bit) in [("lor_attempt", own.attempt), ("lor_antecedent", own.antecedent)] {
             bit.into_iter().for_each(|bit| attributes.set(key, self.mark(bit)));
         }
+        if !own.age.is_empty() {
+            attributes.set("lor_age", self.mark_word(&own.age));
+        }
         if !is_exact {
             attributes.set("lor_role", Value::Text(keyword(role).to_owned()));
         }
@@ -372,10 +375,14 @@ impl<'a> Process<'a, '_> {
 
     /// The name of a wire that carries `bit`, and that Yosys keeps.
     pub fn mark(&mut self, bit: Bit) -> Value {
-        let (wire, name) = (self.cells.wire(1), format!("$mark${}", self.cells.wires.len()));
+        self.mark_word(&[bit])
+    }
+
+    fn mark_word(&mut self, bits: &[Bit]) -> Value {
+        let (wire, name) = (self.cells.wire(bits.len()), format!("$mark${}", self.cells.wires.len()));
         self.cells.wire_of(&wire).name.clone_from(&name);
         self.cells.wire_of(&wire).attributes.set("keep", 1.into());
-        self.cells.connections.push((wire, vec![bit]));
+        self.cells.connections.push((wire, bits.to_vec()));
         Value::Text(name)
     }
 
@@ -400,7 +407,7 @@ impl<'a> Process<'a, '_> {
         if let Some(justice) = own.justice {
             let (mut attributes, never) = (attributes.clone(), constant(role == Role::Assert));
             let justice =
-                self.unless_turned(justice, other.map(|it| it.justice.unwrap_or(never)), &mut attributes);
+                self.unless_turned(justice, other.as_ref().map(|it| it.justice.unwrap_or(never)), &mut attributes);
             let mut cell = cell(
                 if role == Role::Assert { "$live" } else { "$fair" },
                 &[],
@@ -408,7 +415,7 @@ impl<'a> Process<'a, '_> {
             );
             cell.attributes.set("lor_justice", 1.into());
             self.add_check(check, cell, attributes);
-            if own.event == ZERO && other.is_none_or(|it| it.event == ZERO) {
+            if own.event == ZERO && other.as_ref().is_none_or(|it| it.event == ZERO) {
                 return;
             }
         }

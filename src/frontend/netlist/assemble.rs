@@ -132,6 +132,7 @@ impl Assembler<'_> {
                     .or(check.turn.filter(|_| clock.is_some()))
                     .map(|node| self.add_wire(node, format!("{name}#antecedent"))),
                 attempt: check.attempt.map(|node| self.add_wire(node, format!("{name}#attempt"))),
+                age: check.age.map(|node| self.add_wire(node, format!("{name}#age"))),
                 reads: title.reads.clone(),
                 delayed: check.is_clocked,
                 clock: clock.map(|(clock, tick)| (clock, self.tick_wire(tick))),

@@ -199,6 +199,7 @@ impl<'a> Timing<'a, '_> {
             is_clocked,
             antecedent,
             attempt,
+            age: marked_word(self.site, "age").map(|nets| self.to.draft.word(&nets)),
             clock,
             ..Check::new(self.title.clone(), flavor, event)
         }
@@ -294,8 +295,12 @@ impl<'a> Timing<'a, '_> {
 
 /// The bit that the attribute `lor_PART` names.
 pub fn marked(site: Site, part: &str) -> Option<Net> {
+    marked_word(site, part)?.first().copied()
+}
+
+fn marked_word(site: Site, part: &str) -> Option<Vec<Net>> {
     let name = site.cell.attributes.text(&format!("lor_{part}"))?;
     let wire =
         site.scope.find_wire(name).or_else(|| site.scope.find_wire(&format!("{}#{part}", site.cell.name)))?;
-    site.scope.wire_nets(wire).next().map(Net::Wire)
+    Some(site.scope.wire_nets(wire).map(Net::Wire).collect())
 }

@@ -49,6 +49,7 @@ pub struct Check {
     pub is_clocked: bool,
     pub antecedent: Option<TermId>,
     pub attempt: Option<TermId>,
+    pub age: Option<TermId>,
     /// The name of its clock, and 1 in the steps that end in a tick of that.
     pub clock: Option<(String, TermId)>,
     /// 1 at those ticks after the reset. It stands for the antecedent of an assertion whose clock may stand still.
@@ -66,13 +67,13 @@ pub struct Declared {
 
 impl Check {
     pub fn new(title: Title, flavor: Flavor, event: TermId) -> Self {
-        let (justice, antecedent, attempt, clock, turn) = Default::default();
-        Self { title, flavor, event, justice, is_clocked: false, antecedent, attempt, clock, turn }
+        let (justice, antecedent, attempt, age, clock, turn) = Default::default();
+        Self { title, flavor, event, justice, is_clocked: false, antecedent, attempt, age, clock, turn }
     }
 
     pub fn signals(&self) -> impl Iterator<Item = TermId> {
         let tick = self.clock.as_ref().map(|clock| clock.1);
-        [Some(self.event), self.justice, self.antecedent, self.attempt, tick, self.turn].into_iter().flatten()
+        [Some(self.event), self.justice, self.antecedent, self.attempt, self.age, tick, self.turn].into_iter().flatten()
     }
 }
 
@@ -94,6 +95,7 @@ impl Found {
                 it.justice.as_mut(),
                 it.antecedent.as_mut(),
                 it.attempt.as_mut(),
+ it.age.as_mut(),
                 tick,
                 it.turn.as_mut(),
             ]

@@ -115,7 +115,7 @@ fn select<'g>(
     }
 }
 
-/// An assertion's monitor follows one attempt, and an assumption's all. So a turned property needs the other one.
+/// An assertion's monitor may follow one attempt, and an assumption's all. So a turned property needs the other one.
 fn set_role(to: &mut Translator, statement: &mut Statement) {
     let (site, now) = (statement.site, keyword(statement.flavor));
     let Some(written) = site.cell.attributes.text("lor_role") else { return };

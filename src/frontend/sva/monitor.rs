@@ -1,8 +1,10 @@
 //! The monitor of an assertion, an assumption or a cover.
 //!
-//! An assertion fails, and a cover is reached, by one attempt: a free input picks it, and the monitor looks
-//! for a run of the negated property, or of the covered one. An assumption binds every attempt, so all join
-//! one run, in which attempts that are in the same state are one.
+//! An assertion fails, and a cover is reached, by one attempt, so the monitor looks for a run of the negated property,
+//! or of the covered one. Most such runs are single threads, and then all attempts share the states. That needs no free
+//! input, and lets induction learn from the assertion's earlier steps. Otherwise a free input picks one attempt.
+//!
+//! An assumption binds every attempt, so all join one run, in which attempts that are in the same state are one.
 
 use super::Result;
 use super::formula::{Formula, Formulas};
@@ -40,6 +42,8 @@ pub struct Monitor {
     pub event: Literal,
     /// The attempt that the monitor follows begins in this step.
     pub attempt: Option<Literal>,
+    /// If it follows all attempts: the ticks since the oldest that fails now began, from the lowest bit.
+    pub age: Vec<Literal>,
     /// Can be 1 exactly where the antecedent of an asserted implication matches.
     pub antecedent: Option<Literal>,
     /// For liveness. It is 1 infinitely often on a run that fails the assertion, or meets the assumption.
@@ -69,6 +73,7 @@ impl Monitor {
         let mut builder = Builder::new(statement, operands);
         let formula = builder.formulas.property(&statement.property, clocking)?;
         let (mut attempt, mut antecedent, mut justice, mut needs_infinity) = (None, None, None, false);
+        let mut age = Vec::new();
         let event = match statement.role {
             Role::Assume => {
                 let (broken, fair) = builder.every_attempt(formula)?;
@@ -76,26 +81,32 @@ impl Monitor {
                 broken
             }
             Role::Assert => {
-                let followed = builder.one_attempt(!formula)?;
-                if followed.run.has_cycle(false) {
-                    justice = Some(builder.endless_attempt(!formula)?);
-                }
                 if let Some(matches) = builder.formulas.antecedent(&statement.property, clocking)? {
-                    antecedent = Some(builder.one_attempt(matches)?.succeeds);
+                    antecedent = Some(builder.any_attempt(matches)?.0);
                 }
-                attempt = Some(followed.begins);
-                followed.succeeds
+                let run = Run::of_all_threads(&builder.formulas, !formula, &mut builder.gates);
+                if let Some((ages, run)) = run.and_then(|run| Some((run.ages()?, run))) {
+                    let ends = builder.all_attempts(&run)?;
+                    age = builder.age_of_oldest(&ends, &ages);
+                    builder.any_end(ends)
+                } else {
+                    let followed = builder.one_attempt(!formula)?;
+                    if followed.run.has_cycle(false) {
+                        justice = Some(builder.endless_attempt(!formula)?);
+                    }
+                    attempt = Some(followed.begins);
+                    followed.succeeds
+                }
             }
             Role::Cover => {
                 let nonvacuous = builder.formulas.nonvacuous(&statement.property, clocking)?;
                 let both = builder.formulas.and(formula, nonvacuous);
-                let followed = builder.one_attempt(both)?;
-                needs_infinity = statement.tick.is_none() && followed.run.has_cycle(false);
-                attempt = Some(followed.begins);
-                followed.succeeds
+                let (succeeds, run) = builder.any_attempt(both)?;
+                needs_infinity = statement.tick.is_none() && run.has_cycle(false);
+                succeeds
             }
         };
-        Ok(Self { gates: builder.gates, event, attempt, antecedent, justice, needs_infinity })
+        Ok(Self { gates: builder.gates, event, attempt, age, antecedent, justice, needs_infinity })
     }
 }
 
@@ -143,6 +154,40 @@ impl<'a> Builder<'a> {
         } else {
             run
         }
+    }
+
+    /// What can be 1 exactly where the formula has just come to hold for some attempt.
+    fn any_attempt(&mut self, formula: Formula) -> Result<(Literal, Run)> {
+        let Some(run) = Run::of_all_threads(&self.formulas, formula, &mut self.gates) else {
+            return self.one_attempt(formula).map(|followed| (followed.succeeds, followed.run));
+        };
+        let ends = self.all_attempts(&run)?;
+        Ok((self.any_end(ends), run))
+    }
+
+    /// For each state, and last for a new attempt: whether a thread succeeds from there in this step.
+    fn all_attempts(&mut self, run: &Run) -> Result<Vec<Literal>> {
+        let sources = run.sources(self.may_begin);
+        let reached = run.flow(&sources, &mut self.gates);
+        run.advance(&reached, self.enabled, &mut self.gates)?;
+        Ok(sources.iter().map(|&(node, active)| self.gates.and(active, run.nodes[node].holds)).collect())
+    }
+
+    fn any_end(&mut self, ends: Vec<Literal>) -> Literal {
+        let any = self.gates.any(ends);
+        self.gates.and(any, self.enabled)
+    }
+
+    fn age_of_oldest(&mut self, ends: &[Literal], ages: &[usize]) -> Vec<Literal> {
+        let ends = ends.iter().copied().zip(ages.iter().copied().chain([0]));
+        let mut ends: Vec<_> = ends.filter(|&(end, _)| end != Literal::FALSE).collect();
+        ends.sort_by_key(|&(_, age)| age);
+        let (youngest, oldest) = (ends.first().map_or(0, |it| it.1), ends.last().map_or(0, |it| it.1));
+        let bit = |bit: u32| {
+            let of = |age: usize| Literal::TRUE.with_sign(age >> bit & 1 == 1);
+            ends.iter().skip(1).fold(of(youngest), |younger, &(end, age)| self.gates.choose(end, of(age), younger))
+        };
+        (0..=oldest.max(1).ilog2()).map(bit).collect()
     }
 
     /// Begins an attempt when a free input says so and `idle`, unless its first step settles it.

@@ -64,6 +64,8 @@ pub struct Run {
 
 struct Builder<'a> {
     run: Run,
+    /// Whether a free input picks one side of a disjunction. If not, the run goes into both.
+    guesses: bool,
     formulas: &'a Formulas<'a>,
     gates: &'a mut Gates,
     usage: FxHashMap<usize, Usage>,
@@ -74,11 +76,22 @@ struct Builder<'a> {
 
 impl Run {
     pub fn new(formulas: &Formulas, formula: Formula, storage: Storage, gates: &mut Gates) -> Self {
+        Self::build(formulas, formula, storage, true, gates)
+    }
+
+    /// A run that has all threads of all attempts at once, and so no free input. That takes a formula in which a thread
+    /// never waits for another, and has no value of its own.
+    pub fn of_all_threads(formulas: &Formulas, formula: Formula, gates: &mut Gates) -> Option<Self> {
+        let has_no_locals = formulas.operands.variables.is_empty();
+        has_no_locals.then(|| Self::build(formulas, formula, Storage::PerState, false, gates)).filter(|run| !run.forks)
+    }
+
+    fn build(formulas: &Formulas, formula: Formula, storage: Storage, guesses: bool, gates: &mut Gates) -> Self {
         let (nodes, states, entries) = Default::default();
         let run =
             Self { nodes, root: 0, states, forks: false, interferes: false, end: None, entries, storage };
         let (usage, (shared, nodes, states)) = (formulas.usage(formula), Default::default());
-        let mut builder = Builder { run, formulas, gates, usage, shared, nodes, states };
+        let mut builder = Builder { run, guesses, formulas, gates, usage, shared, nodes, states };
         builder.shared = builder.words(u64::MAX, Gates::register);
         let unassigned = builder.words(builder.usage(formula).live, Gates::free);
         builder.run.root = builder.node(formula, &unassigned);
@@ -156,6 +169,26 @@ impl Run {
             }
         }
         Ok(())
+    }
+
+    /// By state: the steps since the attempt of a thread in it began, if all threads take as many to get there.
+    pub fn ages(&self) -> Option<Vec<usize>> {
+        let (mut of_nodes, mut of_states) = (vec![None; self.nodes.len()], vec![None; self.states.len()]);
+        let mut pending = vec![(self.root, 0)];
+        while let Some((node, age)) = pending.pop() {
+            match (self.nodes[node].shape, of_nodes[node].replace(age)) {
+                _ if self.nodes[node].open == Literal::FALSE => {}
+                (_, Some(known)) => (known == age).then_some(())?,
+                (Shape::Leaf, _) => {}
+                (Shape::Pair(parts), _) => pending.extend(parts.map(|(part, _)| (part, age))),
+                (Shape::Entry(entry), _) => {
+                    let state = self.entries[entry].1;
+                    (*of_states[state].get_or_insert(age + 1) == age + 1).then_some(())?;
+                    pending.push((self.states[state].node, age + 1));
+                }
+            }
+        }
+        Some(of_states.into_iter().map(|age| age.unwrap_or(0)).collect())
     }
 
     /// Whether a run can stay for ever among states that are all strong, or all weak.
@@ -285,7 +318,7 @@ impl Builder<'_> {
             (gates.or(settles(left), settles(right)), gates.and(yields(left), yields(right)));
         let open = [gates.and(left.open, !settles(right)), gates.and(right.open, !settles(left))];
         let mut conditions = [Literal::TRUE; 2];
-        if overlap && !is_and {
+        if overlap && !is_and && self.guesses {
             let guess = gates.free();
             conditions = [gates.or(guess, !right.open), gates.or(!guess, !left.open)];
         }
