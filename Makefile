@@ -27,6 +27,8 @@ hunt: test-tools
 	LOR_SEEDS=0..20000 cargo test --release --locked --lib equiv::tests
 	LOR_RANDOM_PROPERTIES=100000 LOR_RANDOM_DESIGNS=30 cargo test --release --locked --lib sva::tests
 	LOR_CLOCKS_SEEDS=5000 cargo test --release --locked --test cli setup::hunt
+	LOR_NETLIST_SEEDS=2000 cargo test --release --locked --test cli equiv::hunt
+	LOR_COVERAGE_SEEDS=0..2000 cargo test --release --locked --test cli coverage::oracle
 	LOR_SOURCES_SEEDS=$(SOURCES_SEEDS) cargo test --release --locked --test cli random_sources
 
 # Builds the Python package, and tries it in a new environment.

@@ -22,7 +22,9 @@ GRACE = 30
 def command(row: dict[str, str], options: argparse.Namespace, scratch: Path) -> list[str]:
     files = row["files"].replace("$SUITES", str(options.table.parent.resolve())).split()
     if not options.tcl:
-        flags = [word for key, flag in FLAGS.items() for it in row.get(key, "").split() for word in (flag, it)]
+        flags = [
+            word for key, flag in FLAGS.items() for it in row.get(key, "").split() for word in (flag, it)
+        ]
         return ["check", *files, "--top", row["top"], "--keep-going", *flags]
     lines = [f"analyze -sv {{{file}}}" for file in files]
     lines += [f"elaborate -top {row['top']}", f"clock {row['clock'] or '-infer'}"]

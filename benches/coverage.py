@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures `lor coverage` on a table of designs: what it decides, how fast, and what its suggestions close."""
+"""Measures `lor coverage` on a table of designs: what it decides, and what its suggestions close."""
 
 from __future__ import annotations
 
@@ -33,7 +33,9 @@ class Design:
         self.flags = ["--top", row["top"], "--jobs", "1", "--keep-going", "--quiet"]
         self.flags += [word for key, flag in FLAGS.items() for it in row[key].split() for word in (flag, it)]
 
-    def run(self, command: str, limit: float, *more: str, files: list[str] | None = None) -> tuple[Any, float]:
+    def run(
+        self, command: str, limit: float, *more: str, files: list[str] | None = None
+    ) -> tuple[Any, float]:
         """The report, and the processor time."""
         with tempfile.NamedTemporaryFile("r", suffix=".json") as report:
             words = [self.lor, command, *(files or self.files), *self.flags, *more]
@@ -109,10 +111,14 @@ def main() -> None:
     parser.add_argument("checkouts", help="a folder with OWNER+NAME for each repo")
     parser.add_argument("--lor", default="lor")
     parser.add_argument("--only", default="", help="a regular expression for the names")
-    parser.add_argument("--suggest", action="store_true", help="measure the suggestions, and not the statuses")
+    parser.add_argument(
+        "--suggest", action="store_true", help="measure the suggestions, and not the statuses"
+    )
     parser.add_argument("--limit", type=float, help="seconds for each run of lor coverage")
     parser.add_argument("--proof-limit", type=float, default=30, help="seconds for each run of lor check")
-    parser.add_argument("--sample", type=int, default=3, help="the assignments that get a plain run of their own")
+    parser.add_argument(
+        "--sample", type=int, default=3, help="the assignments that get a plain run of their own"
+    )
     options = parser.parse_args()
     for row in csv.DictReader(options.table.read_text().splitlines()):
         if re.search(options.only, row["name"]):

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compares each design of a table with its netlist, by `lor equiv` and by ABC's `dprove` on the same miter."""
+"""Compares each design of a table with its netlist, by `lor equiv` and by ABC's `dprove`."""
 
 from __future__ import annotations
 
@@ -30,7 +30,9 @@ def run(row: dict[str, str], options: argparse.Namespace) -> dict[str, Any]:
     elif options.abc:
         with tempfile.TemporaryDirectory() as scratch:
             miter = Path(scratch, "miter.aig")
-            supervisor.measure([*words, f"--miter={miter}", "--mode=bmc", "--depth=1"], options.checkouts, limit)
+            supervisor.measure(
+                [*words, f"--miter={miter}", "--mode=bmc", "--depth=1"], options.checkouts, limit
+            )
             theirs = supervisor.measure([options.abc, "-c", DPROVE.format(miter.name)], Path(scratch), limit)
         assert theirs is not None
         found = {"are equivalent": "PASS", "are not equivalent": "FAIL"}

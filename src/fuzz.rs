@@ -1,5 +1,6 @@
 //! What the targets in `fuzz/` do with their input. A panic, a crash or a hang is a finding.
 
+use crate::base::yaml::Document;
 use crate::base::{Meter, text};
 use crate::circuit::write::{self, Encoding, Symbols};
 use crate::circuit::{BitTrace, blast};
@@ -8,6 +9,7 @@ use crate::evidence::certify::certify;
 use crate::frontend;
 use crate::model::{Model, replay, write_btor2};
 use crate::pqe::Problem;
+use crate::setup;
 
 /// Larger models are only read, so that the fuzzer keeps its pace.
 const SMALL_NODE_BITS: u64 = 48;
@@ -30,6 +32,26 @@ pub fn aiger(bytes: &[u8]) {
     }
 }
 
+/// A netlist, and the model that is made of it.
+pub fn rtlil(bytes: &[u8]) {
+    let Ok(design) = text::decode(bytes.to_vec()).and_then(|text| frontend::rtlil::parse(&text, "fuzz"))
+    else {
+        return;
+    };
+    frontend::rtlil::parse(&frontend::rtlil::write(&design), "written").expect("written RTLIL is valid");
+    let is_small =
+        design.modules.iter().flat_map(|it| &it.wires).all(|it| u64::from(it.width) <= SMALL_NODE_BITS);
+    if let Some(Ok(lowered)) = is_small.then(|| frontend::netlist::lower(&design, &Default::default())) {
+        exercise(&lowered.model);
+    }
+}
+
+/// A library of cells, up to their Verilog.
+pub fn liberty(bytes: &[u8]) {
+    let _ = text::decode(bytes.to_vec())
+        .and_then(|text| frontend::liberty::Library::default().add(&text, "fuzz"));
+}
+
 /// The other readers: DIMACS, `lor.yaml`, and witnesses in both formats.
 pub fn text(bytes: &[u8]) {
     let Ok(text) = text::decode(bytes.to_vec()) else { return };
@@ -37,6 +59,7 @@ pub fn text(bytes: &[u8]) {
     let words = frontend::btor2::parse(BTOR2_SEED, "seed").expect("the seed is valid");
     let bits = frontend::aiger::parse(AIGER_SEED.into(), "seed").expect("the seed is valid");
     let _ = Problem::parse(&text);
+    let _ = setup::config::read(&Document::new(&text, "fuzz"), &mut Default::default());
     if let Ok(config) = Config::parse(&text, "fuzz") {
         let _ =
             Plan::with_config(&config, &words, &blast(&words, &meter).expect("the seed is small").circuit);
@@ -93,6 +116,8 @@ mod tests {
     fn damaged_files_cause_no_panic_and_no_disagreement() {
         survives_damage("btor2", super::btor2);
         survives_damage("aiger", super::aiger);
+        survives_damage("rtlil", super::rtlil);
+        survives_damage("liberty", super::liberty);
         survives_damage("text", super::text);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::simplification::simplify;
 use super::{Job, merged, vacuity};
+use crate::base::tuning::engine::sieve::FEWEST_PROPERTIES;
 use crate::base::{Meter, Result};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Blasted, Circuit, Reduction, add_fields, blast};
@@ -9,11 +10,10 @@ use crate::cuts::Plan;
 use crate::engine::{Engine, Technique, bmc, sieve, simulation};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::proof_check::ProofChecker;
+use crate::evidence::replayer::Replayer;
 use crate::evidence::verifier::Verifier;
 use crate::model::Model;
 use crate::schedule::{self, Setup};
-use crate::evidence::replayer::Replayer;
-use crate::base::tuning::engine::sieve::FEWEST_PROPERTIES;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -106,7 +106,8 @@ impl Session<'_> {
         let failure =
             failure.or_else(|| Some((bmc::search_from(circuit, suspected?, settings, meter)?, "bmc")));
         let mapping = Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
-        let inductive = (!safe_steps.is_empty()).then(|| sieve::inductive(circuit, &mapping, &safe_steps, settings, meter));
+        let inductive = (!safe_steps.is_empty())
+            .then(|| sieve::inductive(circuit, &mapping, &safe_steps, settings, meter));
         let inductive = inductive.unwrap_or_default();
         Ok(Prepared { blasted, plan, reduction, is_checked: is_cached, mapping, failure, inductive })
     }
@@ -115,28 +116,33 @@ impl Session<'_> {
     fn sieve(&mut self, blasted: &Blasted, cone: &mut Reduction) -> Result<BTreeMap<usize, usize>> {
         let Self { model, job: Job { settings, properties, .. }, meter, outcome, observe } = self;
         // A depth says that the properties were written to be inductive together.
-        let is_wanted = settings.engine == Engine::Auto && settings.depth.is_none() && settings.uses(Technique::Sieve);
+        let is_wanted =
+            settings.engine == Engine::Auto && settings.depth.is_none() && settings.uses(Technique::Sieve);
         if !is_wanted || blasted.is_miter || properties.len() < FEWEST_PROPERTIES {
             return Ok(BTreeMap::new());
         }
         let positions: FxHashMap<usize, usize> = properties.iter().copied().zip(0..).collect();
         let mut replayer = Replayer::new(model, blasted, cone);
-        let mut safe_steps = sieve::failures(&cone.circuit, properties, settings, meter, &mut |bits, failing, engine| {
-            let trace = Arc::new(replayer.confirm(&bits, &failing, engine, meter)?);
-            for property in failing {
-                let status = Status::Failed { engine, trace: trace.clone() };
-                outcome.properties[positions[&property]].1 = status.clone();
-                observe(Progress::Settled { property, status });
-            }
-            Ok(())
-        })?;
+        let mut safe_steps =
+            sieve::failures(&cone.circuit, properties, settings, meter, &mut |bits, failing, engine| {
+                let trace = Arc::new(replayer.confirm(&bits, &failing, engine, meter)?);
+                for property in failing {
+                    let status = Status::Failed { engine, trace: trace.clone() };
+                    outcome.properties[positions[&property]].1 = status.clone();
+                    observe(Progress::Settled { property, status });
+                }
+                Ok(())
+            })?;
         for (property, &steps) in &safe_steps {
             if let Status::Open { safe_steps } = &mut outcome.properties[positions[property]].1 {
                 *safe_steps = steps.max(*safe_steps);
             }
         }
         if safe_steps.len() < properties.len() {
-            observe(Progress::Detail(format!("sieve: {} properties fail", properties.len() - safe_steps.len())));
+            observe(Progress::Detail(format!(
+                "sieve: {} properties fail",
+                properties.len() - safe_steps.len()
+            )));
             safe_steps.retain(|_, _| settings.keep_going);
             *cone = Reduction::cone_of(&blasted.circuit, &Vec::from_iter(safe_steps.keys().copied()), meter);
         }

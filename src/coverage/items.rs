@@ -42,8 +42,8 @@ impl Study<'_> {
         let (mut items, mut reached) = (Vec::new(), Vec::new());
         for &site in &self.sites {
             match self.of_site(site) {
-                Ok(item) => items.push((item, Some(site))),
-                Err(subject) => reached.push(subject),
+                Some(item) => items.push((item, Some(site))),
+                None => reached.push(site_subject(probed, site)),
             }
         }
         for register in self.registers.iter().map(|&register| &self.events.registers[register]) {
@@ -56,9 +56,10 @@ impl Study<'_> {
                 }
             }
             for (goal, bits) in classes {
-                match self.of_goal(Subject { bits: Some(bits), ..register_subject(probed, register) }, goal) {
-                    Ok(item) => items.push((item, None)),
-                    Err(subject) => reached.push(subject),
+                let subject = Subject { bits: Some(bits), ..register_subject(probed, register) };
+                match self.of_goal(subject.clone(), goal) {
+                    Some(item) => items.push((item, None)),
+                    None => reached.push(subject),
                 }
             }
         }
@@ -83,44 +84,54 @@ impl Study<'_> {
         Item { rests_on, depth: rests_on.map(|_| self.catches.depth), ..item }
     }
 
-    /// What is reached is no item, and gives its subject back.
-    fn of_goal(&self, subject: Subject, goal: Goal) -> Result<Item, Subject> {
+    /// What is reached is no item.
+    fn of_goal(&self, subject: Subject, goal: Goal) -> Option<Item> {
         match self.reach.fates[goal] {
-            Fate::Reached => Err(subject),
-            Fate::Open => {
-                Ok(unknown(subject, "no run was found in which it happens, and no proof that there is none"))
-            }
+            Fate::Reached => None,
+            Fate::Open => Some(unknown(
+                subject,
+                "no run was found in which it happens, and no proof that there is none",
+            )),
             Fate::Never { is_bounded } => {
                 let item = Item { cause: self.cause(goal), ..Item::new(subject, Status::Unreachable) };
-                Ok(self.doubted(item, is_bounded.then_some(Basis::Bounded)))
+                Some(self.doubted(item, is_bounded.then_some(Basis::Bounded)))
             }
         }
     }
 
-    fn of_site(&self, site: usize) -> Result<Item, Subject> {
+    fn of_site(&self, site: usize) -> Option<Item> {
         let (probed, catches) = (self.context.probed, &self.catches);
         let (subject, fate, doubt) = (site_subject(probed, site), &catches.fates[site], catches.doubts[site]);
         if let Caught { assertion, step, vcd } = fate {
             let assertion = Some(probed.model.properties[*assertion].name.clone());
             let (step, vcd) = (Some(*step), vcd.clone());
-            return Ok(Item { assertion, step, vcd, rests_on: doubt, ..Item::new(subject, Status::Checked) });
+            return Some(Item {
+                assertion,
+                step,
+                vcd,
+                rests_on: doubt,
+                ..Item::new(subject, Status::Checked)
+            });
         }
         let execution = match (&probed.sites[site].runs, self.events.executions[site], subject.kind) {
-            (_, _, Kind::Clock) => return Ok(unknown(subject, "it drives a clock, and so is not relaxed")),
-            (None, ..) => return Ok(unknown(subject, UNMODELLED)),
+            (_, _, Kind::Clock) => return Some(unknown(subject, "it drives a clock, and so is not relaxed")),
+            (None, ..) => return Some(unknown(subject, UNMODELLED)),
             (_, None, _) => {
-                return Ok(Item { cause: Some(Cause::Constants), ..Item::new(subject, Status::Unreachable) });
+                return Some(Item {
+                    cause: Some(Cause::Constants),
+                    ..Item::new(subject, Status::Unreachable)
+                });
             }
             (_, Some(execution), Kind::Branch) => return self.of_goal(subject, execution.counts),
             (_, Some(execution), _) => execution,
         };
-        Ok(match (self.of_goal(subject.clone(), execution.counts), self.never_runs(execution), fate) {
-            (Ok(item), Some(is_bounded), _) => self.doubted(item, is_bounded.then_some(Basis::Bounded)),
-            (Ok(item), _, Missed) if item.status == Status::Unreachable => self.doubted(item, doubt),
-            (Ok(_), _, Missed) => {
+        Some(match (self.of_goal(subject.clone(), execution.counts), self.never_runs(execution), fate) {
+            (Some(item), Some(is_bounded), _) => self.doubted(item, is_bounded.then_some(Basis::Bounded)),
+            (Some(item), _, Missed) if item.status == Status::Unreachable => self.doubted(item, doubt),
+            (Some(_), _, Missed) => {
                 unknown(subject, "no assertion catches it, but it is not known whether it runs")
             }
-            (Err(_), _, Missed) => self.doubted(Item::new(subject, Status::Unchecked), doubt),
+            (None, _, Missed) => self.doubted(Item::new(subject, Status::Unchecked), doubt),
             (_, _, Void) => unknown(subject, "the assertion that caught it fails in the design itself"),
             _ => unknown(
                 subject,

@@ -61,8 +61,10 @@ pub fn inductive(
     meter: &Meter,
 ) -> BTreeMap<usize, Vec<usize>> {
     let mut unroller = Unroller::new(circuit, mapping, false, settings.backend.short(meter), meter);
-    let (mut open, mut found): (Vec<usize>, BTreeMap<usize, Vec<usize>>) =
-        (safe_steps.keys().copied().filter(|&it| circuit.bads[it] != Signal::FALSE).collect(), BTreeMap::new());
+    let (mut open, mut found): (Vec<usize>, BTreeMap<usize, Vec<usize>>) = (
+        safe_steps.keys().copied().filter(|&it| circuit.bads[it] != Signal::FALSE).collect(),
+        BTreeMap::new(),
+    );
     let (start, mut proved) = (meter.work(), 0);
     unroller.constrain(0);
     for depth in 1..=STEPS {
@@ -76,7 +78,8 @@ pub fn inductive(
                 return false;
             }
             let bad = circuit.bads[property];
-            let path: Vec<Lit> = (0..=depth).rev().map(|step| unroller.lit(step, bad) ^ (step < depth)).collect();
+            let path: Vec<Lit> =
+                (0..=depth).rev().map(|step| unroller.lit(step, bad) ^ (step < depth)).collect();
             let answer = unroller.solver().query(&path, &[], QUERY_WORK);
             if answer == Answer::Unsat {
                 found.entry(depth).or_default().push(property);
@@ -122,7 +125,8 @@ impl Sieve<'_> {
         while !failing.is_empty() && !self.is_over() {
             let count = |lane: &usize| failing.iter().filter(|it| it.1 >> lane & 1 == 1).count();
             let lane = (0..64).max_by_key(count).expect("there are lanes");
-            let caught: Vec<usize> = failing.extract_if(.., |it| it.1 >> lane & 1 == 1).map(|it| it.0).collect();
+            let caught: Vec<usize> =
+                failing.extract_if(.., |it| it.1 >> lane & 1 == 1).map(|it| it.0).collect();
             caught.iter().for_each(|property| _ = self.open.remove(property));
             self.caught += caught.len() as u64;
             (self.catch)(run(lane), caught, engine)?;
@@ -149,7 +153,9 @@ impl Sieve<'_> {
                 if self.is_over() || meter.work() > start + allowance(properties, self.caught - caught) {
                     return self.play(&mut batch, &mut rng);
                 }
-                let Some(safe_steps) = self.open.get_mut(&property).filter(|steps| **steps == step) else { continue };
+                let Some(safe_steps) = self.open.get_mut(&property).filter(|steps| **steps == step) else {
+                    continue;
+                };
                 let bad = unroller.lit(step, circuit.bads[property]);
                 match unroller.solver().query(&[bad], &[], QUERY_WORK) {
                     Answer::Unsat => *safe_steps += 1,
@@ -175,10 +181,14 @@ impl Sieve<'_> {
             let [ones, lanes] = batch.chosen[step].get(&leaf.node()).copied().unwrap_or_default();
             ones | rng.word() & !lanes
         };
-        let start = circuit.latches.iter().map(|it| it.init.map_or_else(|| draw(0, it.signal), |it| u64::from(it).wrapping_neg()));
+        let start = circuit
+            .latches
+            .iter()
+            .map(|it| it.init.map_or_else(|| draw(0, it.signal), |it| u64::from(it).wrapping_neg()));
         let (start, mut values): (Vec<u64>, _) = (start.collect(), vec![0; circuit.aig.size()]);
-        let inputs: Vec<Vec<u64>> =
-            (0..batch.chosen.len()).map(|step| circuit.inputs.iter().map(|&it| draw(step, it)).collect()).collect();
+        let inputs: Vec<Vec<u64>> = (0..batch.chosen.len())
+            .map(|step| circuit.inputs.iter().map(|&it| draw(step, it)).collect())
+            .collect();
         circuit.latches.iter().zip(&start).for_each(|(latch, &lanes)| values[latch.signal.node()] = lanes);
         for (step, inputs) in inputs.iter().enumerate() {
             circuit.advance(&mut values, if step == 0 { 0 } else { !0 });
@@ -222,8 +232,10 @@ mod tests {
             let (model, meter) = (random::model(seed), &Meter::default());
             let (expected, blasted) = (search::first_failures(&model), blast(&model, meter).unwrap());
             let all = Vec::from_iter(0..model.properties.len());
-            let (cone, settings) =
-                (Reduction::cone_of(&blasted.circuit, &all, meter), &Settings { keep_going: true, seed, ..Settings::default() });
+            let (cone, settings) = (
+                Reduction::cone_of(&blasted.circuit, &all, meter),
+                &Settings { keep_going: true, seed, ..Settings::default() },
+            );
             let mut replayer = Replayer::new(&model, &blasted, &cone);
             let safe_steps = failures(&cone.circuit, &all, settings, meter, &mut |trace, caught, engine| {
                 failed += caught.len();
@@ -234,7 +246,9 @@ mod tests {
                 assert!(expected[property].is_none_or(|step| step >= steps), "seed {seed}");
             }
             let mapping = Mapping::of(&cone.circuit, false, meter);
-            for property in inductive(&cone.circuit, &mapping, &safe_steps, settings, meter).into_values().flatten() {
+            for property in
+                inductive(&cone.circuit, &mapping, &safe_steps, settings, meter).into_values().flatten()
+            {
                 assert_eq!(expected[property], None, "seed {seed}");
                 proved += 1;
             }

@@ -175,7 +175,8 @@ impl Failure {
             }
         }
         if let Some(age) = failed.details.age.as_ref().and_then(|name| signals.node(name)) {
-            failure.attempt = usize::try_from(simulator.bits(age)).ok().and_then(|age| moments.before(last, age));
+            failure.attempt =
+                usize::try_from(simulator.bits(age)).ok().and_then(|age| moments.before(last, age));
         }
         Ok(failure)
     }

@@ -18,8 +18,15 @@ impl<'a> Replayer<'a> {
     }
 
     /// The run of the model that `bits` stands for. Unless all of `properties` fail at its end, that is our bug.
-    pub fn confirm(&mut self, bits: &BitTrace, properties: &[usize], engine: &str, meter: &Meter) -> Result<Trace> {
-        let trace = self.blasted.trace(self.model, &self.reduction.restore_trace(&self.blasted.circuit, bits));
+    pub fn confirm(
+        &mut self,
+        bits: &BitTrace,
+        properties: &[usize],
+        engine: &str,
+        meter: &Meter,
+    ) -> Result<Trace> {
+        let trace =
+            self.blasted.trace(self.model, &self.reduction.restore_trace(&self.blasted.circuit, bits));
         let refuted = |cause: String| Error::bug(format!("a trace from {engine} failed its replay: {cause}"));
         let simulator = match &mut self.simulator {
             Some(simulator) => simulator,

@@ -37,7 +37,7 @@ impl<'a> Verifier<'a> {
         let mut ledger = Ledger::default();
         source.bads.iter().for_each(|&bad| ledger.state(!bad));
         let replayer = Replayer::new(model, blasted, reduction);
- Self { replayer, blasted, reduction, source, origins, are_equalities_checked, merged: None, ledger }
+        Self { replayer, blasted, reduction, source, origins, are_equalities_checked, merged: None, ledger }
     }
 
     /// A lemma gets gates of its own. One of the source may be merged with another that equals it in reachable states

@@ -67,13 +67,15 @@ impl Question {
     /// are those of the whole.
     pub fn on_its_part(&self) -> Option<(Self, Part)> {
         let (whole, property) = (&*self.model, &self.model.properties[self.job.properties[0]]);
-        let inside = whole.influence(self.recurring.iter().chain(&whole.constraints).copied().chain([property.node]));
+        let inside =
+            whole.influence(self.recurring.iter().chain(&whole.constraints).copied().chain([property.node]));
         if self.job.config.is_some() || 2 * inside.iter().filter(|&&it| it).count() > inside.len() {
             return None;
         }
         let mut part = Part::new(whole, &inside, property);
         let recurring = self.recurring.iter().map(|&node| part.image(node)).collect();
-        let (model, job) = (Arc::new(std::mem::take(&mut part.model)), Job { properties: vec![0], ..self.job.clone() });
+        let (model, job) =
+            (Arc::new(std::mem::take(&mut part.model)), Job { properties: vec![0], ..self.job.clone() });
         Some((Self { model, recurring, job }, part))
     }
 

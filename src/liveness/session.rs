@@ -136,7 +136,9 @@ impl Session<'_> {
                 Box::new(move |meter, tell| {
                     let turn = Turn::new(meter, tell);
                     let answer = match &*smaller {
-                        Some((own, part)) => (method.run)(own, &turn).and_then(|it| question.answer_of(part, it)),
+                        Some((own, part)) => {
+                            (method.run)(own, &turn).and_then(|it| question.answer_of(part, it))
+                        }
                         None => (method.run)(&question, &turn),
                     };
                     turn.tell(News::Answered(method.name, answer));

@@ -40,7 +40,8 @@ impl Part {
         let names = model.wires.iter().map(|it| &it.name).chain(model.states.iter().flat_map(|it| &it.name));
         let scopes: rustc_hash::FxHashSet<&str> =
             names.flat_map(|name| name.match_indices('.').map(|(dot, _)| &name[..dot])).collect();
-        model.instances = whole.instances.iter().filter(|it| scopes.contains(it.path.as_str())).cloned().collect();
+        model.instances =
+            whole.instances.iter().filter(|it| scopes.contains(it.path.as_str())).cloned().collect();
         model.undefined = whole.undefined.iter().copied().filter_map(image).collect();
         let image = |node: NodeId| image(node).expect("it is inside");
         model.constraints = whole.constraints.iter().copied().map(image).collect();
@@ -55,9 +56,13 @@ impl Part {
     /// A run of `whole` in which the part has the run `trace`, and all other choices are zero.
     pub fn embed(&self, whole: &Model, trace: &Trace) -> Trace {
         let embed = |step: &Step| {
-            let mut inputs: Vec<Value> = whole.inputs.iter().map(|it| Value::zero(whole.sort(it.node))).collect();
+            let mut inputs: Vec<Value> =
+                whole.inputs.iter().map(|it| Value::zero(whole.sort(it.node))).collect();
             self.inputs.iter().zip(&step.inputs).for_each(|(&at, value)| inputs[at] = value.clone());
-            Step { inputs, states: step.states.iter().map(|(&at, it)| (self.states[at], it.clone())).collect() }
+            Step {
+                inputs,
+                states: step.states.iter().map(|(&at, it)| (self.states[at], it.clone())).collect(),
+            }
         };
         Trace { steps: trace.steps.iter().map(embed).collect(), loop_step: trace.loop_step }
     }

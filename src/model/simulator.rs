@@ -65,7 +65,8 @@ impl<'a> Simulator<'a> {
             (_, None) => Value::zero(model.sort(state.node)),
         };
         let wanted = model.states.iter().enumerate().filter(|(_, state)| self.is_wanted[state.node.index()]);
-        let states: Vec<(NodeId, Value)> = wanted.map(|(index, state)| (state.node, value(index, state))).collect();
+        let states: Vec<(NodeId, Value)> =
+            wanted.map(|(index, state)| (state.node, value(index, state))).collect();
         for (node, value) in states {
             self.values[node.index()] = value;
         }

@@ -99,7 +99,8 @@ pub fn run(
 ) -> Result<()> {
     let is_open = |(_, (_, status)): &(usize, &(usize, Status))| matches!(status, Status::Open { .. });
     let open = outcome.properties.iter().enumerate().filter(is_open);
-    let positions: FxHashMap<usize, usize> = open.map(|(position, &(property, _))| (property, position)).collect();
+    let positions: FxHashMap<usize, usize> =
+        open.map(|(position, &(property, _))| (property, position)).collect();
     if positions.len() < outcome.properties.len() && !setup.settings.keep_going {
         return Ok(());
     }

@@ -117,10 +117,14 @@ impl Scheduler<'_> {
         for (&depth, properties) in self.setup.inductive {
             let open: Vec<usize> = properties.iter().copied().filter(|&goal| self.is_open(goal)).collect();
             for goals in open.chunks(CHECKED_TOGETHER) {
-                let (task, mut lemmas) = (Task::new(goals.to_vec(), Scope::Cone, 0, Role::Apart), Lemmas::default());
+                let (task, mut lemmas) =
+                    (Task::new(goals.to_vec(), Scope::Cone, 0, Role::Apart), Lemmas::default());
                 lemmas.invariant.depth = depth;
                 let system = self.subsystem(&task);
-                self.submit(Proof { task, lemmas, engine: "kind", source: Source::Plain, work: 0 }, Some(&system))?;
+                self.submit(
+                    Proof { task, lemmas, engine: "kind", source: Source::Plain, work: 0 },
+                    Some(&system),
+                )?;
                 self.work(|scheduler| scheduler.proofs.is_idle(), false)?;
             }
         }

@@ -23,3 +23,13 @@ fn setup() {
 fn tcl() {
     run("tcl");
 }
+
+#[test]
+fn equiv() {
+    run("equiv");
+}
+
+#[test]
+fn regress() {
+    run("regress");
+}

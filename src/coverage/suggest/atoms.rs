@@ -18,7 +18,7 @@ pub fn taint(readers: &Readers, model: &Model, selector: NodeId) -> Taint {
     let (mut taint, mut pending) = (Taint::default(), VecDeque::from([(selector, false)]));
     while let Some((node, is_later)) = pending.pop_front().filter(|_| taint.len() < NODES_FOLLOWED) {
         let is_register = node != selector && matches!(model.op(node), Op::State(_));
-        if !(is_register && is_later) && !taint.contains_key(&node) {
+        if !(taint.contains_key(&node) || is_register && is_later) {
             taint.insert(node, taint.len());
             pending.extend(readers.of_node(node).iter().map(|&reader| (reader, is_later || is_register)));
         }

@@ -114,7 +114,13 @@ impl<'a> Decoder<'_, 'a, '_> {
         let literals = [Some(event), attempt, antecedent, justice].map(|it| it.unwrap_or(Literal::FALSE));
         let bits = self.emit(&monitor.gates, &[&literals, &monitor.age[..]].concat(), stepping, disabled);
         let (attempt, antecedent) = (attempt.map(|_| bits[1]), antecedent.map(|_| bits[2]));
-        Outputs { event: bits[0], attempt, age: bits[4..].to_vec(), antecedent, justice: justice.map(|_| bits[3]) }
+        Outputs {
+            event: bits[0],
+            attempt,
+            age: bits[4..].to_vec(),
+            antecedent,
+            justice: justice.map(|_| bits[3]),
+        }
     }
 
     fn sampled_bits(&self) -> Signal {
@@ -406,8 +412,11 @@ impl<'a> Process<'a, '_> {
         let role = role(check);
         if let Some(justice) = own.justice {
             let (mut attributes, never) = (attributes.clone(), constant(role == Role::Assert));
-            let justice =
-                self.unless_turned(justice, other.as_ref().map(|it| it.justice.unwrap_or(never)), &mut attributes);
+            let justice = self.unless_turned(
+                justice,
+                other.as_ref().map(|it| it.justice.unwrap_or(never)),
+                &mut attributes,
+            );
             let mut cell = cell(
                 if role == Role::Assert { "$live" } else { "$fair" },
                 &[],

@@ -78,15 +78,15 @@ pub struct Leaf {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Moment {
     /// The clock inputs, and the latches that they close.
-    WithClocks,
-    WithRegisters,
-    WithInputs,
+    Clocks,
+    Registers,
+    Inputs,
 }
 
 impl Leaf {
     pub fn new(role: Role, term: TermId, fallback: String) -> Self {
         let (name, init, next, opens, controls, seems_unknown, witness, source) = Default::default();
-        let (moment, floats, is_stimulus) = (Moment::WithInputs, role == Role::Undriven, role == Role::Port);
+        let (moment, floats, is_stimulus) = (Moment::Inputs, role == Role::Undriven, role == Role::Port);
         Self {
             role,
             term,

@@ -73,7 +73,9 @@ impl Check {
 
     pub fn signals(&self) -> impl Iterator<Item = TermId> {
         let tick = self.clock.as_ref().map(|clock| clock.1);
-        [Some(self.event), self.justice, self.antecedent, self.attempt, self.age, tick, self.turn].into_iter().flatten()
+        [Some(self.event), self.justice, self.antecedent, self.attempt, self.age, tick, self.turn]
+            .into_iter()
+            .flatten()
     }
 }
 
@@ -95,7 +97,7 @@ impl Found {
                 it.justice.as_mut(),
                 it.antecedent.as_mut(),
                 it.attempt.as_mut(),
- it.age.as_mut(),
+                it.age.as_mut(),
                 tick,
                 it.turn.as_mut(),
             ]

@@ -63,7 +63,7 @@ impl<'a> Builder<'a, '_> {
         let path = witness_path(self.to.flat, memory.scope, memory.name, memory.attributes);
         let leaf = self.to.draft.leaf_of(state);
         (leaf.name, leaf.init, leaf.next) = (Some(leaf.fallback.clone()), init, Some(next));
-        (leaf.moment, leaf.seems_unknown) = (Moment::WithRegisters, is_free.then_some(false));
+        (leaf.moment, leaf.seems_unknown) = (Moment::Registers, is_free.then_some(false));
         leaf.source = flat.source(memory.attributes);
         leaf.witness = Some(Witnessed::Memory { path, size: memory.size, partial });
         self.to.found.extents.push(Extent {

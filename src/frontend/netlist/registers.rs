@@ -168,9 +168,9 @@ impl<'a> Register<'a> {
         let controls: Vec<_> =
             pins.filter_map(|pin| self.active(to, pin).transpose()).collect::<Result<_>>()?;
         let moment = match tick {
-            Some(_) => Moment::WithRegisters,
-            None if self.pins.is_empty() => Moment::WithInputs,
-            None => Moment::WithClocks,
+            Some(_) => Moment::Registers,
+            None if self.pins.is_empty() => Moment::Inputs,
+            None => Moment::Clocks,
         };
         for state in states {
             let width = to.draft.width(state);

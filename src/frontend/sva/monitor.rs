@@ -185,7 +185,9 @@ impl<'a> Builder<'a> {
         let (youngest, oldest) = (ends.first().map_or(0, |it| it.1), ends.last().map_or(0, |it| it.1));
         let bit = |bit: u32| {
             let of = |age: usize| Literal::TRUE.with_sign(age >> bit & 1 == 1);
-            ends.iter().skip(1).fold(of(youngest), |younger, &(end, age)| self.gates.choose(end, of(age), younger))
+            ends.iter()
+                .skip(1)
+                .fold(of(youngest), |younger, &(end, age)| self.gates.choose(end, of(age), younger))
         };
         (0..=oldest.max(1).ilog2()).map(bit).collect()
     }

@@ -83,10 +83,18 @@ impl Run {
     /// never waits for another, and has no value of its own.
     pub fn of_all_threads(formulas: &Formulas, formula: Formula, gates: &mut Gates) -> Option<Self> {
         let has_no_locals = formulas.operands.variables.is_empty();
-        has_no_locals.then(|| Self::build(formulas, formula, Storage::PerState, false, gates)).filter(|run| !run.forks)
+        has_no_locals
+            .then(|| Self::build(formulas, formula, Storage::PerState, false, gates))
+            .filter(|run| !run.forks)
     }
 
-    fn build(formulas: &Formulas, formula: Formula, storage: Storage, guesses: bool, gates: &mut Gates) -> Self {
+    fn build(
+        formulas: &Formulas,
+        formula: Formula,
+        storage: Storage,
+        guesses: bool,
+        gates: &mut Gates,
+    ) -> Self {
         let (nodes, states, entries) = Default::default();
         let run =
             Self { nodes, root: 0, states, forks: false, interferes: false, end: None, entries, storage };

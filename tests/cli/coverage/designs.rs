@@ -1,20 +1,6 @@
 //! Random small designs with one assignment to a line, of which any one can be written with a free value.
 
-/// SplitMix64.
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ (z >> 31)) % bound as u64) as usize
-    }
-
-    fn pick<T: Clone>(&mut self, options: &[T]) -> T {
-        options[self.below(options.len())].clone()
-    }
-}
+use crate::support::Dice;
 
 pub enum Line {
     Text(String),
@@ -225,8 +211,13 @@ impl Writer {
 
 impl Design {
     pub fn new(seed: u64) -> Self {
-        let mut writer =
-            Writer { dice: Dice(seed), lines: vec![], words: vec![], has_function: false, likely: vec![] };
+        let mut writer = Writer {
+            dice: Dice::new(seed),
+            lines: vec![],
+            words: vec![],
+            has_function: false,
+            likely: vec![],
+        };
         let instances = ["u", "v2"][..writer.dice.pick(&[0, 0, 0, 1, 1, 2])].to_vec();
         let mut flags =
             writer.dice.pick(&[vec![], vec!["--reset", "rst"], vec!["--reset", "rst", "--reset-steps", "2"]]);

@@ -13,18 +13,7 @@ const REGISTERS: usize = 4;
 const SAMPLE: &str = "{in, b_rises, r0, r1, r2, r3}";
 const BITS: usize = 4 + 2 + 2 * REGISTERS;
 
-struct Dice(u64);
-
 impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) as usize % bound
-    }
-
-    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
-    }
-
     fn expression(&mut self, depth: usize) -> String {
         if depth == 0 {
             let register = format!("r{}", self.below(REGISTERS));
@@ -156,7 +145,7 @@ fn checker(seen: &[&str], is_determined: bool) -> String {
 }
 
 fn compare(seed: u64) {
-    let (dice, scratch) = (&mut Dice(seed.wrapping_mul(0x9e3779b97f4a7c15)), Scratch::new());
+    let (dice, scratch) = (&mut Dice::new(seed), Scratch::new());
     let declared = dice.pick(&[
         Declared::Nothing,
         Declared::Inputs,

@@ -37,9 +37,9 @@ pub fn resolve(graph: &mut Graph, pulses: &mut [Pulse]) {
     let states = graph.leaves.iter().filter(|leaf| cone[leaf.term.index()]);
     let states: Vec<_> = states.filter_map(|leaf| Some((leaf.term, leaf.next?, leaf.moment))).collect();
     let mut is_settled = true;
-    for moment in [Moment::WithClocks, Moment::WithRegisters, Moment::WithInputs] {
+    for moment in [Moment::Clocks, Moment::Registers, Moment::Inputs] {
         // With no loop among the clocks, each round settles one more of them.
-        let rounds = if moment == Moment::WithClocks { 1 } else { clocks.len() + 1 };
+        let rounds = if moment == Moment::Clocks { 1 } else { clocks.len() + 1 };
         let changed =
             (0..rounds.min(MAX_CLOCK_DEPTH)).take_while(|_| advance(graph, &mut clocks, &states, moment));
         is_settled &= changed.count() < MAX_CLOCK_DEPTH;

@@ -152,7 +152,7 @@ impl Schedule<'_, '_> {
 
     fn early_state(&mut self, width: u32, start: Option<u64>, name: String) -> NodeId {
         let state = self.graph.add_state(width, start, name);
-        self.graph.leaf_mut(state).moment = Moment::WithClocks;
+        self.graph.leaf_mut(state).moment = Moment::Clocks;
         state
     }
 

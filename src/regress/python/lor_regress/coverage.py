@@ -15,7 +15,9 @@ from lor_sby.script import MODEL, Script
 REPORT = "coverage.json"
 
 # Commands of Yosys that leave a design's meaning as it is.
-HARMLESS = re.compile(r"prep|hierarchy|proc|flatten|(opt|memory)(_\w+)?|clean|check|stat|wreduce|async2sync|log")
+HARMLESS = re.compile(
+    r"prep|hierarchy|proc|flatten|(opt|memory)(_\w+)?|clean|check|stat|wreduce|async2sync|log"
+)
 # Flags of `lor sby-read` alone.
 OF_THE_READER = ("--output=", "--opened=", "--warn=")
 

@@ -1,5 +1,8 @@
 //! `lor equiv`: its formats, its meaning, its evidence and its errors.
 
+mod hunt;
+mod netlists;
+
 use crate::support::*;
 use crate::tools::*;
 use std::process::Command;

@@ -1,0 +1,5 @@
+//! See `rtlil` in `src/fuzz.rs`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| lor::fuzz::rtlil(bytes));
