@@ -8,7 +8,7 @@ use crate::evidence::failure::{Failure, Moments};
 use crate::evidence::outcome::{Outcome, Status};
 use crate::evidence::signals::Signals;
 use crate::model::operators::ones;
-use crate::model::{Model, Trace, Value, is_added, replay};
+use crate::model::{Model, Simulator, Trace, Value, is_added, replay};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -30,6 +30,7 @@ pub fn add(model: &Model, are_failures: bool, stop: &Stop, outcome: &mut Outcome
     }
     traces.sort_by_key(|(trace, properties)| (trace.steps.len(), properties[0]));
     let (signals, mut work, mut quiet_traces) = (Signals::of(model), 0, FxHashMap::default());
+    let mut simulator = Simulator::new(model)?;
     let is_design = are_failures && model.top.is_some() && !model.is_miter;
     for (mut trace, properties) in traces {
         let cost = model.nodes.len() * trace.steps.len();
@@ -45,7 +46,7 @@ pub fn add(model: &Model, are_failures: bool, stop: &Stop, outcome: &mut Outcome
         for property in properties {
             let clock = &model.properties[property].details.clock;
             if !by_clock.contains_key(clock) {
-                by_clock.insert(clock, Moments::of(model, &signals, property, &trace)?);
+                by_clock.insert(clock, Moments::of(model, &signals, property, &trace, &mut simulator)?);
             }
             let (moments, last) = (&by_clock[clock], Failure::last_step(model, property, &trace));
             outcome.cycles.extend(moments.cycle(last).map(|cycle| (property, cycle)));

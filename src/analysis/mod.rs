@@ -37,6 +37,7 @@ pub fn run_beside(
     stop: &Stop,
     observe: &mut dyn FnMut(Progress),
 ) -> Result<Outcome> {
+    let matched = (mode != Mode::Cover).then(|| antecedents::seen_to_match(model, job, stop));
     let (start, mut seconds) = (Instant::now(), BTreeMap::new());
     let mut outcome = liveness::run(model, job, stop, &mut |progress| {
         if let Progress::Settled { property, .. } = progress {
@@ -47,9 +48,9 @@ pub fn run_beside(
     outcome.seconds = seconds;
     outcome.properties.extend_from_slice(proved);
     explanations::add(model, mode != Mode::Cover, stop, &mut outcome)?;
-    if mode != Mode::Cover {
+    if let Some(matched) = matched {
         dead_end::find(model, job, stop, &mut outcome)?;
-        antecedents::find(model, job, stop, &mut outcome)?;
+        antecedents::find(model, job, &matched, stop, &mut outcome)?;
     }
     Ok(outcome)
 }

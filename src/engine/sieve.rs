@@ -99,14 +99,16 @@ impl Sieve<'_> {
     /// Runs are short while those catch anything, so that traces are too.
     fn simulate(&mut self) -> Result<()> {
         let (mut runs, mut length) = (Runs::new(self.circuit, self.settings.seed, self.meter), STEPS);
-        while length <= LONGEST_RUN && !self.is_over() {
+        let mut fruitful = STEPS;
+        while length <= (PATIENCE * fruitful).min(runs.longest()) && !self.is_over() {
             let caught = self.caught;
             runs.restart(|latch| latch.init);
             for _ in 0..length {
                 runs.step();
                 self.harvest(runs.values(), runs.kept(), "simulation", |lane| runs.run(lane))?;
             }
-            length *= if self.caught == caught { 2 } else { 1 };
+            (fruitful, length) =
+                if self.caught == caught { (fruitful, 2 * length) } else { (length, length) };
         }
         Ok(())
     }

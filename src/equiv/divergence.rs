@@ -1,6 +1,7 @@
 //! Where a trace first shows a difference: in which registers, and on the way to those in which net.
 
 use super::namesakes::{self, Names, Place};
+use super::partners::Fate;
 use super::{AGAINST, Equivalence, REFERENCE};
 use crate::base::Result;
 use crate::frontend::place;
@@ -66,8 +67,9 @@ impl Equivalence {
         let paired = states.filter_map(|(index, (state, named))| {
             let bits = named.into_iter().zip(0..).map(|(place, bit)| {
                 let partner = self.partners.get((index, bit));
-                let behind = partner.bit.map(|it| (it, partner.negated));
-                let behind = behind.or_else(|| namesakes::state_behind(second, place?));
+                let named =
+                    partner.bit.map(|it| (it, partner.negated)).filter(|_| partner.fate == Fate::Named);
+                let behind = named.or_else(|| namesakes::state_behind(second, place?));
                 behind.map(of_state).or(place.map(|place| (place, false)))
             });
             let name = state.name.as_deref().filter(|name| !is_added(name))?;

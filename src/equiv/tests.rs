@@ -218,7 +218,12 @@ fn what_the_reference_leaves_open_may_be_resolved_in_any_way() {
             .for_each(|(state, index)| state.name = Some(format!("other{index}")));
         renamed.wires.clear();
         for second in [&design, &resolved(design.clone(), rng)] {
-            assert!(checked([&design, second], 0, seed).iter().all(|&it| it == Some(false)), "seed {seed}");
+            let found = checked([&design, second], 0, seed);
+            assert!(
+                found.iter().all(|&it| it == Some(false)),
+                "seed {seed}: {found:?}\n{}",
+                crate::model::write_btor2(second)
+            );
         }
         assert!(!checked([&design, &renamed], 0, seed).contains(&Some(true)), "seed {seed}");
     }

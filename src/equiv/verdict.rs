@@ -91,6 +91,8 @@ impl Equivalence {
         text.extend(
             states.len().checked_sub(MOST_LISTED + 1).map(|more| format!("  and {} more\n", more + 1)),
         );
-        Ok(text + "If a reset sets them, give --reset. Otherwise keep their names in the second design.")
+        Ok(
+            text + "If a reset sets them, give --reset, and --reset-steps if it takes several cycles. Otherwise keep their names in the second design."
+        )
     }
 }

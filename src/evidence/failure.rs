@@ -39,12 +39,19 @@ pub struct Failure {
 }
 
 impl Moments {
-    pub fn of(model: &Model, signals: &Signals, property: usize, trace: &Trace) -> Result<Self> {
+    pub fn of(
+        model: &Model,
+        signals: &Signals,
+        property: usize,
+        trace: &Trace,
+        simulator: &mut Simulator,
+    ) -> Result<Self> {
         let clock = model.properties[property].details.clock.as_ref();
         let Some((name, tick)) = clock.and_then(|(name, tick)| Some((name, signals.node(tick)?))) else {
             return Ok(Self::default());
         };
-        let (mut simulator, mut ticks) = (Simulator::new(model)?, Vec::new());
+        simulator.restart_for([tick]);
+        let mut ticks = Vec::new();
         for (step, choices) in trace.steps.iter().enumerate() {
             simulator.step(choices)?;
             ticks.extend(simulator.holds(tick).then_some(step));

@@ -32,8 +32,9 @@ impl<'a> Replayer<'a> {
             Some(simulator) => simulator,
             none => none.insert(Simulator::new(self.model)?),
         };
-        meter.tick(4 * (self.model.nodes.len() * trace.steps.len()) as u64);
-        match simulator.breaks_all(&trace, properties) {
+        let answer = simulator.breaks_all(&trace, properties);
+        meter.tick((10 * self.model.nodes.len() + 30 * simulator.size() * trace.steps.len()) as u64);
+        match answer {
             Ok(true) => Ok(trace),
             Ok(false) => Err(refuted("a property holds on it".into())),
             Err(error) => Err(refuted(error.to_string())),

@@ -16,8 +16,27 @@ pub struct Simulator<'a> {
     /// when it is read, so a long chain of writes costs no copies.
     values: Vec<Value>,
     steps: usize,
-    /// By node: whether it is computed.
-    is_wanted: Vec<bool>,
+    focus: Focus,
+}
+
+/// What a simulator computes: the nodes in their order at step 0 and later, and the states by index.
+#[derive(Clone)]
+struct Focus {
+    orders: [Vec<NodeId>; 2],
+    states: Vec<usize>,
+}
+
+impl Focus {
+    fn on(model: &Model, initial_order: &[NodeId], is_wanted: impl Fn(&NodeId) -> bool) -> Self {
+        let orders = [
+            initial_order.iter().copied().filter(&is_wanted).collect(),
+            model.ids().filter(&is_wanted).collect(),
+        ];
+        Self {
+            orders,
+            states: (0..model.states.len()).filter(|&it| is_wanted(&model.states[it].node)).collect(),
+        }
+    }
 }
 
 impl<'a> Simulator<'a> {
@@ -27,15 +46,27 @@ impl<'a> Simulator<'a> {
             .initial_order()
             .map_err(|state| Error::new(format!("the initial value of state {state} depends on itself")))?;
         let values = model.nodes.iter().map(|node| Value::zero(node.sort)).collect();
-        Ok(Self { model, initial_order, values, steps: 0, is_wanted: vec![true; model.nodes.len()] })
+        Ok(Self { model, focus: Focus::on(model, &initial_order, |_| true), initial_order, values, steps: 0 })
     }
 
-    /// Whether each of `properties` fails at the last step of `trace`. It is an error if a constraint is broken. From
-    /// then on only what they and the constraints depend on has a value, so that each of many traces costs little.
+    /// Goes back before step 0. From then on only what `roots` depend on has a value, so that each of many traces
+    /// costs little.
+    pub fn restart_for(&mut self, roots: impl IntoIterator<Item = NodeId>) {
+        let inside = self.model.influence(roots);
+        (self.focus, self.steps) =
+            (Focus::on(self.model, &self.initial_order, |node| inside[node.index()]), 0);
+    }
+
+    /// The nodes that a step computes.
+    pub fn size(&self) -> usize {
+        self.focus.orders[1].len()
+    }
+
+    /// Whether each of `properties` fails at the last step of `trace`. It is an error if a constraint is broken.
     pub fn breaks_all(&mut self, trace: &Trace, properties: &[usize]) -> Result<bool> {
         let model = self.model;
         let bads = properties.iter().map(|&property| model.properties[property].node);
-        self.is_wanted = model.influence(bads.clone().chain(model.constraints.iter().copied()));
+        self.restart_for(bads.clone().chain(model.constraints.iter().copied()));
         self.play(trace)?;
         Ok(bads.into_iter().all(|bad| self.holds(bad)))
     }
@@ -44,7 +75,6 @@ impl<'a> Simulator<'a> {
         if trace.steps.is_empty() {
             return Err(Error::new("the trace has no step"));
         }
-        self.steps = 0;
         for (step, choices) in trace.steps.iter().enumerate() {
             self.step(choices)?;
             if let Some(constraint) = self.broken_constraint() {
@@ -64,7 +94,7 @@ impl<'a> Simulator<'a> {
             (_, Some(chosen)) => chosen.clone(),
             (_, None) => Value::zero(model.sort(state.node)),
         };
-        let wanted = model.states.iter().enumerate().filter(|(_, state)| self.is_wanted[state.node.index()]);
+        let wanted = self.focus.states.iter().map(|&index| (index, &model.states[index]));
         let states: Vec<(NodeId, Value)> =
             wanted.map(|(index, state)| (state.node, value(index, state))).collect();
         for (node, value) in states {
@@ -73,11 +103,8 @@ impl<'a> Simulator<'a> {
         for (input, value) in model.inputs.iter().zip(&choices.inputs) {
             self.values[input.node.index()] = value.clone();
         }
-        for node in model.ids() {
-            let node = if first { self.initial_order[node.index()] } else { node };
-            if self.is_wanted[node.index()] {
-                self.evaluate(node);
-            }
+        for position in 0..self.size() {
+            self.evaluate(self.focus.orders[usize::from(!first)][position]);
         }
         self.steps += 1;
         Ok(())

@@ -21,10 +21,11 @@ mod scoping;
 mod task;
 mod traces;
 
+use crate::base::tuning::schedule::task::CONE_NODE_ALLOWANCE;
 use crate::base::{Error, Meter, Result};
 use crate::circuit::cnf::Mapping;
 use crate::circuit::{Circuit, Signal};
-use crate::cuts::{Partition, Plan};
+use crate::cuts::{Partition, Plan, Scope};
 use crate::engine::{Engine, Event, Settings, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::verifier::Verifier;
@@ -217,7 +218,11 @@ impl Scheduler<'_> {
         self.number
     }
 
-    fn enqueue(&mut self, task: Task) {
+    /// A side task on a whole cone of a large design costs much to start, so it waits for those on a few units.
+    fn enqueue(&mut self, mut task: Task) {
+        if task.role != task::Role::Main && !matches!(task.scope, Scope::Units(_)) {
+            task.allowance = task.allowance.max(CONE_NODE_ALLOWANCE * self.setup.circuit.aig.size() as u64);
+        }
         let key = (task.allowance, self.new_number());
         self.queue.insert(key, task);
     }

@@ -35,9 +35,13 @@ impl Scheduler<'_> {
             && self.uses(Technique::Narrowing)
         {
             let narrow = Task { scope: Scope::NarrowCone, ..task.clone() };
-            let whole = self.subsystem(task).circuit;
+            let goals = task.goals.iter().map(|&goal| self.goals[goal].signal);
+            let read =
+                self.design.influence(goals, |node| node).into_iter().filter(|&is_read| is_read).count();
+            self.setup.meter.tick(self.design.aig.size() as u64 + 10 * read as u64);
             // In a large circuit the localised run leads, and it leaves constraints out by itself.
-            if whole.aig.size() <= LARGE_CIRCUIT
+            let whole = (read <= LARGE_CIRCUIT).then(|| self.subsystem(task).circuit);
+            if let Some(whole) = whole.filter(|whole| whole.aig.size() <= LARGE_CIRCUIT)
                 && 100 * self.subsystem(&narrow).circuit.latches.len() < NARROW_PERCENT * whole.latches.len()
             {
                 *task = narrow;

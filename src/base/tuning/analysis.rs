@@ -8,6 +8,9 @@ pub const VACUITY_SHARE: u64 = 5;
 /// It gets at least this much, which nobody notices, and which settles the antecedents of a small design.
 pub const LEAST_VACUITY_WORK: u64 = 300 * MILLI;
 
+/// The steps of the random runs that look for matches of antecedents, before any proof.
+pub const SAMPLED_STEPS: usize = 64;
+
 /// The steps for which some run must meet the assumptions, where the user names no depth.
 pub const DEAD_END_DEPTH: usize = 64;
 

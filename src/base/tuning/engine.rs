@@ -205,8 +205,8 @@ pub mod sieve {
     pub const FEWEST_PROPERTIES: usize = 32;
     /// The steps of its bounded search and of its induction. Few assertions span more.
     pub const STEPS: usize = 10;
-    /// The steps of its longest random runs.
-    pub const LONGEST_RUN: usize = 40;
+    /// Its random runs grow to so many times the length of the last that has caught anything.
+    pub const PATIENCE: usize = 4;
     /// The work that a search starts with for each property, and the work that each result earns it.
     pub const PROPERTY_WORK: u64 = 2 * MILLI;
     pub const EARNED_WORK: u64 = 5 * MILLI;

@@ -41,6 +41,8 @@ pub mod task {
 
     /// Most tasks that are easy end within this, so each gets it before any gets more.
     pub const FIRST_ALLOWANCE: u64 = 300 * MILLI;
+    /// The least allowance of a side task on a whole cone, for each node of the design: a few times what starting it takes.
+    pub const CONE_NODE_ALLOWANCE: u64 = 5_000;
     /// A task that needs new contracts more often is learning its neighbour clause by clause, and had better
     /// take it in.
     pub const CONTRACT_ROUNDS: usize = 4;

@@ -85,6 +85,8 @@ impl Layout {
             self.ties.iter().for_each(|tie| first[tie.input] = bits.start[tie.latch] ^ tie.negated);
         }
         let pack = |node, all: &[bool], range: &Range<usize>| value(model.sort(node), &all[range.clone()]);
+        let free = model.states.iter().zip(&self.states).enumerate();
+        let free: Vec<_> = free.filter(|(_, (state, _))| state.init.and(state.next).is_none()).collect();
         let step = |step: usize| {
             let chosen = |(state, place): (&State, &Place)| match (state.init, state.next) {
                 (None, None) => Some(pack(state.node, &inputs[step], &place.inputs)),
@@ -92,7 +94,7 @@ impl Layout {
                 (_, None) if step > 0 => Some(pack(state.node, &inputs[step - 1], &place.inputs)),
                 _ => None,
             };
-            let states = model.states.iter().zip(&self.states).map(chosen).enumerate();
+            let states = free.iter().map(|&(index, state)| (index, chosen(state)));
             let given = model.inputs.iter().zip(&self.inputs);
             Step {
                 inputs: given.map(|(input, range)| pack(input.node, &inputs[step], range)).collect(),

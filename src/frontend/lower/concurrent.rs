@@ -349,7 +349,9 @@ impl<'a> Process<'a, '_> {
         if let (Stepping::Observing, Some(edge)) = (stepping, clock.edge.filter(|_| !source.for_yosys)) {
             attributes.set(if edge.rising { "lor_posedge" } else { "lor_negedge" }, self.mark(edge.signal));
         }
-        if let (Stepping::Edge(Some(edge)), true) = (stepping, waits) {
+        let minds_a_stop =
+            monitor.needs_ticks || initial || is_turned || source.clocks_tick_together || source.for_yosys;
+        if let (Stepping::Edge(Some(edge)), true) = (stepping, waits && minds_a_stop) {
             self.notes.stepping.insert(edge.signal);
         }
         self.add_monitor(check, stepping, own, other, attributes);

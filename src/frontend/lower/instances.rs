@@ -6,7 +6,7 @@ use super::process::When;
 use super::processes::{Assigned, STRONG};
 use super::selects::cut;
 use super::unit::{Link, Request, Unit, UnitId};
-use super::variables::{Drive, attributes};
+use super::variables::{Drive, attributes, has_attribute};
 use crate::frontend::rtlil::{Bit, Cell, Signal, Value};
 use crate::frontend::slang::tree::*;
 use crate::frontend::slang::walk::Node;
@@ -87,6 +87,9 @@ impl<'a> Unit<'a> {
         }
         self.instances.insert(&instance.name, (id, place));
         self.cells.placed[place].cell.attributes = attributes(&instance.attributes, self.context.design);
+        if has_attribute(&instance.attributes, "lor_bound", self.context.design) {
+            self.cells.placed[place].cell.attributes.set("lor_bound", 1.into());
+        }
         if instance.is_port {
             self.cells.placed[place].cell.attributes.set("lor_port", 1.into());
         }

@@ -34,7 +34,7 @@ const TOLERATED: [&str; 22] = [
     // The lowering refuses the call, if it matters.
     "UnknownSystemName",
     "UnknownEscapeCode",
-    // A `specify` block has no bearing on any value, and the models of cells take liberties in theirs.
+    // The paths of a `specify` block have no bearing on any value, and the models of cells take liberties in them.
     "SpecifyPathBadReference",
     "SpecifyPathConditionExpr",
     "SpecifyBlockParam",
@@ -94,7 +94,12 @@ pub fn request(source: &Source, cells: &[[String; 3]]) -> Result<Request> {
     );
     settings.extend(source.setup.blackboxes.iter().map(|module| ("blackbox", module.clone())));
     let formal = (!source.for_yosys).then(|| ("FORMAL".to_owned(), None));
-    let mut defines: Vec<_> = source.defines.iter().rev().chain(&formal).collect();
+    // The open libraries of cells have a model for timing, and one of the logic alone that these macros choose.
+    let has_models =
+        |(_, text): &(String, String)| text.contains("`celldefine") && text.contains("`ifdef FUNCTIONAL");
+    let functional = [("FUNCTIONAL".to_owned(), None), ("UNIT_DELAY".to_owned(), Some(String::new()))];
+    let functional = functional.iter().filter(|_| source.is_compared && texts.iter().any(has_models));
+    let mut defines: Vec<_> = source.defines.iter().rev().chain(&formal).chain(functional).collect();
     // Of two definitions of one macro, the later counts.
     defines.sort_by_key(|(name, _)| name);
     defines.dedup_by_key(|(name, _)| name);

@@ -48,6 +48,8 @@ pub struct Monitor {
     pub antecedent: Option<Literal>,
     /// For liveness. It is 1 infinitely often on a run that fails the assertion, or meets the assumption.
     pub justice: Option<Literal>,
+    /// Whether a clock that stops could break it, as it has a strong wait.
+    pub needs_ticks: bool,
     /// Whether some trace may meet the cover although no finite part of it does.
     pub needs_infinity: bool,
 }
@@ -73,11 +75,11 @@ impl Monitor {
         let mut builder = Builder::new(statement, operands);
         let formula = builder.formulas.property(&statement.property, clocking)?;
         let (mut attempt, mut antecedent, mut justice, mut needs_infinity) = (None, None, None, false);
-        let mut age = Vec::new();
+        let (mut age, mut needs_ticks) = (Vec::new(), false);
         let event = match statement.role {
             Role::Assume => {
-                let (broken, fair) = builder.every_attempt(formula)?;
-                justice = fair;
+                let (broken, fair, run) = builder.every_attempt(formula)?;
+                (justice, needs_ticks) = (fair, run.states.iter().any(|state| state.strong));
                 broken
             }
             Role::Assert => {
@@ -87,6 +89,7 @@ impl Monitor {
                 let run = Run::of_all_threads(&builder.formulas, !formula, &mut builder.gates);
                 if let Some((ages, run)) = run.and_then(|run| Some((run.ages()?, run))) {
                     let ends = builder.all_attempts(&run)?;
+                    needs_ticks = run.states.iter().any(|state| !state.strong);
                     age = builder.age_of_oldest(&ends, &ages);
                     builder.any_end(ends)
                 } else {
@@ -94,6 +97,7 @@ impl Monitor {
                     if followed.run.has_cycle(false) {
                         justice = Some(builder.endless_attempt(!formula)?);
                     }
+                    needs_ticks = followed.run.states.iter().any(|state| !state.strong);
                     attempt = Some(followed.begins);
                     followed.succeeds
                 }
@@ -106,7 +110,16 @@ impl Monitor {
                 succeeds
             }
         };
-        Ok(Self { gates: builder.gates, event, attempt, age, antecedent, justice, needs_infinity })
+        Ok(Self {
+            gates: builder.gates,
+            event,
+            attempt,
+            age,
+            antecedent,
+            justice,
+            needs_ticks,
+            needs_infinity,
+        })
     }
 }
 
@@ -238,14 +251,14 @@ impl<'a> Builder<'a> {
     }
 
     /// Whether the formula is broken for some attempt, and what must be 1 infinitely often besides.
-    fn every_attempt(&mut self, formula: Formula) -> Result<(Literal, Option<Literal>)> {
+    fn every_attempt(&mut self, formula: Formula) -> Result<(Literal, Option<Literal>, Run)> {
         let run = Run::new(&self.formulas, formula, Storage::PerState, &mut self.gates);
         let sources = run.sources(self.may_begin);
         let reached = run.flow(&sources, &mut self.gates);
         run.advance(&reached, self.enabled, &mut self.gates)?;
         let failed = self.any_source(&run, &sources, |node| node.fails);
         let fair = run.has_cycle(true).then(|| self.progress(&run, self.enabled));
-        Ok((self.gates.and(failed, self.enabled), fair))
+        Ok((self.gates.and(failed, self.enabled), fair, run))
     }
 
     /// What is 1 infinitely often unless a thread stays among strong states for ever.

@@ -106,7 +106,7 @@ fn judge(
             ));
         }
     }
-    let warns = outcome.warnings.iter().any(|warning| warning.contains("no endless run"));
+    let warns = outcome.vacuity == Vacuity::NoFairRun;
     let is_vacuous = !graph.has_fair_cycle(&model.fairness);
     let is_proved = |&(property, ref status): &(usize, Status)| {
         model.is_liveness(property) && matches!(status, Status::Proved { .. })
@@ -116,7 +116,7 @@ fn judge(
         && !matches!(outcome.vacuity, Vacuity::EndsAt(_));
     *tally.entry("warnings".into()).or_default() += usize::from(warns);
     if warns != is_vacuous && (warns || must_warn) {
-        return Err(format!("vacuous: {is_vacuous}, but the warnings are {:?}", outcome.warnings));
+        return Err(format!("vacuous: {is_vacuous}, but it says {:?}", outcome.vacuity));
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 #!/bin/sh
-# One job of `lor regress`. $1 is the folder with its array's requests, $2 is sby, and $3 is lor.
+# One job of `lor regress`. $1 is the folder with its array's requests, and $2 is sby. A Tcl script's job has a link to lor.
 job="$1/${SLURM_ARRAY_TASK_ID:-0}"
 export LOR_REGRESS="$job.json"
-[ -e "$job.script" ] && exec "$3" tcl-job >>"$job.log" 2>&1
+[ -L "$job.lor" ] && exec "$job.lor" tcl-job >>"$job.log" 2>&1
 exec "$2" >>"$job.log" 2>&1

@@ -137,11 +137,7 @@ impl<'a> Slurm<'a> {
         let is_pattern = folder.to_string_lossy().contains(['%', '\\']);
         let log = if self.has_arrays { "%a.log" } else { "0.log" };
         sbatch.args(["--open-mode=append", "--output", if is_pattern { "/dev/null" } else { log }]);
-        sbatch
-            .arg(self.folder.join("job.sh"))
-            .arg(folder)
-            .arg(&self.launcher.program)
-            .arg(&self.launcher.lor);
+        sbatch.arg(self.folder.join("job.sh")).arg(folder).arg(&self.launcher.program);
         let answer = commands::output(&mut sbatch, &mut || observer.is_interrupted())?;
         let (id, cluster) = parse_submission(&answer)
             .ok_or_else(|| Error::new(format!("sbatch gave no job id: {answer}")))?;
@@ -237,7 +233,9 @@ impl Executor for Slurm<'_> {
         for (index, &job) in waiting.iter().take(count).enumerate() {
             jobs[job].write_request(&folder.join(format!("{index}.json")), self.threads)?;
             if jobs[job].task.is_script {
-                output::write(&folder.join(format!("{index}.script")), b"")?;
+                let link = folder.join(format!("{index}.lor"));
+                std::os::unix::fs::symlink(&self.launcher.lor, &link)
+                    .map_err(workspace::unwritable(&link))?;
             }
         }
         match self.sbatch(&folder, count, observer) {

@@ -110,7 +110,7 @@ fn a_design_equals_its_netlists_and_no_netlist_of_a_faulty_one() {
         for (source, code) in [("a.v", PASS), ("bug.v", FAIL)] {
             scratch.synthesise(&format!("read_verilog {source}; {flow} -noattr net.v"));
             assert_eq!(scratch.read("net.v").contains("SB_RAM40_4K"), flow.contains("ice40"));
-            scratch.equiv(&format!("a.v --against net.v {library}")).exits(code);
+            scratch.equiv(&format!("a.v --against net.v {library} --reset rst")).exits(code);
         }
     }
     scratch.write("net.v", "module top (output y); FILL filler (.Y(y)); endmodule");

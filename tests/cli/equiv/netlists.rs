@@ -4,8 +4,8 @@ use super::COUNTER;
 use crate::support::*;
 
 const DATAPATH: &str = "
-module top (input clk, rst, en, input [7:0] a, b, output reg [7:0] sum, output reg less);
-    always @(posedge clk, posedge rst) if (rst) less <= 1; else less <= a < b;
+module top (input clk, rst, en, input [7:0] a, b, output reg [7:0] sum, output reg same);
+    always @(posedge clk, posedge rst) if (rst) same <= 1; else same <= a == b;
     always @(posedge clk) if (rst) sum <= 0; else if (en) sum <= sum + (a ^ b);
 endmodule";
 
@@ -32,7 +32,7 @@ assign y = second, scan_out = second; endmodule";
 #[test]
 fn each_family_of_fpga_is_read_as_yosys_writes_it() {
     let scratch = Scratch::new();
-    scratch.write("a.v", DATAPATH).write("bug.v", DATAPATH.replace("a < b", "a <= b"));
+    scratch.write("a.v", DATAPATH).write("bug.v", DATAPATH.replace("a == b", "a == b && a != 77"));
     for family in ["ice40", "ecp5", "xilinx", "gowin"] {
         scratch
             .synthesise(&format!("read_verilog a.v; synth_{family} -top top; write_verilog -noattr net.v"));
@@ -80,5 +80,27 @@ fn a_product_equals_its_tree_of_adders_and_no_other_does() {
         scratch.synthesise("read_verilog a.v; synth; write_verilog -noattr net.v");
         scratch.equiv("a.v --against net.v").exits(PASS);
         scratch.equiv("bug.v --against net.v").exits(FAIL);
+    }
+}
+
+#[test]
+fn the_models_of_cells_have_their_delayed_signals_or_their_functional_form() {
+    let flop = "`celldefine\nmodule flop (input c, d, output reg q); wire late_c, late_d; reg notifier;\n";
+    let timed = "always @(posedge late_c) q <= late_d; specify
+        $setuphold(posedge c, posedge d, 1, 1, notifier,,, late_c, late_d);
+        $setuphold(posedge c, negedge d, 1, 1, notifier,,, late_c, late_d); endspecify";
+    let stripped = "`ifdef FUNCTIONAL\nalways @(posedge c) q <= `UNIT_DELAY d;
+        `else\nalways @(posedge late_c) q <= late_d;\n`endif";
+    let scratch = Scratch::new();
+    scratch.write("a.v", "module top (input clk, d, output reg y); always @(posedge clk) y <= d; endmodule");
+    for body in [timed, stripped] {
+        scratch.write("cells.v", format!("{flop}{body}\nendmodule\n`endcelldefine\n"));
+        for (data, code) in [("d", PASS), ("~d", FAIL)] {
+            scratch.write(
+                "net.v",
+                format!("module top (input clk, d, output y); flop u (clk, {data}, y); endmodule"),
+            );
+            scratch.equiv("a.v --against net.v cells.v").exits(code);
+        }
     }
 }

@@ -75,7 +75,7 @@ fn a_waveform_marks_the_failing_values_and_shows_names_clocks_and_radixes() {
     let scratch = Scratch::new();
     scratch.write("top.sv", design).line("check top.sv --engine bmc --html page.html").exits(FAIL);
     let mut page = Browser::open(&scratch.path("page.html"));
-    page.shows("dd", "failed at step 3, on the values of step 2");
+    page.shows("dd", "failed at step 2");
     let labels = page.texts(".wave .label");
     assert!(
         ["step2", "stateDONE", "count'h10"].iter().all(|it| labels.contains(&it.to_string())),

@@ -9,7 +9,6 @@ fn refused(body: &str, cause: &str) {
 
 #[test]
 fn a_construct_that_is_not_supported_is_named() {
-    refused("p: assert property (@(clk) a |=> b);", "`p` cannot be checked: it has a clock that is neither");
     refused("p: assert property ($rising_gclk(a));", "$rising_gclk, which looks at a later step");
     refused("property r; a and (1 |=> r); endproperty assert property (r);", "recursive");
     refused("initial begin @(posedge clk); p: assert (a); end", "a process that waits");

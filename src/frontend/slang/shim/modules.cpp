@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <unordered_set>
 
+#include "slang/ast/symbols/SpecifySymbols.h"
 #include "slang/syntax/AllSyntax.h"
 
 namespace lor {
@@ -231,6 +233,8 @@ void Writer::member(const Symbol& symbol) {
                     unsupported("an output of a clocking block", signal);
             }
             return;
+        case SymbolKind::SpecifyBlock:
+            return delayedSignals(symbol.as<Scope>());
         case SymbolKind::NetAlias:
             return unsupported("an `alias`", symbol);
         // These declare something that counts only where it is used, or that elaboration has dealt with.
@@ -259,7 +263,6 @@ void Writer::member(const Symbol& symbol) {
         case SymbolKind::Subroutine:
         case SymbolKind::MethodPrototype:
         case SymbolKind::ElabSystemTask:
-        case SymbolKind::SpecifyBlock:
         case SymbolKind::Sequence:
         case SymbolKind::Property:
         case SymbolKind::LetDecl:
@@ -269,6 +272,30 @@ void Writer::member(const Symbol& symbol) {
             return;
         default:
             return variant("Unknown", symbol.location, toString(symbol.kind));
+    }
+}
+
+// `$setuphold` and `$recrem` end in two nets that follow their two events (IEEE 1800 31.9.1).
+void Writer::delayedSignals(const Scope& block) {
+    constexpr size_t FIRST_DELAYED = 7;
+    std::unordered_set<std::string> driven;
+    for (auto& check : block.membersOfType<SystemTimingCheckSymbol>()) {
+        auto arguments = check.getArguments();
+        for (size_t at = FIRST_DELAYED; at < arguments.size(); at++) {
+            auto event = arguments[at - FIRST_DELAYED].expr, delayed = arguments[at].expr;
+            auto output = delayed ? delayed->as_if<AssignmentExpression>() : nullptr;
+            if (!event || !output || !output->left().syntax)
+                continue;
+            auto text = output->left().syntax->toString();
+            std::erase_if(text, [](unsigned char letter) { return std::isspace(letter); });
+            if (!driven.insert(text).second)
+                continue;
+            auto assignment = design.compilation->emplace<AssignmentExpression>(
+                std::nullopt, false, *output->type, const_cast<Expression&>(output->left()),
+                const_cast<Expression&>(*event), nullptr, output->sourceRange);
+            auto strength = strengths({});
+            variant("Assign", assignment->sourceRange, static_cast<const Expression&>(*assignment), all(strength));
+        }
     }
 }
 

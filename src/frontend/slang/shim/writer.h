@@ -81,6 +81,7 @@ private:
     void adopt(const Symbol& interface, const std::string& name);
     void port(const Symbol& symbol);
     void primitive(const PrimitiveInstanceSymbol& instance);
+    void delayedSignals(const Scope& block);
     void attributes(const Symbol& symbol);
     void declaration(const ValueSymbol& symbol);
     void function(const SubroutineSymbol& subroutine);
