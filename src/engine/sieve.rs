@@ -11,6 +11,7 @@ use crate::circuit::cnf::{Mapping, Unroller};
 use crate::circuit::{BitTrace, Circuit, Signal};
 use crate::sat::{Answer, Lit};
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 /// Takes a run, the properties that fail at its end, and the name of the search that has found it.
 pub type Catch<'a> = &'a mut dyn FnMut(BitTrace, Vec<usize>, &'static str) -> Result<()>;
@@ -47,8 +48,9 @@ pub fn failures(
 ) -> Result<BTreeMap<usize, usize>> {
     let open = properties.iter().map(|&property| (property, 0)).collect();
     let mut sieve = Sieve { circuit, settings, meter, catch, open, caught: 0 };
-    sieve.simulate()?;
+    sieve.simulate(STEPS..=STEPS)?;
     sieve.search()?;
+    sieve.simulate(2 * STEPS..=usize::MAX)?;
     Ok(sieve.open)
 }
 
@@ -96,19 +98,19 @@ impl Sieve<'_> {
         self.open.is_empty() || self.caught > 0 && !self.settings.keep_going
     }
 
-    /// Runs are short while those catch anything, so that traces are too.
-    fn simulate(&mut self) -> Result<()> {
-        let (mut runs, mut length) = (Runs::new(self.circuit, self.settings.seed, self.meter), STEPS);
-        let mut fruitful = STEPS;
-        while length <= (PATIENCE * fruitful).min(runs.longest()) && !self.is_over() {
-            let caught = self.caught;
+    /// The runs keep one of `lengths` for as long as their catches pay for them, so that traces are short.
+    fn simulate(&mut self, lengths: RangeInclusive<usize>) -> Result<()> {
+        let mut runs = Runs::new(self.circuit, self.settings.seed, self.meter);
+        let (mut length, mut fruitful) = (*lengths.start(), STEPS);
+        while length <= (PATIENCE * fruitful).min(runs.longest()).min(*lengths.end()) && !self.is_over() {
+            let (caught, work) = (self.caught, self.meter.work());
             runs.restart(|latch| latch.init);
             for _ in 0..length {
                 runs.step();
                 self.harvest(runs.values(), runs.kept(), "simulation", |lane| runs.run(lane))?;
             }
-            (fruitful, length) =
-                if self.caught == caught { (fruitful, 2 * length) } else { (length, length) };
+            fruitful = if self.caught > caught { length } else { fruitful };
+            length *= if (self.caught - caught) * PROPERTY_WORK > self.meter.work() - work { 1 } else { 2 };
         }
         Ok(())
     }

@@ -61,7 +61,7 @@ pub fn lift(
     Ok(Lifter { design, names, supplies, places, done: FxHashMap::default() }.module(top)?.boxes)
 }
 
-fn blame(source: Option<&str>, cause: String) -> Error {
+pub fn blame(source: Option<&str>, cause: String) -> Error {
     source.and_then(Place::parse).iter().fold(Error::new(cause), |error, place| place.blame(error))
 }
 
@@ -162,7 +162,7 @@ impl Lifter<'_> {
         }
         // A module that contains itself gets its error when it is flattened.
         self.done.insert(index, Lifted::default());
-        let driven = self.driven_bits(&self.design.modules[index]);
+        let driven = driven_bits(&self.design.modules[index], |cell| self.definition(cell));
         let module = std::mem::take(&mut self.design.modules[index]);
         let mut edit = Edit { module, driven, lifted: Lifted::default() };
         let mut boxes: Vec<Cell> = edit.module.cells.extract_if(.., |cell| self.is_box(cell)).collect();
@@ -178,21 +178,6 @@ impl Lifter<'_> {
         self.design.modules[index] = edit.module;
         self.done.insert(index, edit.lifted.clone());
         Ok(edit.lifted)
-    }
-
-    fn driven_bits(&self, module: &Module) -> FxHashSet<Bit> {
-        let mut driven: FxHashSet<Bit> = module.connections.iter().flat_map(|it| &it.0).copied().collect();
-        for cell in &module.cells {
-            let is_output = |port: &String| match self.definition(cell) {
-                Some(inner) => inner
-                    .wires
-                    .iter()
-                    .any(|it| it.name == *port && matches!(it.port, Some((Flow::Output, _)))),
-                None => cell.kind.starts_with('$') && RESULTS.contains(&port.as_str()),
-            };
-            driven.extend(cell.ports.iter().filter(|(port, _)| is_output(port)).flat_map(|it| &it.1));
-        }
-        driven
     }
 
     fn replace(&self, edit: &mut Edit, cell: &Cell) -> Result<()> {
@@ -274,4 +259,18 @@ fn pass_on(edit: &mut Edit, at: usize, inner: Lifted) {
             edit.offer(bit, from);
         }
     }
+}
+
+pub fn driven_bits<'a>(module: &Module, definition: impl Fn(&Cell) -> Option<&'a Module>) -> FxHashSet<Bit> {
+    let mut driven: FxHashSet<Bit> = module.connections.iter().flat_map(|it| &it.0).copied().collect();
+    for cell in &module.cells {
+        let is_output = |port: &String| match definition(cell) {
+            Some(inner) => {
+                inner.wires.iter().any(|it| it.name == *port && matches!(it.port, Some((Flow::Output, _))))
+            }
+            None => cell.kind.starts_with('$') && RESULTS.contains(&port.as_str()),
+        };
+        driven.extend(cell.ports.iter().filter(|(port, _)| is_output(port)).flat_map(|it| &it.1));
+    }
+    driven
 }

@@ -8,7 +8,7 @@ use super::miter::Miter;
 use super::partners::{Fate, Partners};
 use super::probe::Probe;
 use super::{Comparison, alignment, loops};
-use crate::base::{Meter, Result};
+use crate::base::{Error, Meter, Result};
 use crate::circuit::Signal;
 use crate::model::{Model, NodeId, Op, is_added};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,11 +57,12 @@ fn is_left_open(design: &Model, undefined: &FxHashSet<NodeId>, (state, bit): Pla
     false
 }
 
-/// Completes `partners`. `small` is `whole` without its large memories. Gives by output the share of its bits that
-/// are a don't-care.
+/// Completes `partners`. `small` is `whole` without its large memories. A memory, by its number, `computes` if it
+/// feeds itself. Gives by output the share of its bits that are a don't-care.
 pub fn settle(
     whole: &Comparison,
     small: &Comparison,
+    computes: &[bool],
     partners: &mut Partners,
     meter: &Meter,
 ) -> Result<Vec<f64>> {
@@ -95,6 +96,16 @@ pub fn settle(
     for (&bit, is_plain) in nameless.iter().zip(loops::keep_alone(&probe.circuit, &latches(&nameless))) {
         partners.at(reference, bit).fate = if is_plain { Fate::Stays } else { Fate::Guessed };
     }
+    for (state, _) in
+        small.words.iter().enumerate().filter(|(_, it)| it.is_some_and(|memory| computes[memory]))
+    {
+        let width = bare.flags[state].map_or(0, |_| reference.width(reference.states[state].node));
+        for bit in 0..width {
+            let fate = &mut partners.at(reference, (state, bit)).fate;
+            *fate = if *fate == Fate::Stays { Fate::Guessed } else { *fate };
+        }
+    }
+    refuse_large_tables(&whole.designs[0], partners)?;
     // What reads a large memory is never known in these runs.
     let memories =
         whole.designs[0].states.iter().map(|it| it.node).filter(|&it| whole.designs[0].sort(it).is_array());
@@ -125,6 +136,26 @@ pub fn settle(
         }
     }
     Ok(survey.shares)
+}
+
+/// A large memory that feeds itself would keep its `x`s, and cannot start at a guess.
+fn refuse_large_tables(reference: &Model, partners: &Partners) -> Result<()> {
+    let keeps_x =
+        |state: usize| partners.of(state).is_none_or(|bits| bits.iter().any(|it| it.fate == Fate::Stays));
+    for (index, state) in reference.states.iter().enumerate() {
+        let is_unknown = state.init.is_none() && !partners.memories.contains_key(&index);
+        if reference.sort(state.node).is_array()
+            && is_unknown
+            && loops::feeds_itself(reference, index, keeps_x)
+        {
+            let name = state.name.as_deref().unwrap_or_default();
+            return Err(Error::new(format!(
+                "the reference's memory `{name}` has no initial value and is written from its own words, so all that \
+                 it gives could stay `x`. Keep its name and its size in the second design, or give --blackbox"
+            )));
+        }
+    }
+    Ok(())
 }
 
 impl Judge<'_> {

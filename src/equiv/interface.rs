@@ -2,9 +2,10 @@
 
 use super::SIDES;
 use super::ports::element;
+use super::supplies::Levels;
 use crate::base::{Error, Result};
 use crate::frontend::liberty::Supplies;
-use crate::frontend::rtlil::{Bit, Flow, Module, plain};
+use crate::frontend::rtlil::{Flow, Module, plain};
 use crate::frontend::verilog::{DRIVE, OUTSIDE};
 use crate::setup::Given;
 use num_bigint::BigUint;
@@ -125,21 +126,13 @@ fn words(top: &Module, other: &Module) -> Vec<Word> {
     words
 }
 
-/// The level of a port that has a supply's name, or that goes to such pins of cells.
-fn supply(top: &Module, word: &Word, supplies: &Supplies) -> Option<bool> {
-    let (pad, _) =
-        word.bits.values().next().filter(|_| word.bits.len() == 1 && word.has(|it| it.input.is_some()))?;
-    supplies.level(&word.name).or_else(|| {
-        let pins = top.cells.iter().flat_map(|cell| &cell.ports);
-        let mut levels =
-            pins.filter(|it| it.1 == [Bit::Wire(pad.own as u32, 0)]).map(|it| supplies.level(&it.0));
-        let first = levels.next()?;
-        first.filter(|_| levels.all(|level| level == first))
-    })
-}
-
-/// In the reference's order.
-pub fn pair(tops: [&Module; 2], supplies: [&Supplies; 2], exceptions: &Exceptions) -> Result<Vec<Paired>> {
+/// In the reference's order. `levels` has each side's ports that feed supply pins.
+pub fn pair(
+    tops: [&Module; 2],
+    supplies: [&Supplies; 2],
+    levels: &[Levels; 2],
+    exceptions: &Exceptions,
+) -> Result<Vec<Paired>> {
     let (mut all, mut places) = (Vec::<Paired>::new(), FxHashMap::default());
     for side in 0..2 {
         for word in words(tops[side], tops[1 - side]) {
@@ -168,6 +161,14 @@ pub fn pair(tops: [&Module; 2], supplies: [&Supplies; 2], exceptions: &Exception
     let mut alone: BTreeMap<(usize, &str), Vec<String>> = BTreeMap::new();
     for port in &mut all {
         let kind = |word: &Word| if word.has(|pad| pad.input.is_some()) { "input" } else { "output" };
+        let fed = levels.each_ref().map(|it| it.get(&port.name).copied());
+        if matches!(fed, [Some(a), Some(b)] if a != b) {
+            return Err(Error::new(format!("the supply `{}` is a ground in only one design", port.name)));
+        }
+        // A port of both designs may be a signal of the one, unless it has a supply's name.
+        let is_supply = port.sides.iter().any(Option::is_none)
+            || supplies.iter().any(|it| it.level(&port.name).is_some());
+        port.tie = port.tie.take().or(fed[0].or(fed[1]).filter(|_| is_supply).map(BigUint::from));
         let lonely = match &port.sides {
             [Some(a), Some(b)] if a.bits.len() != b.bits.len() => {
                 let (kind, name, first, second) = (kind(a), &port.name, a.bits.len(), b.bits.len());
@@ -189,7 +190,8 @@ pub fn pair(tops: [&Module; 2], supplies: [&Supplies; 2], exceptions: &Exception
             }
             sides => {
                 let (side, word) = (usize::from(sides[0].is_none()), port.declared());
-                let level = || supply(tops[side], word, supplies[side]).map(BigUint::from);
+                let is_input = word.bits.len() == 1 && word.has(|it| it.input.is_some());
+                let level = || supplies[side].level(&word.name).filter(|_| is_input).map(BigUint::from);
                 let tie = port.tie.clone().or_else(level);
                 let is_excused = tie.is_some() || !port.is_compared;
                 (port.tie, port.is_compared) = (tie, false);

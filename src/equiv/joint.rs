@@ -4,7 +4,7 @@
 
 use super::boxes::{self, BlackBox};
 use super::interface::{self, Exceptions, Pad, Paired};
-use super::{INSTANCES, REFERENCE, SIDES};
+use super::{INSTANCES, REFERENCE, SIDES, supplies};
 use crate::base::{Error, Result};
 use crate::frontend::liberty::Supplies;
 use crate::frontend::netlist::{self, Switch};
@@ -46,13 +46,13 @@ struct Builder<'a> {
 }
 
 pub fn join(mut sides: [Side; 2], setup: &Setup, exceptions: &Exceptions) -> Result<Joint> {
-    let mut boxes = Vec::new();
+    let (mut boxes, levels) = (Vec::new(), [supplies::levels(&sides[0])?, supplies::levels(&sides[1])?]);
     for Side { design, top, supplies } in &mut sides {
         boxes.push(boxes::lift(design, *top, &setup.blackboxes, supplies)?);
     }
     boxes::match_up([&boxes[0], &boxes[1]], &setup.blackboxes)?;
     let tops = sides.each_ref().map(|side| &side.design.modules[side.top]);
-    let ports = interface::pair(tops, sides.each_ref().map(|side| &side.supplies), exceptions)?;
+    let ports = interface::pair(tops, sides.each_ref().map(|side| &side.supplies), &levels, exceptions)?;
     let (module, connected, outputs, premises) = Default::default();
     let mut builder = Builder { module, tops, connected, outputs, premises };
     ports.iter().for_each(|port| builder.port(port));

@@ -1,6 +1,7 @@
 //! Tells the latches that only keep what is written to them from those that compute with it, as a counter does.
 
 use crate::circuit::{Circuit, Signal};
+use crate::model::{Binary, Model, NodeId, Op};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// By one of `latches`: whether it reads itself only to keep its value, and the others that it reads.
@@ -50,4 +51,38 @@ fn peel(into: &[Vec<usize>], from: &[Vec<usize>]) -> Vec<bool> {
         }
     }
     counts.into_iter().map(|count| count == 0).collect()
+}
+
+/// Whether what is written to the memory `state` is computed from its own words, as in a table of counters. The
+/// way may lead through the states that it `passes`.
+pub fn feeds_itself(design: &Model, state: usize, passes: impl Fn(usize) -> bool) -> bool {
+    let memory = design.states[state].node;
+    // A node comes with the index that it is written at, as long as it may only keep bits of that word.
+    let mut open: Vec<(NodeId, Option<NodeId>)> =
+        Vec::from_iter(design.states[state].next.map(|it| (it, Some(memory))));
+    let mut seen = FxHashSet::default();
+    while let Some((node, kept)) = open.pop() {
+        match *design.op(node) {
+            _ if !seen.insert((node, kept)) => {}
+            _ if node == memory && kept.is_none() => return true,
+            Op::State(other) => {
+                let next =
+                    design.states[other as usize].next.filter(|_| node != memory && passes(other as usize));
+                open.extend(next.map(|next| (next, None)));
+            }
+            Op::Write { array, index, value } => {
+                open.extend([(array, kept), (index, None), (value, kept.and(Some(index)))]);
+            }
+            Op::Binary(Binary::Read, array, index) if kept == Some(index) => open.push((array, Some(memory))),
+            Op::Ite(select, a, b) => open.extend([(select, None), (a, kept), (b, kept)]),
+            ref op => {
+                let keeps = matches!(
+                    op,
+                    Op::Slice { .. } | Op::Binary(Binary::And | Binary::Or | Binary::Concat, ..)
+                );
+                open.extend(op.operands().map(|operand| (operand, kept.filter(|_| keeps))));
+            }
+        }
+    }
+    false
 }

@@ -40,6 +40,7 @@ mod reference;
 mod scrambled;
 mod split;
 mod sums;
+mod supplies;
 #[cfg(test)]
 mod tests;
 mod unknowns;
@@ -109,12 +110,18 @@ impl Equivalence {
         }
         comparison.delay();
         let cells = Cells::find(&comparison, meter)?;
+        let reference = &comparison.designs[0];
+        let computes: Vec<bool> = (reference.states.iter().enumerate())
+            .map(|(at, it)| {
+                reference.sort(it.node).is_array() && loops::feeds_itself(reference, at, |_| false)
+            })
+            .collect();
         let (comparison, copies) = comparison.with_registers(&cells);
         let mut partners = Partners::by_name(&comparison);
         partners.add_cells(&comparison.designs[0], &copies);
         let (small, mut shares) = (comparison.without_memories(), vec![0.0; comparison.outputs.len()]);
         if Miter::new(&comparison, &partners).unknowns.iter().any(Option::is_some) {
-            shares = fates::settle(&comparison, &small, &mut partners, meter)?;
+            shares = fates::settle(&comparison, &small, &computes, &mut partners, meter)?;
         }
         partners.trees = sums::find(&small, &partners, meter)?;
         let mut miter = Miter::new(&comparison, &partners);

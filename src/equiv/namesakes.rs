@@ -49,13 +49,14 @@ impl<'a> Names<'a> {
     }
 
     /// The namesake of a `bit` of the word `name` of `other`, whose `width` is known unless only a part of it is
-    /// left. Either side may have split a word into bits. A word of another width has another meaning.
+    /// left. Either side may have split a word into bits. A word of another width or direction has another meaning.
     pub fn find(&self, other: &Names, name: &str, width: Option<u32>, bit: u32) -> Option<Place> {
         let (index, own) = (other.index(name, bit), name.replace('/', "."));
         if let Some(&node) = self.words.get(&own) {
-            return self
-                .at(&own, index)
-                .filter(|_| width.is_none_or(|width| width == self.design.width(node)));
+            let ranges = self.ranges.get(own.as_str()).zip(other.ranges.get(name));
+            let is_alike = width.is_none_or(|width| width == self.design.width(node))
+                && ranges.is_none_or(|(a, b)| a.upto == b.upto || a.width == Some(1));
+            return self.at(&own, index).filter(|_| is_alike);
         }
         let single = |index: i64| self.words.get(&format!("{own}[{index}]"));
         if let Some(&node) = single(index).filter(|&&node| self.design.width(node) == 1) {

@@ -76,21 +76,19 @@ fn is_plain(timing: &Timing) -> bool {
 
 /// The source of the second design has the reference's top module and parameters, as far as it has them.
 fn second_source(reference: &Source, top: Option<String>, options: &Options) -> Result<Source> {
-    let (mut modules, mut words) = (FxHashSet::default(), FxHashSet::default());
+    let mut modules = FxHashSet::default();
     for path in options.against.iter().filter(|it| it.is_file() && !frontend::liberty::is_liberty(it)) {
         let content = String::from_utf8_lossy(&text::read_bytes(path)?).into_owned();
         let all =
             content.split(|c: char| !c.is_alphanumeric() && !"_$".contains(c)).filter(|it| !it.is_empty());
         for (before, word) in all.clone().zip(all.skip(1)) {
             modules.extend((before == "module").then(|| word.to_owned()));
-            let is_asked = word == "parameter" || reference.params.iter().any(|(name, _)| name == word);
-            words.extend(is_asked.then(|| word.to_owned()));
         }
     }
     let mut source =
         Source { files: options.against.clone(), names: None, hierarchy: None, ..reference.clone() };
     source.top = options.against_top.clone().or(top.filter(|top| modules.contains(top)));
-    source.params.retain(|(name, _)| words.contains("parameter") && words.contains(name));
+    source.may_lack_params = true;
     source.setup = Setup { blackboxes: reference.setup.blackboxes.clone(), ..Setup::default() };
     // A case that is parallel to synthesis is a don't-care only in the reference.
     source.parallel_cases = false;

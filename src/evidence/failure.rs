@@ -169,10 +169,11 @@ impl Failure {
         };
         let (begins, mut simulator) =
             (failed.details.attempt.as_ref().and_then(|name| signals.node(name)), Simulator::new(model)?);
-        for (step, choices) in trace.steps.iter().enumerate().take(last + 1) {
+        let lag = usize::from(failed.details.observed);
+        for (step, choices) in trace.steps.iter().enumerate().take(last + 1 + lag) {
             simulator.step(choices)?;
             if failure.attempt.is_none() && begins.is_some_and(|node| simulator.holds(node)) {
-                failure.attempt = Some(step);
+                failure.attempt = Some(step.saturating_sub(lag));
             }
             for (row, &(name, node)) in
                 failure.rows.iter_mut().zip(&shown).filter(|_| failure.steps.contains(&step))

@@ -72,7 +72,7 @@ fn refuse_setup(given: &Source, source: &Source, file: &str) -> Result<()> {
 fn unused_options(source: &Source, file: &str) -> Vec<String> {
     let options = [
         ("--top", source.top.is_some()),
-        ("--param", !source.params.is_empty()),
+        ("--param", !source.params.is_empty() && !source.may_lack_params),
         ("-D", !source.defines.is_empty()),
         ("-I", !source.include_dirs.is_empty()),
         ("--multiclock", source.setup.multiclock),

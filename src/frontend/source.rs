@@ -14,6 +14,8 @@ pub struct Source {
     pub top: Option<String>,
     /// Names and values of parameters of the top module. `module::name` sets a default of another module.
     pub params: Vec<(String, String)>,
+    /// Whether those that the design lacks are left out, as a netlist lacks all of its source's.
+    pub may_lack_params: bool,
     /// Names of macros, and their values.
     pub defines: Vec<(String, Option<String>)>,
     pub include_dirs: Vec<PathBuf>,

@@ -182,6 +182,8 @@ pub struct Details {
     pub reads: Vec<String>,
     /// Whether it is clocked, and so fails one step after the values that break it.
     pub delayed: bool,
+    /// Whether its monitor sees each tick a step later, so that its attempt and its age are late too.
+    pub observed: bool,
     /// If its clock does not tick at every step: its name, and a signal that is 1 in the steps that end in a tick.
     pub clock: Option<(String, String)>,
 }

@@ -112,7 +112,10 @@ impl Search {
                 self.folder(entry)?;
             } else if is_sby(entry) || is_proving(entry) {
                 self.file(entry)?;
-            } else if is_script(entry) && entry.is_file() && script::calls(entry, &["source", "include"]) {
+            } else if is_script(entry)
+                && entry.is_file()
+                && script::calls(entry, &["source", "include", "elaborate"])
+            {
                 self.left_out.push((entry.clone(), "it has no `prove` of its own"));
             }
         }

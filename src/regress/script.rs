@@ -33,13 +33,13 @@ pub fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "tcl")
 }
 
-/// Whether some command of the script's own text is one of `commands`.
+/// Whether the script's own text has one of `commands` as a word. Tcl may run any, as in `eval prove $options`.
 pub fn calls(path: &Path, commands: &[&str]) -> bool {
     let text = text::read(path).unwrap_or_default();
     let code = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-    let mut first_words =
-        code.flat_map(|line| line.split([';', '{', '['])).filter_map(|it| it.split_whitespace().next());
-    first_words.any(|word| commands.contains(&word))
+    let mut words =
+        code.flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && !"_$./-".contains(it)));
+    words.any(|word| commands.contains(&word))
 }
 
 pub fn task(file: &TaskFile) -> Task {

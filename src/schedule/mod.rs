@@ -219,10 +219,13 @@ impl Scheduler<'_> {
     }
 
     /// A side task on a whole cone of a large design costs much to start, so it waits for those on a few units.
+    fn least_allowance(&self, task: &Task) -> u64 {
+        let is_costly = task.role != task::Role::Main && !matches!(task.scope, Scope::Units(_));
+        if is_costly { CONE_NODE_ALLOWANCE * self.setup.circuit.aig.size() as u64 } else { 0 }
+    }
+
     fn enqueue(&mut self, mut task: Task) {
-        if task.role != task::Role::Main && !matches!(task.scope, Scope::Units(_)) {
-            task.allowance = task.allowance.max(CONE_NODE_ALLOWANCE * self.setup.circuit.aig.size() as u64);
-        }
+        task.allowance = task.allowance.max(self.least_allowance(&task));
         let key = (task.allowance, self.new_number());
         self.queue.insert(key, task);
     }

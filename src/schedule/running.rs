@@ -102,6 +102,10 @@ impl Scheduler<'_> {
             self.release(&mut task);
             return Ok(true);
         }
+        if task.allowance < self.least_allowance(&task) {
+            self.enqueue(task);
+            return Ok(true);
+        }
         self.narrow(&mut task);
         if let Some((task, system)) = self.reuse_or_wait(task)? {
             self.start(task, system);

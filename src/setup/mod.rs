@@ -11,6 +11,8 @@ pub const MAX_TICKS: u32 = 1 << 30;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Setup {
     pub clocks: Vec<Clock>,
+    /// With no `clocks`: whether the inputs and the undriven nets that clock something are all one clock.
+    pub infers_clock: bool,
     /// Whether every clock has two levels, and may take any number of steps at each or stop.
     pub multiclock: bool,
     /// Each is `signal` or `!signal`: active until each clock has ticked `reset_steps` times, or once if that is 0.

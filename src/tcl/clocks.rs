@@ -15,6 +15,7 @@ pub struct Clocks {
     declared: Vec<Declared>,
     /// The clock of the inputs that have none of their own.
     default: Option<usize>,
+    pub is_inferred: bool,
 }
 
 #[derive(Clone)]
@@ -38,6 +39,7 @@ impl Session<'_> {
             if form != "-infer" {
                 self.state.clocks = Clocks::default();
             }
+            self.state.clocks.is_inferred = form == "-infer";
         } else if words.has("-rate") {
             words.only("-rate", "-default")?;
             let clock =
@@ -100,8 +102,10 @@ impl Clocks {
             self.default = Some(place);
         }
         for signal in signals {
-            let names = signal.text.split(',').filter(|name| !name.is_empty());
-            self.declared[place].inputs.extend(names.map(|name| signal.with(name)));
+            for name in signal.text.split(',').filter(|name| !name.is_empty()) {
+                self.declared.iter_mut().for_each(|it| it.inputs.retain(|input| input.text != name));
+                self.declared[place].inputs.push(signal.with(name));
+            }
         }
         Ok(())
     }
@@ -122,10 +126,12 @@ impl Clocks {
             let mut clock = Clock::named(declared.name.clone());
             clock.inputs.extend((self.default.or(fastest) == Some(place)).then(|| declared.name.with("*")));
             clock.inputs.extend(declared.inputs.iter().cloned());
+            let has_both_edges = |it: &Declared| it.both_edges && self.default != Some(place);
+            clock.both_edges = has_both_edges(declared);
             match fastest.map(|fastest| &self.declared[fastest]) {
                 Some(base) if fastest == Some(place) => {
-                    let has_both = self.declared.iter().any(|it| it.both_edges && it.most == base.most);
-                    clock.both_edges = has_both && self.default.is_none();
+                    clock.both_edges =
+                        self.declared.iter().any(|it| has_both_edges(it) && it.most == base.most);
                 }
                 Some(base) => {
                     let least = Some(declared.least).filter(|&least| least < declared.most);

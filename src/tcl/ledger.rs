@@ -63,6 +63,18 @@ impl Ledger {
         self.numbers - 1
     }
 
+    /// A result takes the place of the one before it. If it `keeps_faults`, what did not hold stays beside it, unless
+    /// the script has only added assumptions since: a loop over modes is judged by each of them.
+    pub fn enter(&mut self, number: usize, row: Row, keeps_faults: bool) {
+        let basis = Arc::clone(&row.basis);
+        let earlier =
+            self.rows.insert(number, row).filter(|it| !it.found.holds() && !basis.is_within(&it.basis));
+        if let Some(earlier) = earlier.filter(|_| keeps_faults) {
+            let number = self.new_number();
+            self.rows.insert(number, earlier);
+        }
+    }
+
     /// The report of the rows with these `numbers`.
     pub fn report(&self, numbers: impl IntoIterator<Item = usize>) -> Report {
         let mut report = Report::undecided(Mode::Prove, None, None);

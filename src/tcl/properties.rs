@@ -92,14 +92,21 @@ impl Session<'_> {
         let must_match = is_on != (keyword == Keyword::Assume) && keyword != Keyword::Cover;
         let all = self.select(&words.operands, words.has("-regexp"), task, Some(keyword), must_match)?;
         for found in all.into_iter().filter(|found| !found.is_antecedent) {
-            let members = &mut self.state.tasks[found.task].members;
-            let Some(member) = members.get_mut(&found.property) else { continue };
-            if self.state.properties[found.property].keyword != keyword {
-                member.assumed = Some(is_on).filter(|_| form != "-remove");
-            } else if form == "-remove" && member.assumed.is_none() {
-                members.remove(&found.property);
-            } else {
-                member.is_enabled = is_on;
+            let (mut tasks, environment) = (found.task..found.task + 1, &mut self.state.environment);
+            // What `-env` has given to all tasks is taken from all, unless the command names one.
+            if !words.has("-task") && environment.remove(&found.property).is_some() {
+                environment.extend((form != "-remove").then_some((found.property, is_on)));
+                tasks = 0..self.state.tasks.len();
+            }
+            for members in self.state.tasks[tasks].iter_mut().map(|task| &mut task.members) {
+                let Some(member) = members.get_mut(&found.property) else { continue };
+                if self.state.properties[found.property].keyword != keyword {
+                    member.assumed = Some(is_on).filter(|_| form != "-remove");
+                } else if form == "-remove" && member.assumed.is_none() {
+                    members.remove(&found.property);
+                } else {
+                    member.is_enabled = is_on;
+                }
             }
         }
         Ok(Value::NONE)
@@ -152,7 +159,7 @@ impl Session<'_> {
             label,
             statement,
         }));
-        self.state.environment.extend(is_shared.then_some(property));
+        self.state.environment.extend(is_shared.then_some((property, true)));
         tasks.for_each(|task| self.enrol(task, property));
         Ok((task, name))
     }

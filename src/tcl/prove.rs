@@ -5,7 +5,7 @@ use super::reading::Design;
 use super::session::Session;
 use super::setup::{Basis, Modelled};
 use super::words::{self, Call, Syntax, Value, Words};
-use super::{Question, queries};
+use super::{Input, Question, queries};
 use crate::base::tuning::tcl::ASSERTION_TIME_WEIGHT;
 use crate::base::{Error, Result};
 use crate::evidence::outcome::Status;
@@ -74,7 +74,9 @@ impl Session<'_> {
                 break;
             }
         }
-        self.forget_assumed(&batches);
+        if call.is_typed {
+            self.forget_assumed(&batches);
+        }
         explanations.retain(|text| !text.is_empty());
         let report = self.ledger.report(numbers);
         self.host.show(&report, explanations.join("\n"))?;
@@ -116,7 +118,8 @@ impl Session<'_> {
         Ok(batches)
     }
 
-    /// An assertion that has become an assumption of these tasks is among their premises, and fails no longer.
+    /// An assertion that the user has made an assumption at the prompt, having seen its result, fails no longer. In a
+    /// script nobody has looked, and it may be a helper that all else rests on.
     fn forget_assumed(&mut self, batches: &[Batch]) {
         let members = batches.iter().flat_map(|batch| self.state.tasks[batch.task].members.values());
         for member in members.filter(|member| member.assumed == Some(true)) {
@@ -215,7 +218,8 @@ impl Session<'_> {
                 }
                 None => {
                     let (run, status) = (Arc::clone(run), statuses[&found.index].clone());
-                    self.ledger.rows.insert(number, Row { run, found: found.clone(), status, basis });
+                    let row = Row { run, found: found.clone(), status, basis };
+                    self.ledger.enter(number, row, self.input != Input::Terminal);
                 }
             }
         }

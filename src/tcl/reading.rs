@@ -9,6 +9,8 @@ use crate::frontend::lists::Listed;
 use crate::frontend::outline::Outline;
 use crate::frontend::{Source, scoreboard};
 use crate::setup::Given;
+use rustc_hash::FxHashSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// Each language is a part of the SystemVerilog that lor reads.
@@ -146,12 +148,24 @@ impl Session<'_> {
     }
 }
 
-/// A macro holds for all files in lor, so it must mean nothing new to those of an earlier `analyze`.
+/// A macro holds for all files in lor, so it must mean nothing new to those of an earlier `analyze`, or to
+/// what they include.
 fn refuse_late_macros(earlier: &Listed, all: &Listed, command: &Given) -> Result<()> {
     let new = all.defines[earlier.defines.len()..].iter().filter(|define| !earlier.defines.contains(define));
     let names: Vec<String> = new.map(|define| name_and_value(define).0).collect();
-    for path in earlier.files.iter().filter(|_| !names.is_empty()) {
-        let text = text::read(path)?;
+    let named = earlier.files.iter().chain(&earlier.libraries).filter(|_| !names.is_empty());
+    let (mut open, mut seen): (Vec<PathBuf>, _) = (named.cloned().collect(), FxHashSet::default());
+    while let Some(path) = open.pop() {
+        if !seen.insert(path.canonicalize().unwrap_or(path.clone())) {
+            continue;
+        }
+        let text = text::read(&path)?;
+        let lines = text.lines().filter(|line| line.contains("`include") || line.contains("`define"));
+        for name in lines.flat_map(|line| line.split(['"', '<', '>']).skip(1).step_by(2)) {
+            let folders =
+                all.include_dirs.iter().chain([&all.folder]).map(PathBuf::as_path).chain(path.parent());
+            open.extend(folders.map(|folder| folder.join(name)).filter(|included| included.is_file()));
+        }
         let mut identifiers = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_' && it != '$');
         if let Some(name) = identifiers.find(|word| names.iter().any(|name| name == word)) {
             return Err(command.error(format_args!(

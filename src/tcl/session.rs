@@ -13,6 +13,7 @@ use crate::base::yaml::nearest;
 use crate::base::{Error, Result, output, text};
 use crate::evidence::report::{Report, Verdict};
 use crate::setup::{Given, Keyword, Origin};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
@@ -74,9 +75,9 @@ pub struct State {
     pub properties: Vec<Arc<Property>>,
     pub tasks: Vec<Task>,
     pub current: usize,
-    /// What `-env` gives to every task: cuts, and assumptions.
+    /// What `-env` gives to every task: cuts, and assumptions, each with whether it is enabled.
     pub cuts: Cuts,
-    pub environment: Vec<usize>,
+    pub environment: BTreeMap<usize, bool>,
 }
 
 pub struct Ending {

@@ -68,7 +68,7 @@ impl State {
         if setup.reset_steps == 0 && setup.reset_again && clocks.len() > 1 {
             setup.reset_steps = CROSSING_TICKS;
         }
-        setup.clocks = clocks;
+        (setup.clocks, setup.infers_clock) = (clocks, self.clocks.is_inferred);
         for clock in &mut setup.clocks {
             let is_inside = |signal: &mut Given| {
                 let (path, (module, rest)) = (outline.below_top(&signal.text), outline.follow(&signal.text));

@@ -115,7 +115,10 @@ impl Session<'_> {
         }
         self.state.tasks.push(Task { name: name.text.clone(), ..Task::default() });
         let task = self.state.tasks.len() - 1;
-        self.state.environment.clone().into_iter().for_each(|property| self.enrol(task, property));
+        for (property, is_enabled) in self.state.environment.clone() {
+            self.enrol(task, property);
+            self.state.tasks[task].members.entry(property).and_modify(|it| it.is_enabled = is_enabled);
+        }
         Ok(task)
     }
 

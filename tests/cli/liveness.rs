@@ -173,3 +173,17 @@ fn btorsim_accepts_a_witness_that_makes_a_memory_equal_to_a_filled_one() {
         scratch.line("certify m.btor2 w.wit").exits(PASS);
     }
 }
+
+#[test]
+fn a_strong_operator_waits_for_a_derived_clock_whatever_its_operand() {
+    let scratch = Scratch::new();
+    let design = "module top (input clk); logic once = 0; always @(posedge clk) once <= 1;
+        logic [3:0] count = 0; always @(posedge clk) count <= count + 1;
+        ticks: assert property (@(posedge once) s_nexttime 1);
+        late: assert property (@(posedge clk) count == 0 |-> ##4 0); endmodule";
+    scratch.write("top.sv", design).lor(&["check", "top.sv", "--disable", "late"]).exits(FAIL);
+    scratch
+        .lor(&["check", "top.sv", "--multiclock", "--disable", "ticks"])
+        .exits(FAIL)
+        .prints("began at cycle 0");
+}

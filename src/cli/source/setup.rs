@@ -73,6 +73,7 @@ impl SetupArgs {
             assumed: given("--assert-to-assume", &self.assert_to_assume),
             free_resets: given("--free-reset", &self.free_reset),
             known_outputs: self.known_outputs,
+            infers_clock: false,
         };
         for (keyword, flag, texts) in [
             (Keyword::Assume, "--assume", &self.assume),

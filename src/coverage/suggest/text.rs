@@ -14,6 +14,8 @@ pub struct Text<'a> {
     names: &'a [Names],
     /// What each bound instance is called. The design has none of that name, not even from an earlier run.
     instance: String,
+    /// How the labels start, which no port does.
+    stem: String,
 }
 
 impl<'a> Text<'a> {
@@ -26,7 +28,11 @@ impl<'a> Text<'a> {
         while is_taken(&instance) {
             instance += "_more";
         }
-        Self { probed, names, instance }
+        let mut stem = "closes".to_owned();
+        while names.iter().flat_map(|it| &it.words).any(|word| word.port.starts_with(&format!("{stem}_"))) {
+            stem += "_more";
+        }
+        Self { probed, names, instance, stem }
     }
 
     /// The source, and the name that each of `entries` has as a property. Instances that get the same assertions
@@ -42,8 +48,9 @@ impl<'a> Text<'a> {
             let prefix = if scope.path.is_empty() { String::new() } else { format!("{}.", scope.path) };
             let mut statements = Vec::new();
             for (&at, number) in group.iter().zip(1..) {
-                properties[at] = format!("{prefix}{instance}.closes_{number}");
-                statements.push((statement(names, &entries[at].0.text, number), &entries[at].1));
+                let label = format!("{}_{number}", self.stem);
+                properties[at] = format!("{prefix}{instance}.{label}");
+                statements.push((statement(names, &entries[at].0.text, &label), &entries[at].1));
             }
             let ports: BTreeSet<usize> = statements.iter().flat_map(|it| names.words_in(&it.0)).collect();
             let fresh = identifier(&format!("{}_{instance}_{}", scope.module, modules.len() + 1));
@@ -61,17 +68,17 @@ impl<'a> Text<'a> {
     }
 }
 
-fn statement(names: &Names, property: &str, number: usize) -> String {
+fn statement(names: &Names, property: &str, label: &str) -> String {
     let port = |word: usize| &names.words[word].port;
     let Some((clock, rising)) = names.clock else {
-        return format!("always_comb closes_{number}: assert ({property});");
+        return format!("always_comb {label}: assert ({property});");
     };
     let reset = names
         .reset
         .map(|(word, is_high)| format!(" disable iff ({}{})", if is_high { "" } else { "!" }, port(word)));
     let edge = if rising { "posedge" } else { "negedge" };
     format!(
-        "closes_{number}: assert property (@({edge} {}){}\n        {property});",
+        "{label}: assert property (@({edge} {}){}\n        {property});",
         port(clock),
         reset.unwrap_or_default()
     )

@@ -202,6 +202,26 @@ impl<'g, 'a> Cell<'g, 'a> {
                 continue;
             };
             let mut value = self.function(&written, bit.position)?;
+            let is_own = |map: String| {
+                cell.all(&["statetable"])
+                    .all(|it| it.arguments[0].split_whitespace().eq(map.split_whitespace()))
+            };
+            bit.get("input_map").is_none_or(is_own).then_some(())?;
+            match bit.get("driver_type").as_deref() {
+                None => {}
+                Some("open_drain") => value = format!("({value} ? 1'bz : 1'b0)"),
+                Some("open_source") => value = format!("({value} ? 1'b1 : 1'bz)"),
+                Some(_) => return None,
+            }
+            // The supplies are at their levels, so only a signal can power a pin down.
+            let has_signal = |text: &String| {
+                function::tokens(text).iter().any(|name| self.bits.iter().any(|it| it.name == *name))
+            };
+            for unknown in
+                bit.get("x_function").into_iter().chain(bit.get("power_down_function").filter(has_signal))
+            {
+                value = format!("({} ? 1'bx : {value})", self.function(&unknown, bit.position)?);
+            }
             if let Some(releases) = bit.get("three_state") {
                 value = format!("{} ? 1'bz : {value}", self.function(&releases, bit.position)?);
             }
@@ -230,7 +250,8 @@ impl<'g, 'a> Cell<'g, 'a> {
                 .transpose()
                 .ok()
         };
-        let ([clear, preset], &[state, inverse]) = ([function("clear")?, function("preset")?], nodes) else {
+        let ([mut clear, mut preset], &[state, inverse]) = ([function("clear")?, function("preset")?], nodes)
+        else {
             return None;
         };
         if group.get("clocked_on_also").or(group.get("enable_also")).is_some() {
@@ -242,7 +263,16 @@ impl<'g, 'a> Cell<'g, 'a> {
             Some("H") => "1'b1",
             _ => "1'bx",
         };
-        let loads = [(&both, level("clear_preset_var1")), (&clear, "1'b0"), (&preset, "1'b1")];
+        // A cell that holds its value while both are active has neither then, and takes no data.
+        let held = both.clone().filter(|_| group.get("clear_preset_var1") == Some("N"));
+        if let Some(held) = &held {
+            [clear, preset] = [clear, preset].map(|control| Some(format!("({} & ~({held}))", control?)));
+        }
+        let (forced, keep) = (
+            both.clone().filter(|_| held.is_none()),
+            held.map_or(String::new(), |it| format!("{it} ? {state} : ")),
+        );
+        let loads = [(&forced, level("clear_preset_var1")), (&clear, "1'b0"), (&preset, "1'b1")];
         let loads: String = loads
             .iter()
             .filter_map(|(when, value)| Some(format!("if ({}) {state} <= {value}; else ", when.as_ref()?)))
@@ -251,17 +281,22 @@ impl<'g, 'a> Cell<'g, 'a> {
             let controls: String =
                 clear.iter().chain(&preset).map(|control| format!(" or posedge {control}")).collect();
             format!(
-                "always @(posedge {}{controls}) {loads}{state} <= {};",
+                "always @(posedge {}{controls}) {loads}{state} <= {keep}{};",
                 function("clocked_on")??,
                 function("next_state")??
             )
         } else {
-            let open = function("enable")?
-                .zip(function("data_in")?)
-                .map(|(enable, data)| format!("if ({enable}) {state} <= {data}"));
+            let open = function("enable")?.zip(function("data_in")?).map(|(enable, data)| {
+                match forced.is_none().then_some(&both) {
+                    Some(Some(both)) => format!("if ({enable} & ~({both})) {state} <= {data}"),
+                    _ => format!("if ({enable}) {state} <= {data}"),
+                }
+            });
             format!("always_latch {loads}{};", open.unwrap_or_default())
         };
-        let together = both.map(|both| format!("{both} ? {} : ", level("clear_preset_var2")));
+        let is_held = forced.is_none() && group.get("clear_preset_var2") == Some("N");
+        let together =
+            both.filter(|_| !is_held).map(|both| format!("{both} ? {} : ", level("clear_preset_var2")));
         Some(format!("{process}\nassign {inverse} = {}~{state};\n", together.unwrap_or_default()))
     }
 }

@@ -9,7 +9,7 @@ const MAX_TABLE_INPUTS: usize = 10;
 /// From the weakest to the strongest. Two operands with no sign between them are an AND.
 const OPERATORS: [(&[&str], &str); 3] = [(&["+", "|"], "|"), (&["*", "&"], "&"), (&["^"], "^")];
 
-fn tokens(mut text: &str) -> Vec<&str> {
+pub fn tokens(mut text: &str) -> Vec<&str> {
     let mut tokens = Vec::new();
     loop {
         text = text.trim_start_matches(|it: char| it.is_whitespace() || it == '\\');

@@ -297,8 +297,10 @@ impl<'a> Process<'a, '_> {
         let mut monitor = decoder.supported(Monitor::new(&statement, &decoder.operands))?;
         let cone = monitor.gates.cone([monitor.event].into_iter().chain(monitor.justice));
         let has_state = cone.into_iter().any(|gate| matches!(monitor.gates.gates[gate], Gate::Register(_)));
-        let (mut stepping, waits) =
-            (Stepping::Edge(clock.edge), clock.edge.is_some() && (has_state || initial));
+        let (mut stepping, waits) = (
+            Stepping::Edge(clock.edge),
+            clock.edge.is_some() && (has_state || initial || monitor.needs_ticks),
+        );
         if several_clocks || (waits && (skips || (may_skip && decoder.aborts_between_ticks))) {
             (stepping, statement.tick, decoder.operands.expressions[tick].constant) =
                 (Stepping::Observing, Some(tick), None);

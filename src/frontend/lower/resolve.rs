@@ -13,7 +13,7 @@ use std::ops::Range;
 const MAX_DRIVERS_LISTED: usize = 4;
 
 impl Driver {
-    fn part(&self, bits: &Range<usize>) -> Self {
+    pub fn part(&self, bits: &Range<usize>) -> Self {
         let own = bits.start - self.low..bits.end - self.low;
         let kind = match &self.kind {
             Drive::Register { clock, load } => Drive::Register {

@@ -135,6 +135,7 @@ impl Assembler<'_> {
                 age: check.age.map(|node| self.add_wire(node, format!("{name}#age"))),
                 reads: title.reads.clone(),
                 delayed: check.is_clocked,
+                observed: check.is_observed,
                 clock: clock.map(|(clock, tick)| (clock, self.tick_wire(tick))),
             };
             if let Some(justice) = check.justice.map(|node| self.copy_of(node)) {

@@ -197,6 +197,7 @@ impl<'a> Timing<'a, '_> {
         Check {
             turn,
             is_clocked,
+            is_observed: matches!(self.trigger, Trigger::Always) && self.edge().is_some(),
             antecedent,
             attempt,
             age: marked_word(self.site, "age").map(|nets| self.to.draft.word(&nets)),

@@ -47,6 +47,7 @@ pub struct Check {
     /// Of a liveness assertion: it fails too on an endless run on which this is 1 again and again.
     pub justice: Option<TermId>,
     pub is_clocked: bool,
+    pub is_observed: bool,
     pub antecedent: Option<TermId>,
     pub attempt: Option<TermId>,
     pub age: Option<TermId>,
@@ -68,7 +69,19 @@ pub struct Declared {
 impl Check {
     pub fn new(title: Title, flavor: Flavor, event: TermId) -> Self {
         let (justice, antecedent, attempt, age, clock, turn) = Default::default();
-        Self { title, flavor, event, justice, is_clocked: false, antecedent, attempt, age, clock, turn }
+        Self {
+            title,
+            flavor,
+            event,
+            justice,
+            is_clocked: false,
+            is_observed: false,
+            antecedent,
+            attempt,
+            age,
+            clock,
+            turn,
+        }
     }
 
     pub fn signals(&self) -> impl Iterator<Item = TermId> {

@@ -81,6 +81,12 @@ pub fn elaborate(source: &Source, cells: &[[String; 3]], stop: &Stop) -> Result<
                     return Err(error.clone());
                 }
             }
+            Answer::NoSuchParameter { module_and_name: [module, name] } if source.may_lack_params => {
+                let (mut rest, names) = (source.clone(), [format!("{module}::{name}"), name]);
+                rest.params.retain(|it| !names.contains(&it.0));
+                rest.may_lack_params = rest.params.len() < source.params.len();
+                return elaborate(&rest, cells, stop);
+            }
             answer => return Err(refusal(answer, source)),
         }
     }

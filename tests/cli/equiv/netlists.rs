@@ -104,3 +104,87 @@ fn the_models_of_cells_have_their_delayed_signals_or_their_functional_form() {
         }
     }
 }
+
+#[test]
+fn a_parameter_reaches_the_second_design_however_that_declares_it() {
+    let scratch = Scratch::new();
+    let design = |head: &str, k: &str| {
+        format!("module top {head} (input [3:0] a, output [3:0] y); assign y = a + {k}; endmodule")
+    };
+    scratch
+        .write("a.sv", design("#(int K = 1)", "K"))
+        .write("one.sv", design("#(int K = 1)", "1"))
+        .write("two.sv", design("", "2"));
+    scratch.equiv("one.sv --against a.sv --param K=2").exits(FAIL);
+    scratch.equiv("a.sv --against a.sv --param K=2").exits(PASS);
+    scratch.equiv("a.sv --against two.sv --param K=2").exits(PASS);
+}
+
+#[test]
+fn a_register_stores_a_z() {
+    let (scratch, ports) = (Scratch::new(), "input clk, rst, en, d, output logic q");
+    let stored = "always @(posedge clk) q <= en ? d : 1'bz;";
+    scratch.bodies(ports, [stored, "always @(posedge clk) q <= d;"], "").exits(FAIL);
+    let apart = "reg e, r; always @(posedge clk) {e, r} <= {en, d}; assign q = e ? r : 1'bz;";
+    scratch.bodies(ports, [stored, apart], "--reset rst").exits(PASS);
+    scratch
+        .bodies(ports, ["always_latch if (clk) q = en ? d : 1'bz;", "always_latch if (clk) q = d;"], "")
+        .exits(FAIL);
+}
+
+#[test]
+fn a_memory_that_counts_does_not_stay_a_dont_care() {
+    let (scratch, ports) = (Scratch::new(), "input clk, rst, en, input [7:0] d, output [7:0] y");
+    let small =
+        "reg [7:0] m [2]; always @(posedge clk) begin m[0] <= d; m[1] <= m[1] + 1; end assign y = m[en];";
+    let none = "reg [7:0] r; always @(posedge clk) r <= d; assign y = en ? 0 : r;";
+    scratch.bodies(ports, [small, none], "--reset rst").exits(UNKNOWN);
+    scratch.bodies(ports, [small, small], "--reset rst").exits(PASS);
+    let large = "reg [7:0] m [65536]; always @(posedge clk) if (en) m[{d, d}] <= m[{d, d}] + 1; assign y = m[{d, d}];";
+    scratch.bodies(ports, [large, "assign y = 0;"], "--reset rst").exits(ERROR).complains("its own words");
+}
+
+const ODD_CELLS: &str = r#"
+library (odd) {
+  cell (AND) { pg_pin (VDD) { pg_type : primary_power; } pg_pin (VSS) { pg_type : primary_ground; }
+    pin (A, B) { direction : input; } pin (Y) { direction : output; function : "A B"; power_down_function : "!VDD + VSS"; } }
+  cell (DRAIN) { pin (A) { direction : input; } pin (Y) { direction : output; function : "A"; driver_type : open_drain; } }
+  cell (SLEEP) { pin (A, S) { direction : input; } pin (Y) { direction : output; function : "A"; power_down_function : "S"; } }
+  cell (MAPPED) { pin (D, E, G) { direction : input; } statetable ("D G", "IQ") { table : "L/H H : - : L/H, - L : - : N"; }
+    pin (Y) { direction : output; internal_node : IQ; input_map : "E G"; } }
+  cell (HOLD) { pin (C, D, R, S) { direction : input; } pin (Y) { direction : output; function : "IQ"; }
+    ff (IQ, IQN) { clocked_on : C; next_state : D; clear : R; preset : S; clear_preset_var1 : N; clear_preset_var2 : N; } }
+}"#;
+
+#[test]
+fn a_supply_pin_must_be_on_its_supply() {
+    let scratch = Scratch::new();
+    scratch.write("cells.lib", ODD_CELLS);
+    let compare = |pins: &str| {
+        let ports = "input a, b, output y, inout VDD, VSS";
+        scratch.bodies(
+            ports,
+            ["assign y = a;", &format!("AND u (.A(a), .B(VDD), .Y(y), {pins});")],
+            "-v cells.lib",
+        )
+    };
+    compare(".VDD(VDD), .VSS(VSS)").exits(PASS);
+    for pins in [".VDD(VSS), .VSS(VDD)", ".VDD(1'b0), .VSS(VSS)", ".VDD(a), .VSS(VSS)", ".VDD(VDD), .VSS(!b)"]
+    {
+        compare(pins).exits(ERROR).complains("b.sv:1").complains("is not on a supply");
+    }
+}
+
+#[test]
+fn what_liberty_says_of_an_output_is_modelled_or_refused() {
+    let scratch = Scratch::new();
+    scratch.write("cells.lib", ODD_CELLS);
+    let compare = |bodies| scratch.bodies("input clk, a, b, d, output logic y", bodies, "-v cells.lib");
+    compare(["assign y = a;", "DRAIN u (.A(a), .Y(y));"]).exits(FAIL);
+    compare(["assign y = a ? 1'bz : 1'b0;", "DRAIN u (.A(a), .Y(y));"]).exits(PASS);
+    compare(["assign y = a;", "SLEEP u (.A(a), .S(b), .Y(y));"]).exits(FAIL);
+    compare(["always_latch if (a) y = d;", "MAPPED u (.G(a), .D(d), .E(b), .Y(y));"]).exits(ERROR);
+    let clear_wins =
+        "always @(posedge clk, posedge a, posedge b) if (a) y <= 0; else if (b) y <= 1; else y <= d;";
+    compare(["HOLD u (.C(clk), .D(d), .R(a), .S(b), .Y(y));", clear_wins]).exits(FAIL);
+}

@@ -16,7 +16,7 @@ fn with_scripts() -> Night {
         .write("tasks/top.sv", DESIGN)
         .write("tasks/start.tcl", "analyze top.sv\nelaborate\nreset rst\n");
     night.scratch.write("tasks/good.tcl", "source start.tcl\nassume !a\nprove -all\n");
-    night.scratch.write(&format!("tasks/bad{ODD}.tcl"), "source start.tcl\nprove -all\n");
+    night.scratch.write(&format!("tasks/bad{ODD}.tcl"), "source start.tcl\neval prove -all\n");
     night.scratch.write("tasks/wrong.tcl", "source start.tcl\nfrobnicate\nprove -all\n");
     night
 }

@@ -82,3 +82,23 @@ fn an_assumed_reset_passes_through_a_synchroniser() {
         .prints("rst for 8 ticks");
     scratch.lor(&["tcl", "run.tcl", "-j", "1", "--reset-steps", "2"]).exits(FAIL);
 }
+
+#[test]
+fn an_input_has_its_last_rate_and_the_edges_of_that_clock() {
+    let design = "module top (input clk, slow, a); logic q; always @(posedge slow) q <= a;
+        calm: assert property (@(posedge clk) ##1 $changed(a) |=> $stable(a)); endmodule";
+    let with = |commands: &str| verdicts(design, &format!("clock clk; clock slow -factor 2 {commands}"));
+    assert_eq!(with("; clock -rate a slow"), "top.calm proved");
+    assert_eq!(with("; clock -rate a slow; clock -rate a clk"), "top.calm failed");
+    assert_eq!(with("-both_edges; clock -rate a slow"), "top.calm failed");
+}
+
+#[test]
+fn inferred_clocks_tick_together() {
+    let design = "module top (input one, two); logic a = 0, b = 0;
+        always @(posedge one) a <= !a;
+        always @(posedge two) b <= !b;
+        same: assert property (@(posedge one) a == b); endmodule";
+    assert_eq!(verdicts(design, "clock -infer"), "top.same proved");
+    assert_eq!(verdicts(design, ""), "top.same failed");
+}

@@ -104,3 +104,36 @@ fn a_reset_may_be_any_expression() {
     assert_eq!(with("-expression {a && !b_n}"), "both proved, one proved, over failed");
     assert_eq!(with("-expression {a || !b_n}"), "both failed, one proved, over proved");
 }
+
+const MODES: &str = "module top (input clk, rst, mode);
+  logic q, r; always @(posedge clk) if (rst) {q, r} <= 0; else {q, r} <= {mode, q};
+  helper: assert property (@(posedge clk) !q);
+  goal: assert property (@(posedge clk) !r);
+endmodule";
+
+#[test]
+fn a_failure_outlives_all_but_more_assumptions() {
+    let scratch = with_design(MODES);
+    let run =
+        |commands: &str| scratch.tcl(&format!("analyze top.sv; elaborate; clock clk; reset rst\n{commands}"));
+    run("prove -all; assume !mode; prove -all").exits(PASS);
+    run("foreach m {1 0} { assume -name m \"mode == $m\"; prove -property top.goal; assume -remove m }")
+        .exits(FAIL);
+    assert_eq!(scratch.verdicts(), "top.goal proved, top.goal#2 failed");
+    run("prove -property top.helper; assume -from_assert top.helper; prove -all").exits(FAIL);
+    for switch in ["-remove", "-disable"] {
+        run(&format!(
+            "assume -env -name e !mode; assume {switch} e; task -create u -copy_asserts; prove -task u"
+        ))
+        .exits(FAIL);
+    }
+}
+
+#[test]
+fn a_late_macro_may_not_change_an_included_file() {
+    let scratch = with_design("module top (input a);\n`include \"checks.svh\"\nendmodule");
+    scratch
+        .write("checks.svh", "`ifndef OFF\nalways_comb assert (a);\n`endif")
+        .write("more.sv", "package more; endpackage");
+    scratch.tcl("analyze top.sv; analyze +define+OFF more.sv").exits(ERROR).complains("checks.svh");
+}

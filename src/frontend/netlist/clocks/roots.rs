@@ -54,11 +54,14 @@ pub struct Roots {
     pub may_idle: bool,
     /// The inputs that an assumption holds at one value.
     tied: FxHashSet<Pin>,
+    /// As [`crate::setup::Setup::infers_clock`].
+    infers: bool,
 }
 
 impl Roots {
     pub fn find(graph: &mut Graph, inside: &[bool], options: &Options) -> Result<Self> {
         let (mut roots, is_smtbmc) = (Self::default(), options.dialect == Dialect::Smtbmc);
+        roots.infers = options.setup.infers_clock && options.setup.clocks.is_empty();
         roots.declare(graph)?;
         for &constraint in graph.found.constraints.iter().filter(|_| !is_smtbmc) {
             let bits = graph.folder.implied(constraint, true).into_iter().map(|(node, _)| node);
@@ -89,6 +92,9 @@ impl Roots {
             graph.found.warnings.push(warning.into());
         }
         roots.all.iter_mut().for_each(|root| root.rises |= !root.falls);
+        if roots.infers {
+            roots.tie_together();
+        }
         let stores = graph.leaves.iter().filter(|leaf| options.glitches && inside[leaf.term.index()]);
         let controls = stores.flat_map(|leaf| leaf.controls.iter().chain(&leaf.opens)).copied();
         roots.may_idle = !is_smtbmc && (options.setup.multiclock || roots.has_free_gate(graph, controls));
@@ -98,6 +104,16 @@ impl Roots {
             roots.ticks.insert(node, tick);
         }
         Ok(roots)
+    }
+
+    /// Lets every root tick with the first, and the other inputs change with that.
+    fn tie_together(&mut self) {
+        let Some(first) = self.all.first() else { return };
+        let ratio = Ratio { of: first.name.clone(), every: 1, phase: Some(0), least: None };
+        for (index, root) in self.all.iter_mut().enumerate() {
+            (root.is_declared, root.follows) = (true, (index > 0).then(|| (0, ratio.clone())));
+        }
+        self.default_owner = Some((0, false));
     }
 
     /// The root that `root` is a fraction of in the end.
@@ -173,6 +189,7 @@ impl Roots {
 
     fn may_be_root(&self, graph: &Graph, pin: Pin) -> bool {
         self.by_pin.contains_key(&pin)
+            || self.infers && graph.leaf(pin.0).is_some_and(|leaf| leaf.role == Role::Undriven)
             || (is_input(graph, pin) && !self.owners.contains_key(&pin) && !self.tied.contains(&pin))
     }
 
