@@ -45,3 +45,26 @@ fn a_statement_that_is_left_out_is_listed() {
         .complains("constant conditions leave out `dead`")
         .complains("unused_checks count for nothing");
 }
+
+#[test]
+fn what_code_that_is_not_modelled_assigns_is_not_taken_to_be_constant() {
+    let with = |code: &str| format!("int x = 0; {code} always @(posedge clk) p: assert (x == 0);");
+    for (code, cause) in [
+        ("int m [2] = '{0, 1}; always @(posedge clk) begin m.reverse(); x = m[0]; end", "`reverse`"),
+        ("always @(posedge clk) void'($random(x));", "with a seed"),
+        ("always @(posedge clk) randsequence (one) one: { x = 1; }; endsequence", "`randsequence`"),
+        ("byte rest [], all [$]; always @(posedge clk) {<< 8 {x, rest}} = all;", "a stream"),
+        (
+            "class c; virtual function void f; endfunction endclass c o; always @(posedge clk) o.f();",
+            "a virtual method",
+        ),
+        ("interface i; logic y; endinterface i u (); virtual i v; initial v = u;", "a virtual interface"),
+        (
+            "function void f; x = 1; endfunction export \"DPI-C\" function f; \
+             import \"DPI-C\" context function void g(); always @(posedge clk) g();",
+            "call the design back",
+        ),
+    ] {
+        refused(&with(code), cause);
+    }
+}

@@ -1,6 +1,6 @@
 // The entry point: parses and elaborates what the request names, and answers with the tree or the diagnostics.
 #include "syntax.h"
-#include "writer.h"
+#include "effects.h"
 
 #include "slang/ast/SystemSubroutine.h"
 #include "slang/diagnostics/DiagnosticEngine.h"
@@ -460,7 +460,14 @@ std::string Driver::run() {
     for (auto instance : compilation->getRoot().topInstances) {
         if (instance->name != top)
             continue;
-        design.module(*instance, {});
+        try {
+            design.module(*instance, {});
+        }
+        catch (const Unbounded& it) {
+            auto cause = "lor cannot model " + std::string(it.what) + ", through which any signal may be assigned";
+            diagnostics.row("Unbounded", true, cause, design.span(it.range));
+            return fail();
+        }
         noteReached(instance->body, design.blackboxes, reached);
     }
     Plain bound;

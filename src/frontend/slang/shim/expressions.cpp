@@ -1,5 +1,5 @@
 // Expressions. One whose operands are all constant is written as its value, by slang's own evaluator.
-#include "writer.h"
+#include "effects.h"
 
 #include "slang/ast/SystemSubroutine.h"
 
@@ -15,6 +15,10 @@ const std::set<std::string_view> QUERIES = {"$bits", "$size",      "$left",     
 
 // Calls that name scopes and assertions, and not values.
 const std::set<std::string_view> CONTROLS = {"$assertoff", "$asserton", "$assertkill", "$assertcontrol"};
+
+bool hasVaryingSize(const StreamingConcatenationExpression& stream) {
+    return !stream.isFixedSize() || std::ranges::any_of(stream.streams(), [](auto& part) { return part.withExpr; });
+}
 
 } // namespace
 
@@ -103,6 +107,8 @@ void Writer::call(const CallExpression& call) {
         auto parent = callee.getParentScope();
         if (call.thisClass() || (parent && parent->asSymbol().kind == SymbolKind::ClassType))
             return unsupported("a method of a class", call);
+        if (callsBack(callee))
+            return unsupported("a DPI call", call);
         // slang's value stands in only where the body cannot be lowered: its evaluator forgets static variables.
         size_t before = varying;
         variant("Call", call.sourceRange, subroutine(callee), all(arguments),
@@ -128,8 +134,8 @@ void Writer::call(const CallExpression& call) {
         varying++;
         return variant("Control", call.sourceRange, name, each(arguments, number), each(arguments, target));
     }
-    if (name == "randomize")
-        return unsupported("`randomize`", call);
+    if (name == "randomize" || changesFirstArgument(call))
+        return unsupported("`" + std::string(name) + "`" + (name.starts_with("$") ? " with a seed" : ""), call);
     auto [selector, iterator] = info.getIteratorInfo();
     auto with = [&] { selector && iterator ? row(*iterator, *selector) : null(); };
     auto clocking = design.compilation->getDefaultClocking(*info.scope);
@@ -203,6 +209,13 @@ void Writer::operation(const Expression& expression) {
             varying++;
             if (timing && timing->kind != TimingControlKind::Delay)
                 return unsupported("an assignment that waits for an event", expression);
+            bool mayVary = false;
+            assignment.left().visit(makeVisitor([&](auto& visitor, const StreamingConcatenationExpression& stream) {
+                mayVary |= hasVaryingSize(stream);
+                visitor.visitDefault(stream);
+            }));
+            if (mayVary)
+                return unsupported("a stream of a size that may vary", expression);
             return variant("Assign", assignment.left(), assignment.right(), assignment.isNonBlocking(), timing != nullptr);
         }
         case Kind::Concatenation: {
@@ -216,7 +229,7 @@ void Writer::operation(const Expression& expression) {
         case Kind::Streaming: {
             auto& stream = expression.as<StreamingConcatenationExpression>();
             auto parts = stream.streams();
-            if (!stream.isFixedSize() || std::ranges::any_of(parts, [](auto& part) { return part.withExpr; }))
+            if (hasVaryingSize(stream))
                 return unsupported("a stream of a size that may vary", expression);
             return variant("Stream", stream.getSliceSize(), each(parts, [&](auto& part) { put(*part.operand); }));
         }

@@ -1,5 +1,5 @@
 // Statements, event controls, sequences and properties.
-#include "writer.h"
+#include "effects.h"
 
 #include "slang/syntax/AllSyntax.h"
 
@@ -15,6 +15,7 @@ struct Effects : ASTVisitor<Effects, VisitFlags::AllGood> {
     // Whether it may wait, or jump out of itself.
     bool diverts = false;
     int depth = 0;
+    bool isInSequence = false;
 
     template<typename Jump>
         requires IsAnyOf<Jump, ReturnStatement, BreakStatement, ContinueStatement>
@@ -63,6 +64,14 @@ struct Effects : ASTVisitor<Effects, VisitFlags::AllGood> {
     void handle(const CallExpression& call) {
         auto callee = call.isSystemCall() ? nullptr : std::get<0>(call.subroutine);
         auto arguments = call.arguments();
+        if (callee && callsBack(*callee))
+            throw Unbounded{"a DPI call that may call the design back", call.sourceRange};
+        bool randomizes = !callee && call.getSubroutineName() == "randomize" && !arguments.empty() &&
+                          arguments[0]->type->isClass();
+        if (randomizes || (callee && callee->isVirtual()))
+            throw Unbounded{"a virtual method", call.sourceRange};
+        if (changesFirstArgument(call))
+            target(*arguments[0]);
         for (size_t at = 0; at < arguments.size(); at++) {
             bool isReference = callee && at < callee->getArguments().size() &&
                                callee->getArguments()[at]->direction == ArgumentDirection::Ref;
@@ -77,15 +86,32 @@ struct Effects : ASTVisitor<Effects, VisitFlags::AllGood> {
         visitDefault(call);
     }
 
-    void handle(const ProceduralDeassignStatement& release) { target(release.lvalue); }
-
-    void handle(const ImmediateAssertionStatement& check) {
-        checks.emplace_back(&check, check.assertionKind);
-        visitDefault(check);
+    void handle(const ArbitrarySymbolExpression& name) {
+        if (name.type->isVirtualInterfaceOrArray())
+            throw Unbounded{"a virtual interface", name.sourceRange};
     }
 
-    void handle(const ConcurrentAssertionStatement& check) {
-        checks.emplace_back(&check, check.assertionKind);
+    // The code of a `randsequence` is in the blocks of its productions.
+    void handle(const RandSequenceStatement& statement) {
+        bool outer = std::exchange(isInSequence, true);
+        for (auto production : statement.productions)
+            production->visit(*this);
+        isInSequence = outer;
+    }
+
+    void handle(const StatementBlockSymbol& block) {
+        if (auto statement = block.tryGetStatement(); statement && isInSequence)
+            statement->visit(*this);
+        visitDefault(block);
+    }
+
+    void handle(const ProceduralDeassignStatement& release) { target(release.lvalue); }
+
+    template<typename Check>
+        requires IsAnyOf<Check, ImmediateAssertionStatement, ConcurrentAssertionStatement>
+    void handle(const Check& check) {
+        if (std::ranges::none_of(checks, [&](auto& it) { return it.first == &check; }))
+            checks.emplace_back(&check, check.assertionKind);
         visitDefault(check);
     }
 
