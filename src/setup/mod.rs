@@ -20,6 +20,8 @@ pub struct Setup {
     pub reset_steps: usize,
     /// Whether a reset is free afterwards, and not inactive.
     pub reset_again: bool,
+    /// Whether a cycle of the reset counts only once every clock has had its own, so that a value can cross to any.
+    pub resets_in_rounds: bool,
     /// Modules whose outputs are free.
     pub blackboxes: Vec<String>,
     /// Signals that are taken from their drivers, and are free.

@@ -66,7 +66,7 @@ impl State {
         let (mut warnings, outline) = (Vec::from_iter(warning), &design.outline);
         let cut: Vec<String> = setup.cuts.iter().map(|it| outline.below_top(&it.text).to_owned()).collect();
         if setup.reset_steps == 0 && setup.reset_again && clocks.len() > 1 {
-            setup.reset_steps = CROSSING_TICKS;
+            (setup.reset_steps, setup.resets_in_rounds) = (CROSSING_TICKS, true);
         }
         (setup.clocks, setup.infers_clock) = (clocks, self.clocks.is_inferred);
         for clock in &mut setup.clocks {

@@ -74,6 +74,7 @@ impl SetupArgs {
             free_resets: given("--free-reset", &self.free_reset),
             known_outputs: self.known_outputs,
             infers_clock: false,
+            resets_in_rounds: false,
         };
         for (keyword, flag, texts) in [
             (Keyword::Assume, "--assume", &self.assume),

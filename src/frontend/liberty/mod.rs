@@ -41,7 +41,10 @@ impl Library {
                 self.cells.push([name.to_owned(), place, cell::module(name, group, library)]);
                 for pin in group.all(&["pg_pin"]) {
                     let level = supplies::level_of(pin.get("pg_type").unwrap_or_default());
-                    self.supplies.0.extend(pin.arguments.iter().map(|&name| (name.to_owned(), level)));
+                    // A usual name counts for more than its type: sky130's files have those of the wells swapped.
+                    pin.arguments
+                        .iter()
+                        .for_each(|&name| _ = self.supplies.0.entry(name.to_owned()).or_insert(level));
                 }
             }
         }

@@ -102,3 +102,14 @@ fn inferred_clocks_tick_together() {
     assert_eq!(verdicts(design, "clock -infer"), "top.same proved");
     assert_eq!(verdicts(design, ""), "top.same failed");
 }
+
+#[test]
+fn the_first_reset_crosses_to_a_faster_clock() {
+    let design = "module top (input clk, one, two, rst); logic sent; logic [2:0] seen;
+        always @(posedge one) sent <= rst;
+        always @(posedge two) seen <= {seen, sent};
+        logic was = 0; always @(posedge clk) was <= !rst || was;
+        crossed: assert property (@(posedge clk) !rst && !was |-> seen[2]); endmodule";
+    let clocks = "clock clk; clock one -from 1 -to 10; clock two -from 1 -to 10";
+    assert_eq!(verdicts(design, &format!("{clocks}; reset -none; assume -reset rst")), "top.crossed proved");
+}

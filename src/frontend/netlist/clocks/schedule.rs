@@ -276,19 +276,30 @@ impl Schedule<'_, '_> {
         let in_reset = self.graph.add_state(1, Some(1), "#reset".into());
         let owner = self.roots.default_owner.map(|owner| self.edge_of(owner));
         let mut ends = owner.unwrap_or_else(|| self.graph.folder.constant(1, 1u8));
+        let steps = self.options.setup.reset_steps.max(1) as u64;
+        let (rounds, cycles) = if self.options.setup.resets_in_rounds { (steps, 1) } else { (1, steps) };
+        let (mut counts, mut have_ticked) = (Vec::new(), self.graph.folder.constant(1, 1u8));
         for (index, root) in self.roots.all.iter().enumerate().filter(|(_, root)| !root.is_aside) {
-            let edges = self.options.setup.reset_steps.max(1) as u64 * if root.has_levels { 2 } else { 1 };
-            let (width, moves) = (edges.ilog2() + 1, self.wave(index).moves);
-            let count = self.graph.add_state(width, Some(0), format!("{}#reset_edges", root.name));
+            let (edges, moves) = (cycles * if root.has_levels { 2 } else { 1 }, self.wave(index).moves);
+            let (count, next, is_done) = self.count_up(moves, edges, format!("{}#reset_edges", root.name));
+            have_ticked = self.graph.folder.and(have_ticked, is_done);
+            counts.push((count, next));
+        }
+        let mut is_over = have_ticked;
+        if rounds > 1 {
+            let (round, next, is_last) = self.count_up(have_ticked, rounds, "#reset_rounds".into());
+            (self.graph.leaf_mut(round).next, is_over) = (Some(next), is_last);
+        }
+        for (count, mut next) in counts {
             let folder = &mut self.graph.folder;
-            let (all, more) = (folder.constant(width, edges), folder.unary(Unary::Inc, count, width));
-            let is_short = folder.binary(Binary::Ult, count, all);
-            let counts = folder.and(moves, is_short);
-            let next = folder.ite(counts, more, count);
-            let is_done = folder.binary(Binary::Ugte, next, all);
-            ends = folder.and(ends, is_done);
+            if rounds > 1 {
+                let (zero, restarts) =
+                    (folder.constant(folder.model.width(count), 0u8), folder.and_not(have_ticked, is_over));
+                next = folder.ite(restarts, zero, next);
+            }
             self.graph.leaf_mut(count).next = Some(next);
         }
+        ends = self.graph.folder.and(ends, is_over);
         for root in &self.roots.all {
             if let Some((parent, ratio)) =
                 root.follows.as_ref().filter(|it| it.1.every > 1 && it.1.least.is_none())
@@ -300,6 +311,18 @@ impl Schedule<'_, '_> {
         self.graph.leaf_mut(in_reset).next = Some(self.graph.folder.and_not(in_reset, ends));
         self.out.timing.reset = Some(self.mark("#reset".into(), in_reset));
         in_reset
+    }
+
+    /// A state that counts `event` up to `last`, its next value, and whether that is `last`.
+    fn count_up(&mut self, event: NodeId, last: u64, name: String) -> (NodeId, NodeId, NodeId) {
+        let width = last.ilog2() + 1;
+        let count = self.graph.add_state(width, Some(0), name);
+        let folder = &mut self.graph.folder;
+        let (all, more) = (folder.constant(width, last), folder.unary(Unary::Inc, count, width));
+        let is_short = folder.binary(Binary::Ult, count, all);
+        let counts = folder.and(event, is_short);
+        let next = folder.ite(counts, more, count);
+        (count, next, folder.binary(Binary::Ugte, next, all))
     }
 
     /// 1 if the reset has lasted whole periods of a fraction of `parent` when this step ends. The fraction then has the
@@ -317,7 +340,13 @@ impl Schedule<'_, '_> {
     }
 
     fn edge_of(&mut self, (root, both_edges): (usize, bool)) -> NodeId {
-        if both_edges { self.wave(root).moves } else { self.wave(root).rises }
+        let wave = self.wave(root);
+        match &self.roots.all[root].follows {
+            _ if !both_edges => wave.rises,
+            // A fraction whose falling edge clocks nothing has no step for it, so that may be at any edge of its parent.
+            Some((parent, _)) if wave.level.is_none() => self.edge_of((*parent, true)),
+            _ => wave.moves,
+        }
     }
 
     /// What the design sees of `input`, and what a waveform shows, unless both are just that.
