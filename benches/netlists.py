@@ -14,7 +14,7 @@ from typing import Any
 from measure import Supervisor
 
 VERDICTS = {0: "PASS", 2: "FAIL", 4: "UNKNOWN", 8: "TIMEOUT", 16: "ERROR", None: "TIMEOUT"}
-# A latch with no initial value becomes an input for its first step, since `dprove` would start it at 0.
+# `&read` gives a latch with no initial value an input for its first step. `read` would start it at 0.
 DPROVE = "&read {}; &put; fold; strash; dprove"
 
 
@@ -35,7 +35,12 @@ def run(row: dict[str, str], options: argparse.Namespace) -> dict[str, Any]:
             )
             theirs = supervisor.measure([options.abc, "-c", DPROVE.format(miter.name)], Path(scratch), limit)
         assert theirs is not None
-        found = {"are equivalent": "PASS", "are not equivalent": "FAIL"}
+        found = {
+            "are equivalent": "PASS",
+            "unsatisfiable": "PASS",
+            "not equivalent": "FAIL",
+            "satisfiable": "FAIL",
+        }
         verdict = next((it for text, it in found.items() if text in theirs.output.lower()), "UNKNOWN")
         result.update(dprove=verdict, dprove_s=round(theirs.cpu, 1))
     return result

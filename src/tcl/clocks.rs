@@ -126,12 +126,10 @@ impl Clocks {
             let mut clock = Clock::named(declared.name.clone());
             clock.inputs.extend((self.default.or(fastest) == Some(place)).then(|| declared.name.with("*")));
             clock.inputs.extend(declared.inputs.iter().cloned());
-            let has_both_edges = |it: &Declared| it.both_edges && self.default != Some(place);
-            clock.both_edges = has_both_edges(declared);
             match fastest.map(|fastest| &self.declared[fastest]) {
                 Some(base) if fastest == Some(place) => {
-                    clock.both_edges =
-                        self.declared.iter().any(|it| has_both_edges(it) && it.most == base.most);
+                    let has_both = self.declared.iter().any(|it| it.both_edges && it.most == base.most);
+ clock.both_edges = has_both && self.default.is_none();
                 }
                 Some(base) => {
                     let least = Some(declared.least).filter(|&least| least < declared.most);

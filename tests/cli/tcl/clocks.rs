@@ -84,13 +84,12 @@ fn an_assumed_reset_passes_through_a_synchroniser() {
 }
 
 #[test]
-fn an_input_has_its_last_rate_and_the_edges_of_that_clock() {
+fn an_input_has_its_last_rate() {
     let design = "module top (input clk, slow, a); logic q; always @(posedge slow) q <= a;
         calm: assert property (@(posedge clk) ##1 $changed(a) |=> $stable(a)); endmodule";
     let with = |commands: &str| verdicts(design, &format!("clock clk; clock slow -factor 2 {commands}"));
     assert_eq!(with("; clock -rate a slow"), "top.calm proved");
     assert_eq!(with("; clock -rate a slow; clock -rate a clk"), "top.calm failed");
-    assert_eq!(with("-both_edges; clock -rate a slow"), "top.calm failed");
 }
 
 #[test]
