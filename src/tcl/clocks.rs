@@ -129,7 +129,7 @@ impl Clocks {
             match fastest.map(|fastest| &self.declared[fastest]) {
                 Some(base) if fastest == Some(place) => {
                     let has_both = self.declared.iter().any(|it| it.both_edges && it.most == base.most);
- clock.both_edges = has_both && self.default.is_none();
+                    clock.both_edges = has_both && self.default.is_none();
                 }
                 Some(base) => {
                     let least = Some(declared.least).filter(|&least| least < declared.most);

@@ -80,12 +80,12 @@ impl<'a> Process<'a, '_> {
     }
 
     pub fn real_unary(&mut self, operator: UnaryOperator, operand: &'a Expression) -> Refusable<Signal> {
-        let sign = match operator {
-            UnaryOperator::Plus => 1.0,
-            UnaryOperator::Minus => -1.0,
+        let sign: fn(f64) -> f64 = match operator {
+            UnaryOperator::Plus => |number| number,
+            UnaryOperator::Minus => |number| -number,
             _ => return Err(self.refusal("this operator on a real number")),
         };
-        let value = self.number(operand)?.map(|number| bits(sign * number));
+        let value = self.number(operand)?.map(|number| bits(sign(number)));
         Ok(self.or_refused(value, 64))
     }
 
