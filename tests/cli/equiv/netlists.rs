@@ -188,3 +188,12 @@ fn what_liberty_says_of_an_output_is_modelled_or_refused() {
         "always @(posedge clk, posedge a, posedge b) if (a) y <= 0; else if (b) y <= 1; else y <= d;";
     compare(["HOLD u (.C(clk), .D(d), .R(a), .S(b), .Y(y));", clear_wins]).exits(FAIL);
 }
+
+#[test]
+fn an_unsized_x_or_z_fills_a_word_of_any_width() {
+    let (scratch, ports) = (Scratch::new(), "input en, input [39:0] d, output [39:0] y");
+    scratch.bodies(ports, ["assign y = 'bx;", "assign y = d;"], "").exits(PASS);
+    scratch.bodies(ports, ["assign y = en ? d : 'hz;", "assign y = en ? d : {40{1'bz}};"], "").exits(PASS);
+    scratch.bodies(ports, ["localparam [39:0] P = 'bx; assign y = P;", "assign y = d;"], "").exits(PASS);
+    scratch.bodies(ports, ["assign y = 32'bx;", "assign y = d;"], "").exits(FAIL);
+}

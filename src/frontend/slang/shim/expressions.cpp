@@ -16,6 +16,20 @@ const std::set<std::string_view> QUERIES = {"$bits", "$size",      "$left",     
 // Calls that name scopes and assertions, and not values.
 const std::set<std::string_view> CONTROLS = {"$assertoff", "$asserton", "$assertkill", "$assertcontrol"};
 
+// A literal such as `'bz` fills the width of its context (IEEE 1800, 5.7.1), where slang stops at 32 bits.
+std::optional<SVInt> extendedUnknown(const ConversionExpression& conversion) {
+    auto literal = conversion.operand().as_if<IntegerLiteral>();
+    if (!literal || !literal->isDeclaredUnsized || !conversion.type->isIntegral())
+        return std::nullopt;
+    auto value = literal->getValue();
+    auto width = conversion.type->getBitWidth();
+    if (width <= value.getBitWidth() || !value[int32_t(value.getBitWidth() - 1)].isUnknown())
+        return std::nullopt;
+    value = value.sext(width);
+    value.setSigned(conversion.type->isSigned());
+    return value;
+}
+
 bool hasVaryingSize(const StreamingConcatenationExpression& stream) {
     return !stream.isFixedSize() || std::ranges::any_of(stream.streams(), [](auto& part) { return part.withExpr; });
 }
@@ -28,6 +42,9 @@ void Writer::put(const Expression& expression) {
         auto port = value->symbol.as_if<ModportPortSymbol>();
         if (port && port->getConnectionExpr())
             return put(*port->getConnectionExpr());
+        auto given = value->symbol.kind == SymbolKind::Parameter ? value->symbol.getInitializer() : nullptr;
+        if (auto widened = given ? given->as_if<ConversionExpression>() : nullptr; widened && extendedUnknown(*widened))
+            return put(*given);
     }
     if (isActual(expression)) {
         // slang's evaluator would take it at the width of its context.
@@ -253,6 +270,10 @@ void Writer::operation(const Expression& expression) {
             auto& conversion = expression.as<ConversionExpression>();
             if (conversion.isConstCast)
                 return wrapped("Current", conversion.operand());
+            if (auto filled = extendedUnknown(conversion)) {
+                varying++;
+                return wrapped("Constant", *design.constant(*filled));
+            }
             return variant("Conversion", toString(conversion.conversionKind), conversion.operand());
         }
         case Kind::SimpleAssignmentPattern:
