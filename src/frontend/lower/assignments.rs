@@ -59,7 +59,7 @@ impl<'a> Process<'a, '_> {
     ) -> Refusable<Signal> {
         let (written, target) = (target, self.target(target)?);
         let outer = self.target.replace(target);
-        let value = self.evaluate(value).map(|value| self.relaxed(written, value))?;
+        let value = self.evaluate_relaxed(written, value)?;
         if let Some(target) = std::mem::replace(&mut self.target, outer) {
             self.write(&target, &value, deferred)?;
         }
@@ -166,7 +166,7 @@ impl<'a> Process<'a, '_> {
                 );
             }
             let value = match &declared.initializer {
-                Some(initializer) => self.evaluate(initializer).map(|it| self.relaxed(initializer, it))?,
+                Some(initializer) => self.evaluate_relaxed(initializer, initializer)?,
                 None => self.default_value(declared.of, ZERO),
             };
             let place = self.temporary(value);

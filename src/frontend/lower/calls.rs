@@ -46,7 +46,7 @@ impl<'a> Process<'a, '_> {
         let (result, argument) = (function.result.map(|result| self.variable(result)), self.argument.take());
         self.results.push(result.clone());
         let was_constant = self.is_in_constant_call;
-        self.is_in_constant_call |= constant.is_some();
+        self.is_in_constant_call |= constant.is_some() && !self.data_calls.contains(&span);
         self.scoped([Jump::Return, Jump::Disable(function.block)], |this, _| this.run(body))?;
         self.is_in_constant_call = was_constant;
         self.results.pop();

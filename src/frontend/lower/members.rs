@@ -185,9 +185,8 @@ impl<'a> Unit<'a> {
         let Some(initializer) = &variable.initializer else { return };
         self.process(When::Always, span).attempt(&[Node::Expression(initializer)], |this, mark| {
             let value = this
-                .evaluate(initializer)
+                .evaluate_relaxed(initializer, initializer)
                 .inspect_err(|refusal| this.variables.of(id).refuse(refusal.clone(), this.cells))?;
-            let value = this.relaxed(initializer, value);
             this.write_place(&Place::whole(Root::Variable(id), value.len()), value, false);
             this.drive_continuously(mark, *strengths);
             Ok(())

@@ -1,7 +1,7 @@
 //! Instruments a module for coverage: each assignment gets a selector that makes its value free, and each
 //! assignment and branch gets wires that tell when it runs.
 
-use super::cells::{Cells, Edge, ZERO};
+use super::cells::{Cells, Edge, Refusable, ZERO};
 use super::context::Context;
 use super::members::plain_port;
 use super::process::{Process, When};
@@ -66,7 +66,33 @@ impl Probes {
     }
 }
 
-impl Process<'_, '_> {
+impl<'a> Process<'a, '_> {
+    /// The `value` of the assignment at `key`, [relaxed](Self::relaxed).
+    pub fn evaluate_relaxed(&mut self, key: &Expression, value: &'a Expression) -> Refusable<Signal> {
+        let outer = self.data_calls.len();
+        let mut open = Vec::from_iter(self.notes.probes.places.get(&Key::Value(key)).map(|_| value));
+        while let Some(expression) = open.pop() {
+            match &expression.operation {
+                Operation::Call { span, arguments, .. } => {
+                    self.data_calls.push(*span);
+                    open.extend(arguments);
+                }
+                Operation::Conversion { operand, .. } | Operation::Unary { operand, .. } => {
+                    open.push(operand)
+                }
+                Operation::Binary { left, right, .. } => open.extend([&**left, &**right]),
+                Operation::Conditional { condition, then, otherwise } => {
+                    open.extend([&**condition, &**then, &**otherwise])
+                }
+                Operation::Concatenation(parts) => open.extend(parts),
+                _ => {}
+            }
+        }
+        let bits = self.evaluate(value);
+        self.data_calls.truncate(outer);
+        Ok(self.relaxed(key, bits?))
+    }
+
     /// Notes that the run has come to `key`, and gives its site if it is one. A call that only an assertion or
     /// a constant makes is none of the design's.
     pub fn visit(&mut self, key: Key) -> Option<usize> {

@@ -139,6 +139,8 @@ pub struct Process<'a, 'u> {
     /// Whether what is read is a check's condition, for which the wires at step 0 count and not their initialisers.
     pub is_checking: bool,
     pub is_in_constant_call: bool,
+    /// The calls whose values go only into a relaxed assignment, so that nothing needs them to be constant.
+    pub data_calls: Vec<SpanId>,
     /// 1 where an asynchronous control runs it, whatever its clock does.
     pub woken: Bit,
     /// The statements that it has run.
@@ -212,6 +214,7 @@ impl<'a, 'u> Process<'a, 'u> {
             is_in_action_block: false,
             is_checking: false,
             is_in_constant_call: false,
+            data_calls: Vec::new(),
             woken: ZERO,
             work: 0,
         }

@@ -43,7 +43,7 @@ impl<'a> Process<'a, '_> {
             Action::Evaluate(expression) => self.evaluate(expression).map(drop),
             Action::Declare(variable) => self.declare(*variable),
             Action::Return(value) => {
-                let value = value.as_ref().map(|it| self.evaluate(it).map(|bits| self.relaxed(it, bits)));
+                let value = value.as_ref().map(|it| self.evaluate_relaxed(it, it));
                 let value = value.transpose()?;
                 if let Some((value, place)) = value.zip(self.results.last().cloned().flatten()) {
                     self.write_place(&place, value, false);

@@ -64,7 +64,12 @@ pub fn models(missing: &[(&str, Vec<&str>)]) -> Result<Option<PathBuf>> {
     };
     let mut best = None;
     for file in candidates.into_iter().map(|family| folder.join(family)) {
-        let text = text::read(&file).unwrap_or_default();
+        let own = text::read(&file).unwrap_or_default();
+        let included = own.lines().filter_map(|line| line.strip_prefix("`include")?.split('"').nth(1));
+        let text: String = included
+            .map(|name| text::read(&file.with_file_name(name)).unwrap_or_default())
+            .collect::<String>()
+            + &own;
         let words = |text: &str| -> Vec<String> {
             text.split(|it: char| !it.is_alphanumeric() && it != '_').map(str::to_owned).collect()
         };

@@ -243,3 +243,17 @@ fn what_has_no_coverage_is_refused() {
         .exits(ERROR)
         .complains("overwrite the input");
 }
+
+#[test]
+fn a_function_that_is_called_with_a_constant_is_measured() {
+    let scratch = Scratch::new();
+    let design = "module top (output [1:0] y);
+        function automatic [1:0] next(input [1:0] x); return x + 1; endfunction
+        assign y = next(2'd1);
+        always_comb two: assert (y == 2); endmodule";
+    scratch
+        .write("top.sv", design)
+        .lor(&["coverage", "top.sv"])
+        .exits(PASS)
+        .prints("2 assignments: 2 checked");
+}
