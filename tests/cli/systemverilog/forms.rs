@@ -63,3 +63,11 @@ fn assumptions_and_free_values() {
 fn several_clocks() {
     agrees("clocks.sv", PROVE, &["--multiclock"]);
 }
+
+#[test]
+fn the_actual_of_a_let_takes_the_sign_of_its_context() {
+    let body =
+        "let sum(x, y) = x + y; wire signed [3:0] s = {a, b, a, b}; wire [5:0] u = 5, total = sum(u, s - 1);
+        assert property (total == {2'b0, s} + 6'd4);";
+    design(body).lor(&["check", "top.sv"]).exits(PASS);
+}

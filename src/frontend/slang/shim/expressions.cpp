@@ -270,6 +270,15 @@ void Writer::operation(const Expression& expression) {
             auto& conversion = expression.as<ConversionExpression>();
             if (conversion.isConstCast)
                 return wrapped("Current", conversion.operand());
+            // The actual of a `let` has been given its own type before that of its context, which alone counts.
+            auto first = conversion.operand().as_if<ConversionExpression>();
+            if (first && first->conversionKind == ConversionKind::Propagated &&
+                conversion.conversionKind == ConversionKind::Propagated && conversion.type->isIntegral() &&
+                first->type->isIntegral() && first->operand().type->isIntegral() &&
+                conversion.type->getBitWidth() >= first->type->getBitWidth()) {
+                varying++;
+                return variant("Conversion", "Propagated", first->operand());
+            }
             if (auto filled = extendedUnknown(conversion)) {
                 varying++;
                 return wrapped("Constant", *design.constant(*filled));
