@@ -24,7 +24,12 @@ pub struct Problem<'a> {
     pub settings: &'a Settings,
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    /// That of the first property of `circuit`, with nothing known of the design.
+    pub fn plain(circuit: &'a Circuit, mapping: &'a Mapping, settings: &'a Settings) -> Self {
+        Self { circuit, mapping, properties: &[0], boundaries: &[], constants: &[], seeds: &[], settings }
+    }
+
     /// The number of steps of `trace` up to the first in which a property fails; all, if none does.
     pub fn first_failure(&self, trace: &BitTrace) -> usize {
         let mut steps = 0;

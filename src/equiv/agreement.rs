@@ -1,10 +1,11 @@
 //! Finds partners by what a bit is while it is not `x`: its namesake if that agrees with it in random runs, and
 //! else another register or a wire that does.
 
+use super::Comparison;
 use super::miter::Miter;
+use super::namesakes::{self, Namesakes};
 use super::partners::{Fate, Lender, Partner, Partners};
 use super::probe::Probe;
-use super::{Comparison, namesakes};
 use crate::base::tuning::equiv::{FEWEST_LANES, FEWEST_SAMPLES, MOST_GATES_TO_A_REGISTER, SIMULATION};
 use crate::base::{Meter, Result};
 use crate::circuit::Signal;
@@ -32,9 +33,8 @@ impl Partners {
     /// Adds the partners of bits. `miter` is that of `comparison` with those so far. Gives its probe.
     pub fn find(&mut self, comparison: &Comparison, miter: &Miter, meter: &Meter) -> Result<Probe> {
         let [reference, second] = &comparison.designs;
-        let (named, flops) =
-            (namesakes::of_registers([reference, second]), namesakes::of_flops([reference, second]));
-        let (slaves, shown_by) = (namesakes::slaves(reference), namesakes::of_wires([reference, second]));
+        let Namesakes { registers: named, flops, wires: shown_by } = Namesakes::new([reference, second]);
+        let slaves = namesakes::slaves(reference);
         let exposed = || {
             let states = reference.states.iter().enumerate();
             let states = states.filter(|(index, state)| state.next.is_some() && self.of(*index).is_none());

@@ -107,7 +107,7 @@ impl Cells {
         };
         let (our_words, their_words) = (words(&ours), words(&theirs));
         let (named, states) =
-            (namesakes::of_either([&small.designs[0], &small.designs[1]]), &reference.states);
+            (namesakes::Namesakes::new([&small.designs[0], &small.designs[1]]).either(), &reference.states);
         let named: Vec<(NodeId, Vec<Option<Place>>)> = states
             .iter()
             .zip(named)

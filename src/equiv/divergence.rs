@@ -63,7 +63,8 @@ impl Equivalence {
         let [reference, second] = &self.comparison.designs;
         let of_state =
             |((state, bit), negated): ((usize, u32), bool)| ((second.states[state].node, bit), negated);
-        let states = reference.states.iter().zip(namesakes::of_registers([reference, second])).enumerate();
+        let states =
+            reference.states.iter().zip(namesakes::Namesakes::new([reference, second]).registers).enumerate();
         let paired = states.filter_map(|(index, (state, named))| {
             let bits = named.into_iter().zip(0..).map(|(place, bit)| {
                 let partner = self.partners.get((index, bit));

@@ -128,7 +128,7 @@ pub fn settle(
         partners
             .recoded
             .entry(bit.0)
-            .and_modify(|legal| *legal = legal.filter(|_| age.is_some() && has_reset));
+            .and_modify(|it| it.legal = it.legal.filter(|_| age.is_some() && has_reset));
         unset.extend(age.is_none().then_some(bit));
     }
     // A loop through a bit that the reset sets keeps no `x`, as that bit is guessed.

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub fn add(miter: &mut Miter, comparison: &Comparison, partners: &Partners) {
     let [reference, second] = &comparison.designs;
     let compared = [reference, second].map(compared_constants);
-    let named = super::namesakes::of_either([reference, second]);
+    let named = super::namesakes::Namesakes::new([reference, second]).either();
     let is_resolved = |state: usize| {
         let is_machine = compared[0].contains_key(&reference.states[state].node);
         let resolves =

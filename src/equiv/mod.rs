@@ -5,7 +5,7 @@
 //! | Read both designs into one netlist | `read`, `interface`, `boxes`, `joint` |
 //! | Take its model apart, or pair the ports of two models | `split`, `gates`, `ports`, `environment` |
 //! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
-//! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `alignment` |
+//! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `tour`, `alignment` |
 //! | Say which of them may stay `x` | `fates`, `loops` |
 //! | Build the miter | `miter`, `reference`, `unknowns` |
 //! | Ease its proof | `starts`, `sums`, `addends`, `adders`, `hints`, `phases` |
@@ -46,6 +46,7 @@ mod sums;
 mod supplies;
 #[cfg(test)]
 mod tests;
+mod tour;
 mod unknowns;
 mod verdict;
 mod writes;
@@ -160,6 +161,7 @@ impl Equivalence {
             true => phases::separate(
                 &self.miter.model,
                 [self.comparison.environment.starting, self.miter.settling],
+                self.partners.all().any(|it| it.absolute),
             ),
             false => Ok(self.miter.model.clone()),
         }

@@ -129,32 +129,38 @@ pub fn slaves(design: &Model) -> FxHashSet<(usize, u32)> {
     places.filter(|&it| is_slave(design, it)).filter_map(|it| Some(state_behind(design, it)?.0)).collect()
 }
 
-/// By state of the reference, and bit. A bit goes by its own name, and else by that of a wire that carries it.
-/// Registers with no name go by position, if both designs have as many.
-pub fn of_registers([reference, second]: [&Model; 2]) -> Vec<Vec<Option<Place>>> {
-    among(reference, &Names::new(second))
+/// By state of the reference, and bit: its namesake, if it has one.
+type Table = Vec<Vec<Option<Place>>>;
+
+/// A bit goes by its own name, and else by that of a wire that carries it.
+pub struct Namesakes {
+    /// Among registers and wires. Registers with no name go by position, if both designs have as many.
+    pub registers: Table,
+    /// Among the flip-flops that are named after a bit. Such a one may hold the bit's inverse.
+    pub flops: Table,
+    /// Among the wires alone. That of a latch shows more than the state does, which has the same name.
+    pub wires: Table,
 }
 
-/// The same for the flip-flops that are named after a bit. Such a one may hold the bit's inverse.
-pub fn of_flops([reference, second]: [&Model; 2]) -> Vec<Vec<Option<Place>>> {
-    among(reference, &Names::of_flops(second))
+impl Namesakes {
+    pub fn new([reference, second]: [&Model; 2]) -> Self {
+        let ours = Names::new(reference);
+        let [registers, flops, wires] =
+            [Names::new, Names::of_flops, Names::of_wires].map(|names| among(&ours, &names(second)));
+        Self { registers, flops, wires }
+    }
+
+    /// A flip-flop or else a namesake, for a use in which the polarity does not matter.
+    pub fn either(self) -> Table {
+        let merge = |(flops, wires): (Vec<Option<Place>>, Vec<_>)| {
+            flops.into_iter().zip(wires).map(|it| it.0.or(it.1)).collect()
+        };
+        self.flops.into_iter().zip(self.registers).map(merge).collect()
+    }
 }
 
-/// The same for the wires alone. That of a latch shows more than the state does, which has the same name.
-pub fn of_wires([reference, second]: [&Model; 2]) -> Vec<Vec<Option<Place>>> {
-    among(reference, &Names::of_wires(second))
-}
-
-/// A flip-flop or else a namesake, for a use in which the polarity does not matter.
-pub fn of_either(designs: [&Model; 2]) -> Vec<Vec<Option<Place>>> {
-    let merge = |(flops, wires): (Vec<Option<Place>>, Vec<_>)| {
-        flops.into_iter().zip(wires).map(|it| it.0.or(it.1)).collect()
-    };
-    of_flops(designs).into_iter().zip(of_registers(designs)).map(merge).collect()
-}
-
-fn among(reference: &Model, theirs: &Names) -> Vec<Vec<Option<Place>>> {
-    let (ours, second) = (Names::new(reference), theirs.design);
+fn among(ours: &Names, theirs: &Names) -> Table {
+    let (reference, second) = (ours.design, theirs.design);
     let nameless = |design: &Model| {
         let states = design.states.iter().filter(|state| state.name.is_none());
         states.map(|state| (state.node, design.sort(state.node))).collect::<Vec<_>>()
@@ -167,12 +173,10 @@ fn among(reference: &Model, theirs: &Names) -> Vec<Vec<Option<Place>>> {
         let width = Some(reference.sort(state.node)).filter(|it| !it.is_array()).map_or(0, |it| it.width());
         let find = |bit| match state.name.as_deref() {
             None => Some((*placed.get(&state.node)?, bit)),
-            Some(name) => {
-                match part(&ours, name).filter(|_| !theirs.words.contains_key(name) || width == 1) {
-                    Some((word, low)) => theirs.find(&ours, word, None, low + bit),
-                    None => theirs.find(&ours, name, Some(width), bit),
-                }
-            }
+            Some(name) => match part(ours, name).filter(|_| !theirs.words.contains_key(name) || width == 1) {
+                Some((word, low)) => theirs.find(ours, word, None, low + bit),
+                None => theirs.find(ours, name, Some(width), bit),
+            },
         };
         (0..width).map(find).collect()
     };
@@ -183,7 +187,7 @@ fn among(reference: &Model, theirs: &Names) -> Vec<Vec<Option<Place>>> {
             if let Some(((state, bit), false)) = state_behind(reference, (wire.node, at))
                 && let place @ None = &mut found[state][bit as usize]
             {
-                *place = theirs.find(&ours, &wire.name, Some(width), at);
+                *place = theirs.find(ours, &wire.name, Some(width), at);
             }
         }
     }

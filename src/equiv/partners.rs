@@ -9,6 +9,7 @@ use super::sums::Tree;
 use super::{Comparison, Copies};
 use crate::model::{Model, NodeId};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// What becomes of an `x` in a bit.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -36,6 +37,15 @@ pub struct Partner {
     pub fate: Fate,
 }
 
+#[derive(Clone, Copy)]
+pub struct Recoded {
+    /// The number of its values whose codes are known.
+    pub codes: usize,
+    /// If the reset sets it: a state of the second design that says whether its code is one of those. An `x` that is
+    /// written stays until it is.
+    pub legal: Option<usize>,
+}
+
 /// A bit of a word of the second design, and whether it is negated.
 pub type Lender = (NodeId, u32, bool);
 
@@ -50,9 +60,8 @@ pub struct Partners {
     pub wait: bool,
     /// The steps after that reset until it has reached all registers. Guessed bits keep their `x` in those too.
     pub settling_steps: usize,
-    /// The states of the reference that the second design has in another encoding. One that the reset sets comes
-    /// with a state of that design which says whether its code is a legal one. An `x` that is written stays until it is.
-    pub recoded: FxHashMap<usize, Option<usize>>,
+    /// The states of the reference that the second design has in another encoding.
+    pub recoded: BTreeMap<usize, Recoded>,
     /// Free values and large memories that both designs have under one name.
     pub shared: Vec<(NodeId, NodeId)>,
     pub memories: FxHashMap<usize, usize>,

@@ -6,9 +6,12 @@
 use super::Comparison;
 use super::logic::Logic;
 use super::miter::Miter;
-use super::partners::{Fate, Partner, Partners};
+use super::partners::{Fate, Partner, Partners, Recoded};
 use super::scrambled::Scrambled;
-use crate::base::tuning::equiv::{LONGEST_SETTLING, MOST_STATES, MOST_STEPS, SIMULATION, WIDEST_STATE};
+use super::tour::Tour;
+use crate::base::tuning::equiv::{
+    LONGEST_SETTLING, MOST_STATES, MOST_STEPS, SCRAMBLING, SIMULATION, WIDEST_STATE,
+};
 use crate::base::{Meter, Result};
 use crate::circuit::{Latch, Signal};
 use crate::model::{Model, NodeId, Sort};
@@ -21,6 +24,7 @@ type Place = (usize, u32);
 type Literal = (Place, bool);
 
 /// A register of the reference, and what random runs have shown of it.
+#[derive(Clone)]
 struct Machine {
     state: usize,
     bits: Vec<Signal>,
@@ -144,6 +148,16 @@ impl Recodings {
             }
             runs.draw_inputs();
         }
+        let (mut tour, count) = (Tour::new(&scrambled, &mut runs, meter), machines.len() as u64);
+        let end = meter.work() + SCRAMBLING;
+        for (at, left) in (0..machines.len()).zip((1..=count).rev()) {
+            let Machine { bits, unknowns, values, latches, .. } = machines[at].clone();
+            let deadline = meter.work() + end.saturating_sub(meter.work()) / left;
+            if !latches.is_empty() {
+                let mut watch = |step: &[u64]| machines.iter_mut().for_each(|machine| machine.watch(step));
+                tour.lead([&bits, &unknowns], &values, deadline, &mut watch);
+            }
+        }
         Ok(Self(machines.into_iter().filter_map(|it| Some((it.state, it.decoder()?))).collect()))
     }
 
@@ -168,7 +182,7 @@ impl Recodings {
                 };
             }
             partners.wires.remove(&state);
-            partners.recoded.insert(state, Some(is_legal));
+            partners.recoded.insert(state, Recoded { codes: codes.len(), legal: Some(is_legal) });
         }
     }
 }

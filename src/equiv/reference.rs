@@ -197,7 +197,7 @@ impl<'a> Reference<'a> {
                 let stays = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Stays));
                 let guessed = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Guessed));
                 let [starting, mut settling] = self.phases;
-                if let Some(&Some(legal)) = self.partners.recoded.get(&(state as usize)) {
+                if let Some(legal) = self.partners.recoded.get(&(state as usize)).and_then(|it| it.legal) {
                     let is_astray = self.model.not(self.against[self.second.states[legal].node.index()]);
                     settling = self.model.or(settling, is_astray);
                 }

@@ -8,9 +8,10 @@ use super::miter::Miter;
 use super::partners::{Fate, Partners};
 use super::probe::Probe;
 use crate::base::{Meter, Result};
-use crate::circuit::{Runs, Signal};
+use crate::circuit::{Aig, Runs, Signal};
 use crate::model::NodeId;
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// The lanes in which few bits are set, as among the flags of a decoder.
@@ -22,6 +23,8 @@ pub struct Scrambled {
     pairs: Vec<[Signal; 3]>,
     /// The one-hot state machines among them: their latches, each in the phase of the reference's bit.
     one_hot: Vec<Vec<Signal>>,
+    /// The nodes of the others.
+    plain: Vec<usize>,
 }
 
 impl Scrambled {
@@ -64,7 +67,9 @@ impl Scrambled {
                 (compared.get(&state.node).is_some_and(is_one_hot) && !latches.is_empty()).then_some(latches),
             );
         }
-        Ok(Self { probe, pairs, one_hot })
+        let is_hot: FxHashSet<usize> = one_hot.iter().flatten().map(|latch| latch.node()).collect();
+        let plain = pairs.iter().map(|pair| pair[0].node()).filter(|node| !is_hot.contains(node)).collect();
+        Ok(Self { probe, pairs, one_hot, plain })
     }
 
     /// In each lane, the reset has ended so many `steps` ago.
@@ -77,12 +82,19 @@ impl Scrambled {
         runs
     }
 
+    /// The nodes of the latches that may take any values for which the pairs [`agree`](Self::agree).
+    pub fn free_latches(&self) -> FxHashSet<usize> {
+        self.plain.iter().copied().chain(self.pairs.iter().map(|[_, own, _]| own.node())).collect()
+    }
+
+    /// Whether each paired register has its partner's value. `aig` is a copy of the probe's graph.
+    pub fn agree(&self, aig: &mut Aig) -> Signal {
+        let equal: Vec<Signal> = self.pairs.iter().map(|&[_, own, stored]| !aig.xor(own, stored)).collect();
+        aig.all(equal)
+    }
+
     /// Gives the paired registers random values, and computes the step.
     pub fn scramble(&self, runs: &mut Runs) {
-        for [theirs, ..] in &self.pairs {
-            let [fair, second, third] = [(); 3].map(|()| runs.rng.word());
-            runs.values[theirs.node()] = fair & (second & third | !SPARSE_LANES);
-        }
         for latches in &self.one_hot {
             let mut lanes = vec![0; latches.len()];
             (0..u64::BITS).for_each(|lane| lanes[runs.rng.below(latches.len())] |= 1 << lane);
@@ -90,6 +102,16 @@ impl Scrambled {
                 runs.values[latch.node()] = if latch.is_negated() { !lanes } else { lanes };
             }
         }
+        self.scramble_but(runs, &[]);
+    }
+
+    /// The same, but the one-hot machines keep their states, and the `leaves` are true.
+    pub fn scramble_but(&self, runs: &mut Runs, leaves: &[Signal]) {
+        for &theirs in &self.plain {
+            let [fair, second, third] = [(); 3].map(|()| runs.rng.word());
+            runs.values[theirs] = fair & (second & third | !SPARSE_LANES);
+        }
+        leaves.iter().for_each(|&leaf| runs.set(leaf));
         self.pairs.iter().for_each(|[_, own, stored]| runs.values[own.node()] = stored.pattern(&runs.values));
         runs.evaluate();
     }

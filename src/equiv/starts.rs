@@ -20,7 +20,7 @@ pub fn lost(comparison: &Comparison, meter: &Meter) -> Result<Vec<usize>> {
         namesakes::state_behind(second, *place)
             .is_some_and(|((state, _), _)| second.states[state].init.is_none())
     };
-    let named = namesakes::of_either([reference, second]);
+    let named = namesakes::Namesakes::new([reference, second]).either();
     let is_lost = |&state: &usize| {
         reference.states[state].init.is_some() && named[state].iter().flatten().any(is_unset)
     };

@@ -223,9 +223,10 @@ fn what_the_reference_leaves_open_may_be_resolved_in_any_way() {
         renamed.wires.clear();
         for second in [&design, &resolved(design.clone(), rng)] {
             let found = checked([&design, second], 0, seed);
-            // A register whose initial value is another's cannot follow its namesake, so it may be left in doubt.
+            // A register whose initial value is no constant cannot follow its namesake, so it may be left in doubt.
             let initial = design.cone(design.states.iter().filter_map(|state| state.init));
-            let may_doubt = design.states.iter().any(|state| initial[state.node.index()]);
+            let is_leaf = |node: &NodeId| matches!(design.op(*node), Op::State(_) | Op::Input(_));
+            let may_doubt = design.ids().filter(is_leaf).any(|leaf| initial[leaf.index()]);
             assert!(
                 found.iter().all(|&it| it == Some(false) || it.is_none() && may_doubt),
                 "seed {seed}: {found:?}\n{}",

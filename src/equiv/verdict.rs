@@ -34,6 +34,10 @@ impl Equivalence {
             |node: &Node| matches!(node.op, Op::Binary(Mul | Udiv | Urem | Sdiv | Srem | Smod, ..));
         job.settings.off.extend((!second.nodes.iter().any(is_product)).then_some(Technique::Multipliers));
         let job = &job;
+        for (&state, recoded) in &self.partners.recoded {
+            let name = self.comparison.designs[0].states[state].name.as_deref().unwrap_or_default();
+            observe(Progress::Detail(format!("`{name}` has other codes for its {} values", recoded.codes)));
+        }
         match self.check_started_alike(job, mode, stop, observe)? {
             Some(outcome) => Ok(outcome),
             None => self.check_exactly(model, job, mode, stop, observe),

@@ -181,7 +181,7 @@ impl Scheduler<'_> {
     fn work(&mut self, is_done: fn(&Self) -> bool, starts_tasks: bool) -> Result<()> {
         while !self.is_over() && !is_done(self) {
             self.setup.meter.tick(0);
-            if self.is_spent() {
+            if self.setup.budget.is_some_and(|most| self.setup.meter.work() + self.pool.all_work() > most) {
                 break;
             }
             self.tidy();
@@ -194,10 +194,6 @@ impl Scheduler<'_> {
             self.hear(task, worker, note)?;
         }
         Ok(())
-    }
-
-    fn is_spent(&self) -> bool {
-        self.setup.budget.is_some_and(|most| self.setup.meter.work() + self.pool.all_work() > most)
     }
 
     fn is_over(&self) -> bool {

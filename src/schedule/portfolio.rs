@@ -127,14 +127,8 @@ const WAYPOINTS: Member = Member {
 
 /// The name of an engine, as it is read back from a file.
 pub fn name(text: &str) -> &'static str {
-    if text == gate_abstraction::NAME {
-        return gate_abstraction::NAME;
-    }
-    [IC3, PC_LOR, BMC, KIND, BDD, SIMULATION]
-        .into_iter()
-        .find(|member| member.name == text)
-        .unwrap_or(LOR_IC)
-        .name
+    let members = [IC3, PC_LOR, BMC, KIND, BDD, SIMULATION].map(|member| member.name);
+    members.into_iter().chain([gate_abstraction::NAME]).find(|&name| name == text).unwrap_or(LOR_IC.name)
 }
 
 /// What the scheduler knows of a task beyond its problem.

@@ -206,7 +206,7 @@ pub mod sieve {
 
     /// With fewer properties, the other engines can afford to start again after each failure.
     pub const FEWEST_PROPERTIES: usize = 32;
-    /// Its induction is for circuits with at most so many nodes for each property.
+    /// Its induction leaves a circuit with more nodes for each property to the gate-level abstraction.
     pub const NODES_FOR_A_PROPERTY: usize = 100;
     /// The steps of its bounded search and of its induction. Few assertions span more.
     pub const STEPS: usize = 10;

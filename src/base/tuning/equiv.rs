@@ -27,6 +27,8 @@ pub const WIDEST_STATE: u64 = 64;
 pub const WIDEST_DECODED: u32 = 5;
 /// A register with more values in random runs is no state machine's. Each takes a bit of a word.
 pub const MOST_STATES: usize = 64;
+/// A tour of a machine that reads nameless data would never leave its first stop, if it took every step from there.
+pub const STEPS_FROM_A_STOP: usize = 4;
 /// Hints grow with the product of the two designs' unmatched registers.
 pub const MOST_HINTS: usize = 8_000;
 

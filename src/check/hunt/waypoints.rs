@@ -15,15 +15,7 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
     let blasted = blast(&model, &Meter::default()).unwrap();
     let (circuit, properties) = (&blasted.circuit, Vec::from_iter(0..model.properties.len()));
     let (mapping, settings) = (&Mapping::default(), &Settings { seed, ..Settings::default() });
-    let problem = Problem {
-        circuit,
-        mapping,
-        properties: &properties,
-        boundaries: &[],
-        constants: &[],
-        seeds: &[],
-        settings,
-    };
+    let problem = Problem { properties: &properties, ..Problem::plain(circuit, mapping, settings) };
     let (exchange, stop, replays) =
         (&Exchange::new(0, properties.len()), Stop::default(), RefCell::new(Vec::new()));
     let report = |event| {

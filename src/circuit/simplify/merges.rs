@@ -3,7 +3,7 @@
 use super::rebuild::{Rebuilt, rebuild};
 use super::{Reduction, identity};
 use crate::base::Meter;
-use crate::base::tuning::equiv::LONGEST_SETTLING;
+use crate::base::tuning::schedule::cache::MOST_DEPTH;
 use crate::circuit::{Circuit, Signal, hash_of};
 use serde::{Deserialize, Serialize};
 
@@ -32,7 +32,7 @@ impl Reduction {
     /// This cone of `source` after `merges`, if they leave the circuit that they did before. Nothing shows yet that its
     /// equalities hold.
     pub fn with_merges(&self, source: &Circuit, merges: &Merges, meter: &Meter) -> Option<Self> {
-        (1..=LONGEST_SETTLING + 3).contains(&merges.depth).then_some(())?;
+        (1..=MOST_DEPTH).contains(&merges.depth).then_some(())?;
         let signal =
             |code: usize| (code / 2 < source.aig.size()).then(|| Signal::of_node(code / 2) ^ (code % 2 == 1));
         let (mut equal, mut equalities) = (identity(&source.aig), Vec::new());

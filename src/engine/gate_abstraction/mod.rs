@@ -216,15 +216,7 @@ impl Design {
         let Self { settings, library, .. } = self;
         let (circuit, exchange) = (&system.circuit, &Exchange::new(0, 1));
         let mapping = &Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
-        let problem = Problem {
-            circuit,
-            mapping,
-            properties: &[0],
-            boundaries: &[],
-            constants: &[],
-            seeds: &[],
-            settings,
-        };
+        let problem = Problem::plain(circuit, mapping, settings);
         let mut ic3 = Ic3::new(Context { problem, exchange, meter, report: &|_| {} }, Style::PLAIN);
         let seeds =
             if settings.uses(Technique::Reuse) { library.lemmas_for(system, meter) } else { Vec::new() };

@@ -138,15 +138,7 @@ mod tests {
         (0..20).for_each(|place| circuit.latches[place].next = token[(place + 19) % 20]);
         let (meter, settings) = (Meter::default(), &Settings::default());
         let (circuit, mapping) = (&circuit, &Mapping::of(&circuit, true, &meter));
-        let problem = Problem {
-            circuit,
-            mapping,
-            properties: &[],
-            boundaries: &[],
-            constants: &[],
-            seeds: &[],
-            settings,
-        };
+        let problem = Problem { properties: &[], ..Problem::plain(circuit, mapping, settings) };
         let (system, mut reached) = (System::new(problem, &meter), Reached::default());
         assert!(!reached.meets(&system, &[token[15]], &meter));
         meter.tick(1_000_000);

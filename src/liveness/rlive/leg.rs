@@ -37,15 +37,7 @@ pub fn reach(
         .zip(start.unwrap_or_default())
         .for_each(|(latch, &value)| latch.init = Some(value));
     meter.tick(60 * circuit.aig.size() as u64);
-    let problem = Problem {
-        circuit: &circuit,
-        mapping,
-        properties: &[0],
-        boundaries: &[],
-        constants: &[],
-        seeds: &[],
-        settings,
-    };
+    let problem = Problem::plain(&circuit, mapping, settings);
     let exchange = Exchange::new(0, 1);
     let mut ic3 = Ic3::new(Context { problem, exchange: &exchange, meter, report: &|_| {} }, STYLE);
     for (lemmas, level) in frames.drain(..).zip(1..) {

@@ -93,3 +93,46 @@ fn a_flip_flop_of_two_latches_does_not_differ_by_how_they_start() {
         Scratch::new().bodies("input clk, output reg y", ["always @(posedge clk) y <= !y;", inverted], "");
     assert!([PASS, UNKNOWN].map(Some).contains(&run.code));
 }
+
+#[test]
+fn the_states_behind_a_password_get_their_codes_too() {
+    let design = "module top (input clk, rst, input [31:0] word, output granted, busy);
+        (* fsm_encoding = \"one-hot\" *) reg [2:0] state;
+        reg [3:0] count;
+        always @(posedge clk)
+            if (rst) begin state <= 0; count <= 0; end
+            else case (state)
+                0: if (word == 32'h1badb002) state <= 5;
+                5: begin count <= count + 1; state <= word != 32'h600dcafe ? 0 : count > 11 ? 3 : 5; end
+                3: state <= word[0] ? 6 : 7;
+                6: state <= 7;
+                7: if (word[1]) state <= 0;
+            endcase
+        assign granted = state == 7, busy = state == 5;
+    endmodule";
+    let scratch = Scratch::new();
+    scratch.write("a.v", design).write("bug.v", design.replace("6: state <= 7", "6: state <= 0"));
+    scratch.synthesise("read_verilog a.v; synth; rename -hide w:count; write_verilog -noattr net.v");
+    let run = scratch.equiv("a.v --against net.v --reset rst -v");
+    run.exits(PASS).complains("`state` has other codes for its 5 values");
+    scratch.equiv("bug.v --against net.v --reset rst").exits(FAIL);
+}
+
+#[test]
+fn an_initial_value_may_be_lost_during_a_reset_of_several_steps() {
+    let design =
+        "module top (input clk, rst, go, input [15:0] length, output reg [31:0] data, output strobe);
+        reg [15:0] left = 0;
+        reg busy;
+        always @(posedge clk) begin
+            busy <= !rst && (busy ? left != 0 : go);
+            left <= busy ? left - 16'd1 : length;
+            if (busy) data <= {data[30:0], data[31]} + left;
+        end
+        assign strobe = busy && clk;
+    endmodule";
+    let (scratch, lost) = (Scratch::new(), design.replace("left = 0", "left"));
+    scratch.write("a.v", design).write("b.v", &lost).write("bug.v", lost.replace("left != 0", "left > 1"));
+    scratch.equiv("a.v --against b.v --reset rst -v").exits(PASS).complains("simplified: 0 inputs");
+    scratch.equiv("a.v --against bug.v --reset rst").exits(FAIL);
+}

@@ -25,15 +25,8 @@ fn with_context<T>(sketch: &Sketch, entries: &[&str], job: impl FnOnce(Context<'
         meter,
     );
     let boundaries = &sketch.plan(entries).unwrap().boundaries;
-    let problem = Problem {
-        seeds: &[],
-        circuit,
-        mapping: &mapping,
-        properties: &[0],
-        boundaries,
-        constants: &[],
-        settings: &Settings::default(),
-    };
+    let settings = &Settings::default();
+    let problem = Problem { boundaries, ..Problem::plain(circuit, &mapping, settings) };
     job(Context { problem, exchange: &Exchange::new(0, problem.circuit.bads.len()), meter, report: &|_| {} })
 }
 
