@@ -132,9 +132,11 @@ impl Partners {
             let (signal, fate) =
                 namesake.map(|signal| (signal, Fate::Named)).or(other.map(|signal| (signal, Fate::Stays)))?;
             let absolute = start(signal).is_none() && start(bit.unknown) != Some(true);
+            let own = start(bit.value);
             let start = start(signal).or((!absolute || fate == Fate::Named).then_some(false))?;
             Some(Partner {
                 absolute,
+                insists: fate == Fate::Named && bit.is_initialised && (absolute || own != Some(start)),
                 bit: places.get(&signal.node()).copied(),
                 negated: signal.is_negated(),
                 start,

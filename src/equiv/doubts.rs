@@ -1,4 +1,5 @@
-//! The miter in which only certain differences fail: those that no guessed value of a register has a part in.
+//! The miter in which only certain differences fail: those that no guessed value of a register has a part in, nor
+//! the one value that a named register has got for an `x`.
 //!
 //! It has the inputs and the states of the other, and more states with flags for what is in doubt. So both have the
 //! same traces.
@@ -14,13 +15,16 @@ pub struct Doubts {
     pub model: Model,
     /// The states of the reference with guessed bits, each with a signal that is 1 while those are in doubt.
     pub guessed: Vec<(usize, NodeId)>,
+    /// The named states, each with a signal that is 1 when an `x` is written to it.
+    pub written: Vec<(usize, NodeId)>,
 }
 
 impl Doubts {
     pub fn new(Equivalence { comparison, partners, miter, .. }: &Equivalence) -> Self {
         let (design, mut model) = (&comparison.designs[0], miter.model.clone());
         let is_guessed = |state: &usize| {
-            partners.of(*state).is_some_and(|it| it.iter().any(|bit| bit.fate == Fate::Guessed))
+            miter.resolved[*state].is_some()
+                || partners.of(*state).is_some_and(|it| it.iter().any(|bit| bit.fate == Fate::Guessed))
         };
         let sources = (0..design.states.len()).filter(is_guessed).map(|state| design.states[state].node);
         let reached = reach(design, sources, |_| false);
@@ -29,19 +33,24 @@ impl Doubts {
         let flags = |model: &mut Model, flags: &[Option<NodeId>], node: NodeId| {
             flags[node.index()].unwrap_or_else(|| uniform(model, design.sort(node), false))
         };
-        let (mut stores, mut guessed) = (Vec::new(), Vec::new());
+        let (mut stores, mut guessed, mut written) = (Vec::new(), Vec::new(), Vec::new());
         for node in design.ids().filter(|node| reached[node.index()]) {
             let sort = design.sort(node);
             open[node.index()] = Some(match design.op(node) {
                 &Op::State(state) => {
                     let (state, mut doubt) = (state as usize, model.add_state(sort, None));
                     stores.push((state, doubt));
-                    if let Some((bits, taken)) = partners.of(state).zip(miter.flags[state]) {
-                        let mask = model.pattern(bits.iter().map(|bit| bit.fate == Fate::Guessed));
-                        let taken = model.and(taken, mask);
-                        doubt = model.or(doubt, taken);
-                        let own = model.and(doubt, mask);
-                        guessed.push((state, model.any(own)));
+                    if let Some(bits) = partners.of(state).filter(|_| is_guessed(&state)) {
+                        if let Some(taken) = miter.flags[state] {
+                            let mask = model.pattern(bits.iter().map(|bit| bit.fate == Fate::Guessed));
+                            let taken = model.and(taken, mask);
+                            doubt = model.or(doubt, taken);
+                            let own = model.and(doubt, mask);
+                            guessed.push((state, model.any(own)));
+                        }
+                        if let Some(resolved) = miter.resolved[state] {
+                            written.push((state, model.any(resolved)));
+                        }
                     }
                     let unknown = miter.unknowns[node.index()].filter(|_| !sort.is_array());
                     unknown.map_or(doubt, |unknown| model.or(doubt, unknown))
@@ -55,6 +64,7 @@ impl Doubts {
             });
         }
         for (state, store) in stores {
+            let resolved = miter.resolved[state];
             let (state, sort, unknown) = (&design.states[state], model.sort(store), miter.flags[state]);
             let none = model.filled(sort.width(), false);
             let only_doubts = |model: &mut Model, node: NodeId| {
@@ -74,6 +84,7 @@ impl Doubts {
                     next.map_or(store, |next| only_doubts(&mut model, next)),
                 ),
             };
+            let next = resolved.map_or(next, |resolved| model.or(next, resolved));
             model.connect(store, Some(init), Some(next));
         }
         for (index, (output, compared)) in comparison.outputs.iter().zip(&miter.outputs).enumerate() {
@@ -83,6 +94,6 @@ impl Doubts {
             let wrong = model.without(compared.wrong, doubt);
             model.properties[index].node = model.any(wrong);
         }
-        Self { model, guessed }
+        Self { model, guessed, written }
     }
 }

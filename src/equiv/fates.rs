@@ -5,13 +5,13 @@
 //! bit with no namesake starts at a guess.
 
 use super::miter::Miter;
-use super::partners::{Fate, Partners};
+use super::partners::{Fate, Partner, Partners};
 use super::probe::Probe;
 use super::recoding::Recodings;
 use super::{Comparison, alignment, loops};
-use crate::base::tuning::equiv::LONGEST_SETTLING;
 use crate::base::{Error, Meter, Result};
 use crate::circuit::Signal;
+use crate::cuts::distinct;
 use crate::model::{Model, NodeId, Op, is_added};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -116,7 +116,7 @@ pub fn settle(
         flags.map_or(Signal::TRUE, |flags| probe.bits(flags)[bit as usize])
     };
     let has_reset = small.environment.has_reset();
-    let ages = known_after(&probe, &nameless.iter().map(flag).collect::<Vec<_>>(), meter);
+    let ages = probe.clear_after(&nameless.iter().map(flag).collect::<Vec<_>>(), meter);
     let mut unset = Vec::new();
     for ((&bit, is_plain), age) in
         nameless.iter().zip(loops::keep_alone(&probe.circuit, &latches(&nameless))).zip(ages)
@@ -167,9 +167,13 @@ pub fn settle(
     }
     if survey.differ {
         // A register that is duplicated or retimed cannot start as all that stands for it does.
-        let named: Vec<Place> =
-            all.iter().copied().filter(|&bit| partners.get(bit).fate == Fate::Named).collect();
-        let (mut looser, plain) = (partners.clone(), loops::keep(&probe.circuit, &latches(&named)));
+        let is_read = read_with_spares(&probe, &bare, small, partners);
+        let is_named =
+            |bit: &Place| partners.get(*bit).fate == Fate::Named && reference.states[bit.0].init.is_none();
+        let named =
+            all.iter().zip(latches(&all)).filter(|it| is_named(it.0) && is_read.contains(&it.1.node()));
+        let named: Vec<Place> = named.map(|it| *it.0).collect();
+        let (mut looser, plain) = (partners.clone(), loops::keep_alone(&probe.circuit, &latches(&named)));
         let plain: Vec<Place> = named.iter().zip(plain).filter(|it| it.1).map(|it| *it.0).collect();
         plain.iter().for_each(|&bit| looser.at(reference, bit).fate = Fate::Stays);
         let other = if plain.is_empty() { None } else { Some(judge.demote(&mut looser)?) };
@@ -180,17 +184,34 @@ pub fn settle(
     Ok(survey.shares)
 }
 
-/// By one of `flags`: the steps after the reset until it is clear in all random runs, if those are few.
-fn known_after(probe: &Probe, flags: &[Signal], meter: &Meter) -> Vec<Option<usize>> {
-    let (mut runs, mut ages) = (probe.after_reset(meter), vec![None; flags.len()]);
-    for step in 0..=LONGEST_SETTLING {
-        for (age, flag) in ages.iter_mut().zip(flags) {
-            *age = age.or((flag.pattern(&runs.values) == 0).then_some(step));
-        }
-        runs.advance();
-        runs.evaluate();
+/// The nodes that the reference reads for an output or a register, where the second design reads a spare bit for it.
+fn read_with_spares(
+    probe: &Probe,
+    miter: &Miter,
+    comparison: &Comparison,
+    partners: &Partners,
+) -> FxHashSet<usize> {
+    let ([reference, second], circuit) = (&comparison.designs, &probe.circuit);
+    // The registers that decode state machines are younger than the miter.
+    let theirs = |(state, bit): Place| {
+        Some(probe.bits(*miter.against.get(second.states[state].node.index())?)[bit as usize])
+    };
+    let spare = spare(second, partners).into_iter().filter(|it| !partners.initialised.contains_key(it));
+    let reads_spare = circuit.aig.readers(&distinct(spare.filter_map(theirs).map(Signal::node)), true);
+    let mut roots: Vec<Signal> = circuit.bads.iter().copied().filter(|bad| reads_spare[bad.node()]).collect();
+    let latches = circuit.latch_table();
+    let next = |signal: Signal| latches[signal.node()].map(|latch| latch.next);
+    for (index, state) in reference.states.iter().enumerate() {
+        let Some((bits, ours)) = partners.of(index).zip(probe.watched(miter.values[state.node.index()]))
+        else {
+            continue;
+        };
+        let reads = |partner: &Partner| {
+            partner.bit.and_then(theirs).and_then(next).is_some_and(|it| reads_spare[it.node()])
+        };
+        roots.extend(bits.iter().zip(ours).filter(|it| reads(it.0)).filter_map(|it| next(*it.1)));
     }
-    ages
+    circuit.aig.cone(roots).into_iter().collect()
 }
 
 /// A large memory that feeds itself would keep its `x`s, and cannot start at a guess.

@@ -23,12 +23,7 @@ fn reads(circuit: &Circuit, latches: &[Signal]) -> Vec<(bool, Vec<usize>)> {
     latches.iter().map(reads).collect()
 }
 
-/// By one of `latches`: whether it reads itself only to keep its value.
-pub fn keep(circuit: &Circuit, latches: &[Signal]) -> Vec<bool> {
-    reads(circuit, latches).into_iter().map(|it| it.0).collect()
-}
-
-/// The same, and whether it is on no loop with other such ones.
+/// By one of `latches`: whether it reads itself only to keep its value, and is on no loop with other such ones.
 pub fn keep_alone(circuit: &Circuit, latches: &[Signal]) -> Vec<bool> {
     let reads = reads(circuit, latches);
     let mut readers = vec![Vec::new(); reads.len()];

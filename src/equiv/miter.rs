@@ -1,5 +1,6 @@
 //! Builds the miter: both designs on the same inputs, and a property for each output.
 
+use super::excuses::or_none;
 use super::logic::Logic;
 use super::partners::Partners;
 use super::reference::{Image, Reference};
@@ -17,6 +18,7 @@ pub struct Miter {
     /// By state of the reference, as in [`Image`].
     pub stored: Vec<Option<NodeId>>,
     pub flags: Vec<Option<NodeId>>,
+    pub resolved: Vec<Option<NodeId>>,
     pub outputs: Vec<Compared>,
     /// 1 during the first reset, and in the settling steps after it.
     pub settling: NodeId,
@@ -51,9 +53,9 @@ impl Miter {
         for mirror in mirrors {
             mirror.connect(&mut model, &stored, |state| image.flags[state]);
         }
-        let Image { values, unknowns, stored, flags } = image;
+        let Image { values, unknowns, stored, flags, resolved, excuses } = image;
         let mut miter =
-            Self { model, against, values, unknowns, stored, flags, outputs: Vec::new(), settling };
+            Self { model, against, values, unknowns, stored, flags, resolved, outputs: Vec::new(), settling };
         miter.add_names(REFERENCE, reference, &miter.values.clone());
         miter.add_names(AGAINST, second, &miter.against.clone());
         for &constraint in &reference.constraints {
@@ -62,11 +64,25 @@ impl Miter {
             miter.model.constraints.push(may_hold);
         }
         let counts = [environment.counts(&mut miter.model, *latency), miter.model.filled(1, true)];
-        outputs.iter().for_each(|it| miter.compare(&it.name, &it.parts, counts[usize::from(it.is_pin)]));
+        for output in outputs {
+            let excused = excuses.as_ref().filter(|_| output.is_pin).map(|flags| {
+                let model = &mut miter.model;
+                let [open, unmatched] = [0, 1].map(|side| {
+                    let flags =
+                        |&part: &NodeId| or_none(model, &comparison.designs[side], &flags[side], part);
+                    let parts: Vec<NodeId> = output.parts[side].iter().map(flags).collect();
+                    model.join(&parts)
+                });
+                let (both, starting) =
+                    (model.and(open, unmatched), model.repeat(phases[0], model.width(open)));
+                model.and(both, starting)
+            });
+            miter.compare(&output.name, &output.parts, counts[usize::from(output.is_pin)], excused);
+        }
         miter
     }
 
-    fn compare(&mut self, name: &str, parts: &[Vec<NodeId>; 2], counts: NodeId) {
+    fn compare(&mut self, name: &str, parts: &[Vec<NodeId>; 2], counts: NodeId, excused: Option<NodeId>) {
         let model = &mut self.model;
         let [expected, found] =
             [(&parts[0], &self.values), (&parts[1], &self.against)].map(|(parts, copies)| {
@@ -78,6 +94,7 @@ impl Miter {
         };
         let unknown: Vec<NodeId> = parts[0].iter().map(unknown).collect();
         let (unknown, mask) = (model.join(&unknown), model.repeat(counts, model.width(expected)));
+        let unknown = excused.map_or(unknown, |excused| model.or(unknown, excused));
         let (compared, difference) = (model.without(mask, unknown), model.xor(expected, found));
         let wrong = model.and(difference, compared);
         let node = model.any(wrong);

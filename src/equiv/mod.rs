@@ -7,7 +7,7 @@
 //! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
 //! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `tour`, `alignment` |
 //! | Say which of them may stay `x` | `fates`, `loops` |
-//! | Build the miter | `miter`, `reference`, `unknowns` |
+//! | Build the miter | `miter`, `reference`, `unknowns`, `excuses` |
 //! | Ease its proof | `starts`, `sums`, `addends`, `adders`, `hints`, `phases` |
 //! | Judge and explain the result | `doubts`, `verdict`, `divergence`, `correspondence` |
 
@@ -21,6 +21,7 @@ mod correspondence;
 mod divergence;
 mod doubts;
 mod environment;
+mod excuses;
 mod fates;
 mod gates;
 mod hints;
@@ -107,7 +108,7 @@ pub struct Equivalence {
     /// By output that can be `x`: the share of its bits that were so in random runs.
     shares: Vec<Option<f64>>,
     /// The same question with the reference's states that start as their namesakes, and those states. See [`starts`].
-    started_alike: Option<(Box<Self>, Vec<usize>)>,
+    started_alike: Option<(Box<Self>, starts::Lost)>,
 }
 
 impl Equivalence {
@@ -125,10 +126,10 @@ impl Equivalence {
             .collect();
         let (comparison, copies) = comparison.with_registers(&cells);
         let lost = starts::lost(&comparison, meter)?;
-        let alike = (!lost.is_empty()).then(|| comparison.clone());
+        let alike = lost.map(|lost| (comparison.clone(), lost));
         let mut exact = Self::pair(comparison, &copies, &computes, meter)?;
-        if let Some(mut alike) = alike {
-            lost.iter().for_each(|&state| alike.designs[0].states[state].init = None);
+        if let Some((mut alike, lost)) = alike {
+            lost.states.iter().for_each(|&state| alike.designs[0].states[state].init = None);
             exact.started_alike = Some((Box::new(Self::pair(alike, &copies, &computes, meter)?), lost));
         }
         Ok(exact)
@@ -161,7 +162,6 @@ impl Equivalence {
             true => phases::separate(
                 &self.miter.model,
                 [self.comparison.environment.starting, self.miter.settling],
-                self.partners.all().any(|it| it.absolute),
             ),
             false => Ok(self.miter.model.clone()),
         }

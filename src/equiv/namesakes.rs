@@ -194,6 +194,15 @@ fn among(ours: &Names, theirs: &Names) -> Table {
     found
 }
 
+/// The states of the reference that have an initial value, each with a bit that stores a namesake of one of its own.
+pub fn of_initialised(designs @ [reference, second]: [&Model; 2]) -> Vec<(usize, (usize, u32))> {
+    let named = Namesakes::new(designs).either().into_iter().enumerate();
+    let places = named.filter(|it| reference.states[it.0].init.is_some());
+    let places =
+        places.flat_map(|(state, places)| places.into_iter().flatten().map(move |place| (state, place)));
+    places.filter_map(|(state, place)| Some((state, state_behind(second, place)?.0))).collect()
+}
+
 /// Pairs of what is free at every step and has one name in both designs, such as an `$anyseq`.
 pub fn of_free_values([reference, second]: [&Model; 2]) -> Vec<(NodeId, NodeId)> {
     let free = |design: &Model| -> FxHashMap<_, NodeId> {

@@ -8,7 +8,7 @@ use super::namesakes;
 use super::sums::Tree;
 use super::{Comparison, Copies};
 use crate::model::{Model, NodeId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// What becomes of an `x` in a bit.
@@ -34,6 +34,9 @@ pub struct Partner {
     pub start: bool,
     /// Whether the bit is stored as itself, and not as its difference, since only it has an initial value.
     pub absolute: bool,
+    /// Whether a named bit has an initial value that the partner lacks. It then never takes that one's value, which
+    /// would hide the difference.
+    pub insists: bool,
     pub fate: Fate,
 }
 
@@ -56,7 +59,9 @@ pub struct Partners {
     /// The same, for the bits that have no register for a partner.
     pub wires: FxHashMap<usize, Vec<Option<Lender>>>,
     pub mirrors: Mirrors,
-    /// Whether named bits keep their `x` during the first reset, as guessed ones do.
+    /// The bits of the second design whose namesakes have an initial value, and whether they have one too.
+    pub initialised: FxHashMap<(usize, u32), bool>,
+    /// Whether some registers cannot start alike, and so the designs agree only after the first reset.
     pub wait: bool,
     /// The steps after that reset until it has reached all registers. Guessed bits keep their `x` in those too.
     pub settling_steps: usize,
@@ -73,9 +78,12 @@ impl Partners {
     /// Those that need no simulation.
     pub fn by_name(comparison: &Comparison) -> Self {
         let designs = comparison.designs.each_ref();
+        let with_start =
+            |(_, place): (usize, (usize, u32))| (place, designs[1].states[place.0].init.is_some());
         Self {
             shared: namesakes::of_free_values(designs),
             memories: namesakes::of_memories(designs),
+            initialised: namesakes::of_initialised(designs).into_iter().map(with_start).collect(),
             ..Self::default()
         }
     }
@@ -106,8 +114,9 @@ impl Partners {
         self.bits.values().flatten()
     }
 
-    /// Whether a bit with this partner is never `x`.
-    pub fn resolves(&self, partner: &Partner) -> bool {
-        partner.fate == Fate::Named && !self.wait
+    /// The bits of the second design that stand for a bit of the reference from the first step on.
+    pub fn matched(&self) -> FxHashSet<(usize, u32)> {
+        let named = self.all().filter(|it| it.fate == Fate::Named && !it.absolute).filter_map(|it| it.bit);
+        named.chain(self.initialised.iter().filter(|it| *it.1).map(|it| *it.0)).collect()
     }
 }

@@ -27,18 +27,17 @@ fn settled(miter: &Model, settling: NodeId) -> Result<Option<(usize, Vec<BigUint
     Ok(None)
 }
 
-/// The two signals are 1 during the reset, and until it has settled. A design `starts_apart` from the other if only
-/// it has an initial value for some register.
-pub fn separate(miter: &Model, [starting, settling]: [NodeId; 2], starts_apart: bool) -> Result<Model> {
+/// The two signals are 1 during the reset, and until it has settled.
+pub fn separate(miter: &Model, [starting, settling]: [NodeId; 2]) -> Result<Model> {
     let mut model = miter.clone();
     // The abstraction of a large memory would track a word for each copy of a read.
     if miter.nodes.iter().any(|node| node.sort.is_array()) {
         return Ok(model);
     }
     let Some((steps, settled)) = settled(miter, settling)? else { return Ok(model) };
-    if model.settling_steps > 0 || starts_apart {
-        // Induction must then span the reset, which has begun to settle in its first step.
-        model.settling_steps = steps.saturating_sub(1).min(LONGEST_SETTLING + 1);
+    if model.settling_steps > 0 {
+        // Induction must then span the reset, since the first copy has no equalities to assume.
+        model.settling_steps = steps.min(LONGEST_SETTLING + 1);
     }
     let is_first_step = match *miter.op(starting) {
         Op::State(state) => {

@@ -1,7 +1,7 @@
 //! Random runs of a miter, in which its registers and outputs can be watched.
 
 use super::miter::Miter;
-use crate::base::tuning::equiv::{LONGEST_RESET, MOST_STEPS, SIMULATION};
+use crate::base::tuning::equiv::{LONGEST_RESET, LONGEST_SETTLING, MOST_STEPS, SIMULATION};
 use crate::base::{Meter, Result};
 use crate::circuit::{Circuit, Runs, Signal, blast};
 use crate::model::{Model, NodeId};
@@ -40,6 +40,10 @@ impl Probe {
         &self.bits[&node]
     }
 
+    pub fn watched(&self, node: NodeId) -> Option<&[Signal]> {
+        self.bits.get(&node).map(Vec::as_slice)
+    }
+
     /// Runs in each lane of which the reset has just settled.
     pub fn after_reset<'a>(&'a self, meter: &'a Meter) -> Runs<'a> {
         let mut runs = Runs::new(&self.circuit, 0, meter);
@@ -50,6 +54,19 @@ impl Probe {
             runs.evaluate();
         }
         runs
+    }
+
+    /// By one of `flags`: the steps after the reset until it is clear in all random runs, if those are few.
+    pub fn clear_after(&self, flags: &[Signal], meter: &Meter) -> Vec<Option<usize>> {
+        let (mut runs, mut ages) = (self.after_reset(meter), vec![None; flags.len()]);
+        for step in 0..=LONGEST_SETTLING {
+            for (age, flag) in ages.iter_mut().zip(flags) {
+                *age = age.or((flag.pattern(&runs.values) == 0).then_some(step));
+            }
+            runs.advance();
+            runs.evaluate();
+        }
+        ages
     }
 
     /// Shows `visit` the values of each step, and the lanes that have kept the assumptions. Each run is

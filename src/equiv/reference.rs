@@ -5,6 +5,7 @@
 //! that nobody knows.
 
 use super::REFERENCE;
+use super::excuses::{self, Flags};
 use super::logic::Logic;
 use super::miter::prefixed;
 use super::partners::{Fate, Partner, Partners};
@@ -39,11 +40,26 @@ pub struct Image {
     /// By state: the miter's state that stores it, and the one for the bits that have last taken an `x`.
     pub stored: Vec<Option<NodeId>>,
     pub flags: Vec<Option<NodeId>>,
+    /// By state: its named bits that get one value for an `x` in this step, where others would do as well.
+    pub resolved: Vec<Option<NodeId>>,
+    /// Until the first reset is over, two nodes may differ in the bits that have both their flags set.
+    pub excuses: Option<[Flags; 2]>,
 }
 
 /// The inputs of `design` that are neither ports nor in `given`.
 fn free_inputs(design: &Model, is_given: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
     design.inputs.iter().map(|input| input.node).filter(|&node| !is_given(node)).collect()
+}
+
+/// The bits of the `partners` in the `word`s of their states. Where there is none, they are 0.
+fn gather(model: &mut Model, partners: &[Partner], word: impl Fn(usize) -> Option<NodeId>) -> NodeId {
+    let follows = |a: &Partner, b: &Partner| a.bit.map(|(state, bit)| (state, bit + 1)) == b.bit;
+    let part = |run: &[Partner]| match run[0].bit.and_then(|(state, low)| Some((word(state)?, low))) {
+        Some((word, low)) => model.bits(word, low, run.len() as u32),
+        None => model.filled(run.len() as u32, false),
+    };
+    let parts: Vec<NodeId> = partners.chunk_by(follows).map(part).collect();
+    model.join(&parts)
 }
 
 impl<'a> Reference<'a> {
@@ -65,13 +81,13 @@ impl<'a> Reference<'a> {
         let stops = |node: NodeId| match *design.op(node) {
             _ if given.contains_key(&node) => true,
             Op::State(state) => {
-                partners.of(state as usize).is_some_and(|bits| bits.iter().all(|bit| partners.resolves(bit)))
+                partners.of(state as usize).is_some_and(|bits| bits.iter().all(|bit| bit.fate == Fate::Named))
             }
             _ => false,
         };
         let reached = reach(design, free.iter().copied().chain(open), stops);
         let none = vec![None; design.states.len()];
-        let image = Image { stored: none.clone(), flags: none, ..Image::default() };
+        let image = Image { stored: none.clone(), flags: none.clone(), resolved: none, ..Image::default() };
         let mut copy = Self { model, design, second, against, partners, phases, reached, image };
         let (alike, free) = (copy.alike_inputs(), free.into_iter().collect::<FxHashSet<_>>());
         let is_any = |node: &NodeId| free.contains(node) && !alike.contains_key(node);
@@ -94,6 +110,12 @@ impl<'a> Reference<'a> {
             let unknown = copy.reached[node.index()].then(|| copy.add_unknown(node));
             copy.image.unknowns.push(unknown);
             copy.borrow_wires(node);
+        }
+        if partners.wait {
+            let (model, image, matched) = (&mut *copy.model, &mut copy.image, partners.matched());
+            let open = excuses::open(model, design, &image.values, &image.unknowns, phases[0]);
+            image.excuses =
+                Some([open, excuses::unmatched(model, second, against, |it| matched.contains(&it))]);
         }
         (0..design.states.len()).for_each(|state| copy.connect(state));
         copy.image
@@ -123,19 +145,23 @@ impl<'a> Reference<'a> {
 
     /// The word of the `partners`, now or at the next step.
     fn word_of(&mut self, partners: &[Partner], is_next: bool) -> NodeId {
-        let follows = |a: &Partner, b: &Partner| a.bit.map(|(state, bit)| (state, bit + 1)) == b.bit;
-        let part = |run: &[Partner]| match run[0].bit {
-            Some((state, low)) => {
-                let State { node, next, .. } = self.second.states[state];
-                let word = next.filter(|_| is_next).unwrap_or(node);
-                self.model.bits(self.against[word.index()], low, run.len() as u32)
-            }
-            None => self.model.filled(run.len() as u32, false),
-        };
-        let parts: Vec<NodeId> = partners.chunk_by(follows).map(part).collect();
-        let (word, negated) =
-            (self.model.join(&parts), self.model.pattern(partners.iter().map(|bit| bit.negated)));
+        let word = gather(self.model, partners, |state| {
+            let State { node, next, .. } = self.second.states[state];
+            Some(self.against[next.filter(|_| is_next).unwrap_or(node).index()])
+        });
+        let negated = self.model.pattern(partners.iter().map(|bit| bit.negated));
         self.model.xor(word, negated)
+    }
+
+    /// The named bits of a state with no initial value that take their partners' next values, though they are not `x`.
+    fn excused(&mut self, index: usize, partners: &[Partner]) -> Option<NodeId> {
+        let ([open, unmatched], state) = (self.image.excuses.as_ref()?, &self.design.states[index]);
+        let open = open[state.next.filter(|_| state.init.is_none())?.index()]?;
+        let unmatched =
+            gather(self.model, partners, |state| unmatched[self.second.states[state].next?.index()]);
+        let named = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Named));
+        let starting = self.model.repeat(self.phases[0], partners.len() as u32);
+        [open, unmatched, named, starting].into_iter().reduce(|a, b| self.model.and(a, b))
     }
 
     fn add_state(&mut self, index: usize) -> NodeId {
@@ -247,15 +273,21 @@ impl<'a> Reference<'a> {
                 [self.model.pattern(partners.iter().map(|bit| bit.start)), self.word_of(partners, true)];
             let follows = [
                 self.model.pattern(partners.iter().map(|bit| bit.exists || bit.fate == Fate::Guessed)),
-                self.model.pattern(partners.iter().map(|bit| bit.exists)),
+                self.model.pattern(partners.iter().map(|bit| bit.exists && !bit.insists)),
             ];
-            let resolves = self.model.pattern(partners.iter().map(|bit| self.partners.resolves(bit)));
+            let named = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Named));
+            let settling = self.model.repeat(self.phases[1], sort.width());
+            let (written, is_start) = (self.model.and(flags[1], named), self.model.and(follows[1], settling));
+            self.image.resolved[index] =
+                next.filter(|it| self.reached[it.index()]).map(|_| self.model.without(written, is_start));
+            if let Some(excused) = self.excused(index, partners) {
+                flags[1] = self.model.or(flags[1], excused);
+            }
             for (((value, flags), theirs), follows) in
                 values.iter_mut().zip(&mut flags).zip(theirs).zip(follows)
             {
                 let (difference, taken) = (self.model.xor(*value, theirs), self.model.and(*flags, follows));
-                (*value, *flags) =
-                    (self.model.without(difference, taken), self.model.without(*flags, resolves));
+                (*value, *flags) = (self.model.without(difference, taken), self.model.without(*flags, named));
             }
             let absolute = self.model.pattern(partners.iter().map(|bit| bit.absolute));
             let restored = self.model.and(theirs[1], absolute);

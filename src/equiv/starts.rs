@@ -8,39 +8,40 @@ use super::logic::Logic;
 use super::miter;
 use super::probe::Probe;
 use super::unknowns::{of_result, reach, uniform};
-use super::{Comparison, REFERENCE, namesakes};
+use super::{Comparison, REFERENCE, excuses, namesakes};
 use crate::base::{Meter, Result};
 use crate::model::{Model, NodeId, Op, Property};
 use rustc_hash::FxHashMap;
 
-/// The states with an initial value whose namesakes have none, unless the reset overwrites all traces of them.
-pub fn lost(comparison: &Comparison, meter: &Meter) -> Result<Vec<usize>> {
+pub struct Lost {
+    /// The states with an initial value whose namesakes have none.
+    pub states: Vec<usize>,
+    /// The steps after the reset in which random runs overwrite all traces of them, if those are few.
+    pub lifetime: Option<usize>,
+}
+
+/// `None` if there are none, or the reset overwrites all traces of them.
+pub fn lost(comparison: &Comparison, meter: &Meter) -> Result<Option<Lost>> {
     let [reference, second] = &comparison.designs;
-    let is_unset = |place: &namesakes::Place| {
-        namesakes::state_behind(second, *place)
-            .is_some_and(|((state, _), _)| second.states[state].init.is_none())
-    };
-    let named = namesakes::Namesakes::new([reference, second]).either();
-    let is_lost = |&state: &usize| {
-        reference.states[state].init.is_some() && named[state].iter().flatten().any(is_unset)
-    };
-    let states: Vec<usize> = (0..named.len()).filter(is_lost).collect();
+    let named = namesakes::of_initialised([reference, second]).into_iter();
+    let mut states: Vec<usize> =
+        named.filter(|it| second.states[it.1.0].init.is_none()).map(|it| it.0).collect();
+    states.dedup();
     if states.is_empty() || reference.nodes.iter().any(|node| node.sort.is_array()) {
-        return Ok(Vec::new());
+        return Ok(None);
     }
-    let model = dependence(comparison, &states);
-    let flags =
-        model.states[comparison.environment.model.states.len() + named.len()..].iter().map(|it| it.node);
-    let flags: Vec<NodeId> = flags.collect();
-    let probe = Probe::of(model, comparison.environment.starting, flags.iter().copied(), meter)?;
-    let values = probe.after_reset(meter).values;
-    let lasts = flags.iter().flat_map(|&word| probe.bits(word)).any(|flag| flag.pattern(&values) != 0);
-    Ok(if lasts { states } else { Vec::new() })
+    let (model, is_traced) = dependence(comparison, &states, None);
+    let probe = Probe::of(model, comparison.environment.starting, [is_traced].into_iter(), meter)?;
+    let lifetime = probe.clear_after(probe.bits(is_traced), meter)[0];
+    let has_reset = comparison.environment.has_reset();
+    Ok((lifetime != Some(0)).then_some(Lost { states, lifetime: lifetime.filter(|_| has_reset) }))
 }
 
 /// The reference alone, with a property for each output that fails if that may depend on how `states` start.
-/// It follows them as the miter follows an `x`. Real `x`s take any value.
-pub fn dependence(comparison: &Comparison, states: &[usize]) -> Model {
+/// It follows them as the miter follows an `x`. Real `x`s take any value, and a bit that the reset leaves
+/// open has its [excuse](excuses). With a `lifetime`, it asks only about so many steps after the reset, and
+/// whether any state depends on them then. It comes with a signal for that.
+pub fn dependence(comparison: &Comparison, states: &[usize], lifetime: Option<usize>) -> (Model, NodeId) {
     let (design, environment) = (&comparison.designs[0], &comparison.environment);
     let mut model = environment.model.clone();
     let given = miter::ports(&mut model, comparison, 0);
@@ -61,14 +62,23 @@ pub fn dependence(comparison: &Comparison, states: &[usize]) -> Model {
             _ => of_result(&mut model, &of_values, op.with_operands(|it| operands[&it]), sort),
         });
     }
+    let open = excuses::open(&mut model, design, &values, &vec![None; values.len()], environment.starting);
     for (index, state) in design.states.iter().enumerate() {
         let Some(own) = flags[state.node.index()] else { continue };
         let is_source = states.binary_search(&index).is_ok();
         let level = model.filled(design.width(state.node), is_source);
         let init = state.init.filter(|_| !is_source).and_then(|init| flags[init.index()]).unwrap_or(level);
-        let next = state.next.map_or(own, |next| of(&mut model, &flags, next));
+        let mut next = state.next.map_or(own, |next| of(&mut model, &flags, next));
+        if let Some(open) = state.next.filter(|_| state.init.is_none()).and_then(|next| open[next.index()]) {
+            let starting = model.repeat(environment.starting, model.width(open));
+            let excused = model.and(open, starting);
+            next = model.without(next, excused);
+        }
         model.connect(own, Some(init), Some(next));
     }
+    let stores = design.states.iter().filter_map(|state| flags[state.node.index()]);
+    let stores = model.join(&Vec::from_iter(stores));
+    let is_traced = model.any(stores);
     let counts = [environment.counts(&mut model, comparison.latency), model.filled(1, true)];
     let outputs = comparison.outputs.iter().map(|it| (&it.parts[0][..], counts[usize::from(it.is_pin)]));
     // The assumptions must allow the same runs from any start.
@@ -84,5 +94,19 @@ pub fn dependence(comparison: &Comparison, states: &[usize]) -> Model {
         let may_hold = model.or(values[constraint.index()], depends);
         model.constraints.push(may_hold);
     }
-    model
+    if let Some(steps) = lifetime {
+        let [is_early, was_early] = [steps, steps + 1].map(|steps| environment.settling(&mut model, steps));
+        for index in 0..model.properties.len() {
+            model.properties[index].node = model.and(model.properties[index].node, is_early);
+        }
+        let is_over = model.without(was_early, is_early);
+        let node = model.and(is_traced, is_over);
+        model.properties.push(Property {
+            node,
+            name: "lifetime".into(),
+            source: None,
+            details: Default::default(),
+        });
+    }
+    (model, is_traced)
 }

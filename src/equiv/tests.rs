@@ -9,6 +9,7 @@ use crate::engine::Settings;
 use crate::evidence::outcome::Status;
 use crate::evidence::report::Mode;
 use crate::model::{Binary, Direction, NodeId, Op, Port, Property, Sort, random, search};
+use crate::setup::{Given, Setup};
 
 /// With more bits than this in its inputs and states, the product of two designs is slow to search.
 const MOST_BITS: u64 = 11;
@@ -143,14 +144,27 @@ fn pipelined(mut design: Model) -> Model {
 }
 
 /// By output: whether it can differ, in the plain product of two designs that leave nothing open.
-fn searched(designs: [&Model; 2]) -> Vec<bool> {
+/// A state with no initial value starts as the other design's does. With a `reset`, the first input is 1 only at first.
+fn searched(designs: [&Model; 2], reset: bool) -> Vec<bool> {
     let mut product = Model::default();
     let copies = designs.map(|design| append(&mut product, design, |_, _, copy| copy));
+    for (ours, theirs) in designs[0].states.iter().zip(&designs[1].states).filter(|it| it.1.init.is_none()) {
+        let next = theirs.next.map(|next| copies[1][next.index()]);
+        product.connect(copies[1][theirs.node.index()], Some(copies[0][ours.node.index()]), next);
+    }
     product.constraints = designs[0].constraints.iter().map(|node| copies[0][node.index()]).collect();
+    let [mut in_reset, one] = [false, true].map(|level| product.filled(1, level));
+    if reset {
+        let zero = std::mem::replace(&mut in_reset, product.add_state(Sort::Bits(1), None));
+        product.connect(in_reset, Some(one), Some(zero));
+        let is_driven = product.binary(Binary::Eq, product.inputs[0].node, in_reset);
+        product.constraints.push(is_driven);
+    }
     for (ours, theirs) in
         designs[0].ports.iter().zip(&designs[1].ports).filter(|(port, _)| port.direction == Direction::Out)
     {
         let node = product.binary(Binary::Neq, copies[0][ours.node.index()], copies[1][theirs.node.index()]);
+        let node = product.without(node, in_reset);
         product.properties.push(Property {
             node,
             name: ours.name.clone(),
@@ -163,9 +177,15 @@ fn searched(designs: [&Model; 2]) -> Vec<bool> {
 
 /// By output: whether lor finds that it differs, unless that hangs on a register with no partner.
 fn checked(designs: [&Model; 2], latency: usize, seed: u64) -> Vec<Option<bool>> {
-    let comparison =
-        Comparison::of_models(designs.map(Model::clone), &Default::default(), latency, &mut Vec::new());
-    let equivalence = Equivalence::new(comparison.unwrap(), &Meter::default()).unwrap();
+    verdicts(&paired(designs, &Setup::default(), latency), seed)
+}
+
+fn paired(designs: [&Model; 2], setup: &Setup, latency: usize) -> Equivalence {
+    let comparison = Comparison::of_models(designs.map(Model::clone), setup, latency, &mut Vec::new());
+    Equivalence::new(comparison.unwrap(), &Meter::default()).unwrap()
+}
+
+fn verdicts(equivalence: &Equivalence, seed: u64) -> Vec<Option<bool>> {
     let model = equivalence.model().unwrap();
     let settings = Settings { keep_going: true, jobs: 1, seed, ..Settings::default() };
     let job = Job { settings, properties: (0..model.properties.len()).collect(), ..Job::default() };
@@ -192,7 +212,7 @@ fn verdicts_agree_with_explicit_state_search() {
         if seed % 3 > 0 {
             second = mutated(&second, rng);
         }
-        let expected: Vec<_> = searched([&reference, &second]).into_iter().map(Some).collect();
+        let expected: Vec<_> = searched([&reference, &second], false).into_iter().map(Some).collect();
         assert!(seed % 3 > 0 || !expected.contains(&Some(true)), "seed {seed}: recoding changed the design");
         assert_eq!(checked([&reference, &second], 0, seed), expected, "seed {seed}");
         if reference.constraints.is_empty() && seed % 2 == 0 {
@@ -236,4 +256,31 @@ fn what_the_reference_leaves_open_may_be_resolved_in_any_way() {
         let texts = || [&design, &renamed].map(crate::model::write_btor2).join("\n");
         assert!(!checked([&design, &renamed], 0, seed).contains(&Some(true)), "seed {seed}:\n{}", texts());
     }
+}
+
+#[test]
+fn a_register_with_no_initial_value_starts_as_its_namesake_whatever_the_reset_does() {
+    let mut counts = [0; 2];
+    let has_array = |design: &Model| design.nodes.iter().any(|node| node.sort.is_array());
+    for (seed, mut design) in designs(400).filter(|it| !has_array(&it.1)) {
+        let rng = &mut Rng::new(seed);
+        design.states.iter_mut().for_each(|state| state.init = None);
+        design.wires.clear();
+        let mut reference = resolved(design, rng);
+        for (state, index) in reference.states.iter_mut().zip(0..) {
+            (state.name, state.init) = (Some(format!("r{index}")), state.init.filter(|_| rng.flip()));
+        }
+        let (second, reset) = (mutated(&reference, rng), seed % 2 == 0);
+        let setup =
+            Setup { resets: Vec::from_iter(reset.then(|| Given::flag("--reset", "p0"))), ..Setup::default() };
+        let equivalence = paired([&reference, &second], &setup, 0);
+        // A register that random runs show to differ has no namesake.
+        if equivalence.partners.all().all(|it| it.fate == partners::Fate::Named) {
+            let expected: Vec<_> = searched([&reference, &second], reset).into_iter().map(Some).collect();
+            let texts = || [&reference, &second].map(crate::model::write_btor2).join("\n");
+            assert_eq!(verdicts(&equivalence, seed), expected, "seed {seed}:\n{}", texts());
+            counts[usize::from(expected.contains(&Some(true)))] += 1;
+        }
+    }
+    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
 }

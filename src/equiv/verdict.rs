@@ -15,6 +15,7 @@ use crate::frontend::place::Place;
 use crate::model::Binary::{Mul, Sdiv, Smod, Srem, Udiv, Urem};
 use crate::model::{Model, Node, Op, Simulator, Trace, replay};
 use std::cell::LazyCell;
+use std::collections::BTreeSet;
 
 const MOST_LISTED: usize = 8;
 
@@ -53,13 +54,19 @@ impl Equivalence {
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Option<Outcome>> {
         let applies = mode == Mode::Prove && !job.writes_proof;
-        let Some((alike, states)) = self.started_alike.as_ref().filter(|_| applies) else { return Ok(None) };
-        let dependence = starts::dependence(&self.comparison, states);
+        let Some((alike, lost)) = self.started_alike.as_ref().filter(|_| applies) else { return Ok(None) };
         let settings = Settings { keep_going: false, ..job.settings.clone() };
-        let (properties, budget) = ((0..dependence.properties.len()).collect(), Some(INDEPENDENCE));
-        let first = Job { settings: settings.clone(), properties, budget, ..Job::default() };
-        let found = crate::check::run(&dependence, &first, stop, &mut |_| {})?;
-        if !found.properties.iter().all(|it| first.holds(&it.1)) {
+        let mut is_independent = false;
+        for lifetime in lost.lifetime.map(Some).into_iter().chain([None]) {
+            if !is_independent {
+                let (dependence, _) = starts::dependence(&self.comparison, &lost.states, lifetime);
+                let (properties, budget) = ((0..dependence.properties.len()).collect(), Some(INDEPENDENCE));
+                let first = Job { settings: settings.clone(), properties, budget, ..Job::default() };
+                let found = crate::check::run(&dependence, &first, stop, &mut |_| {})?;
+                is_independent = found.properties.iter().all(|it| first.holds(&it.1));
+            }
+        }
+        if !is_independent {
             return Ok(None);
         }
         observe(Progress::Detail(
@@ -87,7 +94,8 @@ impl Equivalence {
         stop: &Stop,
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Outcome> {
-        if self.partners.all().all(|partner| partner.fate != Fate::Guessed) {
+        let has_guess = self.partners.all().any(|partner| partner.fate == Fate::Guessed);
+        if !has_guess && self.miter.resolved.iter().all(Option::is_none) {
             return analysis::run(model, job, mode, stop, observe);
         }
         let doubts = LazyCell::new(|| Doubts::new(self));
@@ -130,19 +138,31 @@ impl Equivalence {
         let (reference, output) = (&self.comparison.designs[0], &self.comparison.outputs[output]);
         let (is_read, mut simulator) =
             (reference.influence(output.parts[0].iter().copied()), Simulator::new(&doubts.model)?);
-        let mut states = std::collections::BTreeSet::new();
+        let (mut states, mut written) = (BTreeSet::new(), BTreeSet::new());
         for (step, choices) in trace.steps.iter().enumerate() {
             simulator.step(choices)?;
             let counts =
                 !simulator.holds(self.comparison.environment.starting) || step + 1 == trace.steps.len();
             states.extend(doubts.guessed.iter().filter(|it| counts && simulator.holds(it.1)).map(|it| it.0));
+            written.extend(doubts.written.iter().filter(|it| simulator.holds(it.1)).map(|it| it.0));
         }
-        states.retain(|&state| is_read[reference.states[state].node.index()]);
-        let mut text = format!(
-            "`{}` is not compared in full: it depends on how these registers start, and no register of the second \
-             design is known to start as they do.\n",
-            output.name
-        );
+        for states in [&mut states, &mut written] {
+            states.retain(|&state| is_read[reference.states[state].node.index()]);
+        }
+        let (cause, remedy, states) = match states.is_empty() {
+            false => (
+                "how these registers start, and no register of the second design is known to start as they do",
+                "If a reset sets them, give --reset, and --reset-steps if it takes several cycles. Otherwise keep \
+                 their names in the second design.",
+                states,
+            ),
+            true => (
+                "an `x` that is written to these registers, and the second design does not give that one value",
+                "Write a definite value in the reference, or reset what they are written from.",
+                written,
+            ),
+        };
+        let mut text = format!("`{}` is not compared in full: it depends on {cause}.\n", output.name);
         for &state in states.iter().take(MOST_LISTED) {
             let name = reference.states[state].name.clone().unwrap_or_else(|| format!("state {state}"));
             let source = self.miter.model.drivers.get(&format!("{}.{name}", super::REFERENCE));
@@ -152,8 +172,6 @@ impl Equivalence {
         text.extend(
             states.len().checked_sub(MOST_LISTED + 1).map(|more| format!("  and {} more\n", more + 1)),
         );
-        Ok(
-            text + "If a reset sets them, give --reset, and --reset-steps if it takes several cycles. Otherwise keep their names in the second design."
-        )
+        Ok(text + remedy)
     }
 }

@@ -136,3 +136,75 @@ fn an_initial_value_may_be_lost_during_a_reset_of_several_steps() {
     scratch.equiv("a.v --against b.v --reset rst -v").exits(PASS).complains("simplified: 0 inputs");
     scratch.equiv("a.v --against bug.v --reset rst").exits(FAIL);
 }
+
+#[test]
+fn the_reset_does_not_make_a_dont_care_of_a_register_with_a_namesake() {
+    let ports = "input clk, rst, we, input [7:0] d, output [7:0] y";
+    let written = "reg late; reg [7:0] r = 8'h42; assign y = r;
+        always @(posedge clk) begin late <= !rst && we; if (late) r <= d; end";
+    let flushed = "reg [7:0] head, tail; assign y = head - tail;
+        always @(posedge clk) if (rst) tail <= head; else if (we) head <= head + 1;";
+    let shifted = "reg held; reg [7:0] r; assign y = r;
+        always @(posedge clk) begin held <= !rst && (held || we); r <= held ? d : {r[6:0], r[7] ^ r[5]}; end";
+    let bugs = [
+        (written, "8'h42", "8'hbd"),
+        (written, " = 8'h42", ""),
+        (flushed, "tail <= head", "tail <= head + 5"),
+        (shifted, "r[5]", "r[4]"),
+    ];
+    for (body, right, wrong) in bugs {
+        for flags in ["", "--reset rst", "--reset rst --reset-steps 3"] {
+            Scratch::new().bodies(ports, [body, body], flags).exits(PASS);
+            Scratch::new().bodies(ports, [body, &body.replace(right, wrong)], flags).exits(FAIL);
+        }
+    }
+}
+
+#[test]
+fn a_nameless_enable_does_not_hide_a_lost_initial_value() {
+    let body = "reg late; reg [7:0] r = 8'h42; assign y = r;
+        always @(posedge clk) begin late <= !rst && we; if (late) r <= d; end";
+    let second = body.replace("late", "other").replace(" = 8'h42", "");
+    let run = Scratch::new().bodies(
+        "input clk, rst, we, input [7:0] d, output [7:0] y",
+        [body, &second],
+        "--reset rst",
+    );
+    assert!([FAIL, UNKNOWN].map(Some).contains(&run.code));
+}
+
+#[test]
+fn a_pin_of_a_black_box_shows_a_namesake_during_the_reset() {
+    let design = "module box (input [3:0] i, output [3:0] o); endmodule
+        module top (input clk, rst, output [3:0] y); reg [3:0] r; always @(posedge clk) r <= r + 1;
+        box b (.i(r), .o(y)); endmodule";
+    let scratch = Scratch::new();
+    scratch.write("a.v", design).write("bug.v", design.replace(".i(r)", ".i(rst ? ~r : r)"));
+    scratch.equiv("a.v --against bug.v --top top --reset rst --blackbox box").exits(FAIL);
+}
+
+#[test]
+fn a_copy_of_a_register_may_start_apart_from_it() {
+    let ports = "input clk, rst, we, input [7:0] d, output [7:0] y";
+    let body = "reg late; reg [7:0] r; assign y = r;
+        always @(posedge clk) begin late <= !rst && we; r <= r + (late ? d : 8'd1); end";
+    let copied = format!(
+        "reg copy; always @(posedge clk) copy <= !rst && we; {}",
+        body.replace("(late ?", "(copy && late ?")
+    );
+    Scratch::new().bodies(ports, [body, &copied], "--reset rst").exits(PASS);
+    Scratch::new().bodies(ports, [body, &copied.replace("8'd1", "8'd2")], "--reset rst").exits(FAIL);
+}
+
+#[test]
+fn a_difference_behind_a_written_x_is_no_verdict() {
+    let ports = "input clk, rst, e, output [3:0] y";
+    let body = "reg [3:0] q; assign y = q; always @(posedge clk) q <= rst ? 0 : e ? 'x : q + 1;";
+    let second = "reg [3:0] q; reg after; assign y = after ? 0 : q;
+        always @(posedge clk) begin q <= rst ? 0 : q + 1; after <= !rst && e; end";
+    Scratch::new()
+        .bodies(ports, [body, second], "--reset rst")
+        .exits(UNKNOWN)
+        .prints("an `x` that is written");
+    Scratch::new().bodies(ports, [body, &second.replace("q + 1", "q + 2")], "--reset rst").exits(FAIL);
+}

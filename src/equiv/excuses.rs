@@ -1,0 +1,103 @@
+//! Which differences in the first reset come from registers that cannot start alike.
+//!
+//! The second design may have a register twice, or in another code, or lack an initial value. What it computes from those
+//! in the reset may reach a register that nothing resets. That is no difference if the reference leaves the same bit open:
+//! if it is `x` there when all registers without an initial value start at `x`.
+
+use super::logic::Logic;
+use super::unknowns::of_result;
+use crate::model::{Model, NodeId, Op};
+
+/// By node of a design: the flags of its bits, unless none can be set.
+pub type Flags = Vec<Option<NodeId>>;
+
+pub fn or_none(model: &mut Model, design: &Model, flags: &Flags, node: NodeId) -> NodeId {
+    flags[node.index()].unwrap_or_else(|| model.filled(design.width(node), false))
+}
+
+/// What follows within one step from the flags of the `leaf`s: the inputs, the states, and what reads a memory.
+fn spread(
+    model: &mut Model,
+    design: &Model,
+    values: &[NodeId],
+    mut leaf: impl FnMut(&mut Model, NodeId) -> Option<NodeId>,
+) -> Flags {
+    let mut flags: Flags = vec![None; design.nodes.len()];
+    for node in design.ids().filter(|&node| !design.sort(node).is_array()) {
+        let (op, sort) = (design.op(node), design.sort(node));
+        let flagged: Vec<NodeId> = op.operands().filter_map(|it| flags[it.index()]).collect();
+        flags[node.index()] = match op {
+            Op::Input(_) | Op::State(_) => leaf(model, node),
+            _ if op.operands().any(|it| design.sort(it).is_array()) => {
+                let own = leaf(model, node);
+                let address = flagged.first().map(|&it| model.any(it));
+                let all = address.map(|any| model.repeat(any, sort.width()));
+                own.into_iter().chain(all).reduce(|a, b| model.or(a, b))
+            }
+            _ if flagged.is_empty() => None,
+            _ => {
+                let operands: Vec<_> =
+                    op.operands().map(|it| (it, or_none(model, design, &flags, it))).collect();
+                let of = |node| operands.iter().find(|it| it.0 == node).expect("it is an operand").1;
+                Some(match (op.with_operands(|it| values[it.index()]), op.with_operands(of)) {
+                    // Where both arms agree, the choice does not matter.
+                    (Op::Ite(select, a, b), Op::Ite(is_open, x, y)) => {
+                        let (chosen, apart, either) =
+                            (model.ite(select, x, y), model.xor(a, b), model.or(x, y));
+                        let any = model.or(apart, either);
+                        model.ite(is_open, any, chosen)
+                    }
+                    (values, flags) => of_result(model, &values, flags, sort),
+                })
+            }
+        };
+    }
+    flags
+}
+
+/// The bits that the reference leaves open while `starting` is 1. `unknowns` are its `x`s, and `values` its nodes in `model`.
+pub fn open(
+    model: &mut Model,
+    design: &Model,
+    values: &[NodeId],
+    unknowns: &Flags,
+    starting: NodeId,
+) -> Flags {
+    let mut stores = Vec::new();
+    let flags = spread(model, design, values, |model, node| match *design.op(node) {
+        Op::State(state) => {
+            let store = model.add_state(design.sort(node), None);
+            stores.push((&design.states[state as usize], store));
+            Some(unknowns[node.index()].map_or(store, |unknown| model.or(store, unknown)))
+        }
+        _ => unknowns[node.index()],
+    });
+    for (state, store) in stores {
+        let width = design.width(state.node);
+        let next = state.next.map_or(store, |next| or_none(model, design, &flags, next));
+        let (init, mask) = (model.filled(width, state.init.is_none()), model.repeat(starting, width));
+        let next = model.and(next, mask);
+        model.connect(store, Some(init), Some(next));
+    }
+    flags
+}
+
+/// The bits of the second design that may depend, within a step, on its `x`s, its memories, or a bit of a state
+/// that is not `matched`.
+pub fn unmatched(
+    model: &mut Model,
+    second: &Model,
+    values: &[NodeId],
+    matched: impl Fn((usize, u32)) -> bool,
+) -> Flags {
+    let undefined: rustc_hash::FxHashSet<&NodeId> = second.undefined.iter().collect();
+    spread(model, second, values, |model, node| match *second.op(node) {
+        Op::State(state) => {
+            let bits: Vec<bool> =
+                (0..second.width(node)).map(|bit| !matched((state as usize, bit))).collect();
+            bits.contains(&true).then(|| model.pattern(bits.into_iter()))
+        }
+        Op::Input(_) if !undefined.contains(&node) => None,
+        _ => Some(model.filled(second.width(node), true)),
+    })
+}
