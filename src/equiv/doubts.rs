@@ -40,8 +40,8 @@ impl Doubts {
                 &Op::State(state) => {
                     let (state, mut doubt) = (state as usize, model.add_state(sort, None));
                     stores.push((state, doubt));
-                    if let Some(bits) = partners.of(state).filter(|_| is_guessed(&state)) {
-                        if let Some(taken) = miter.flags[state] {
+                    if is_guessed(&state) {
+                        if let Some((bits, taken)) = partners.of(state).zip(miter.flags[state]) {
                             let mask = model.pattern(bits.iter().map(|bit| bit.fate == Fate::Guessed));
                             let taken = model.and(taken, mask);
                             doubt = model.or(doubt, taken);
@@ -64,7 +64,7 @@ impl Doubts {
             });
         }
         for (state, store) in stores {
-            let resolved = miter.resolved[state];
+            let resolved = miter.resolved[state].filter(|_| !model.sort(store).is_array());
             let (state, sort, unknown) = (&design.states[state], model.sort(store), miter.flags[state]);
             let none = model.filled(sort.width(), false);
             let only_doubts = |model: &mut Model, node: NodeId| {

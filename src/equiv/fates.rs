@@ -8,8 +8,9 @@ use super::miter::Miter;
 use super::partners::{Fate, Partner, Partners};
 use super::probe::Probe;
 use super::recoding::Recodings;
-use super::{Comparison, alignment, loops};
-use crate::base::{Error, Meter, Result};
+use super::unknowns::reach;
+use super::{Comparison, alignment, loops, tables};
+use crate::base::{Meter, Result};
 use crate::circuit::Signal;
 use crate::cuts::distinct;
 use crate::model::{Model, NodeId, Op, is_added};
@@ -135,20 +136,17 @@ pub fn settle(
     for (&bit, _) in unset.iter().zip(loops::keep_alone(&probe.circuit, &latches(&unset))).filter(|it| it.1) {
         partners.at(reference, bit).fate = Fate::Stays;
     }
-    for (state, _) in
-        small.words.iter().enumerate().filter(|(_, it)| it.is_some_and(|memory| computes[memory]))
-    {
-        let width = bare.flags[state].map_or(0, |_| reference.width(reference.states[state].node));
-        for bit in 0..width {
-            let fate = &mut partners.at(reference, (state, bit)).fate;
-            *fate = if *fate == Fate::Stays { Fate::Guessed } else { *fate };
-        }
-    }
-    refuse_large_tables(&whole.designs[0], partners)?;
+    let computing =
+        (0..small.words.len()).filter(|&it| small.words[it].is_some_and(|memory| computes[memory]));
+    computing
+        .filter(|&state| bare.flags[state].is_some())
+        .for_each(|state| tables::guess(reference, partners, state));
+    let can_be_x: Vec<bool> = bare.flags.iter().map(Option::is_some).collect();
+    tables::break_loops(whole, &can_be_x, partners)?;
     // What reads a large memory is never known in these runs.
     let memories =
         whole.designs[0].states.iter().map(|it| it.node).filter(|&it| whole.designs[0].sort(it).is_array());
-    let reads_memory = super::unknowns::reach(&whole.designs[0], memories, |_| false);
+    let reads_memory = reach(&whole.designs[0], memories, |_| false);
     bits.retain(|&(state, _)| !reads_memory[reference.states[state].node.index()]);
 
     let is_unpaired = |bit: &Place| !partners.get(*bit).exists;
@@ -181,6 +179,7 @@ pub fn settle(
             (*partners, survey) = (looser, other);
         }
     }
+    free_what_assumptions_read(whole, partners);
     Ok(survey.shares)
 }
 
@@ -214,24 +213,23 @@ fn read_with_spares(
     circuit.aig.cone(roots).into_iter().collect()
 }
 
-/// A large memory that feeds itself would keep its `x`s, and cannot start at a guess.
-fn refuse_large_tables(reference: &Model, partners: &Partners) -> Result<()> {
-    let keeps_x =
-        |state: usize| partners.of(state).is_none_or(|bits| bits.iter().any(|it| it.fate == Fate::Stays));
+/// A guess at how a register starts must not rule out inputs that another start allows.
+fn free_what_assumptions_read(whole: &Comparison, partners: &mut Partners) {
+    let reference = &whole.designs[0];
+    let is_assumed = reference.influence(reference.constraints.iter().copied());
+    let is_shown =
+        reference.influence(whole.outputs.iter().flat_map(|output| output.parts[0].iter().copied()));
     for (index, state) in reference.states.iter().enumerate() {
-        let is_unknown = state.init.is_none() && !partners.memories.contains_key(&index);
-        if reference.sort(state.node).is_array()
-            && is_unknown
-            && loops::feeds_itself(reference, index, keeps_x)
-        {
-            let name = state.name.as_deref().unwrap_or_default();
-            return Err(Error::new(format!(
-                "the reference's memory `{name}` has no initial value and is written from its own words, so all that \
-                 it gives could stay `x`. Keep its name and its size in the second design, or give --blackbox"
-            )));
+        if is_assumed[state.node.index()] && state.init.is_none() && partners.of(index).is_some() {
+            for bit in 0..reference.width(state.node) {
+                let partner = partners.at(reference, (index, bit));
+                if partner.fate == Fate::Guessed && !(partner.exists && is_shown[state.node.index()]) {
+                    *partner = Partner { fate: Fate::Guessed, ..Partner::default() };
+                    partners.free.insert(index);
+                }
+            }
         }
     }
-    Ok(())
 }
 
 impl Judge<'_> {

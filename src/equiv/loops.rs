@@ -35,6 +35,28 @@ pub fn keep_alone(circuit: &Circuit, latches: &[Signal]) -> Vec<bool> {
     (0..reads.len()).map(|latch| reads[latch].0 && (before[latch] || after[latch])).collect()
 }
 
+/// The `states` that lie on or between loops through others of them, where those of one `group` count as one. A loop
+/// within a group does not count.
+pub fn through_others(design: &Model, states: &[usize], group: impl Fn(usize) -> usize) -> Vec<usize> {
+    let groups: FxHashMap<NodeId, usize> =
+        states.iter().map(|&it| (design.states[it].node, group(it))).collect();
+    let mut nexts = vec![Vec::new(); design.states.len()];
+    states.iter().for_each(|&state| nexts[group(state)].extend(design.states[state].next));
+    let (mut sources, mut readers) = (vec![Vec::new(); nexts.len()], vec![Vec::new(); nexts.len()]);
+    for (reader, mut open) in nexts.into_iter().enumerate() {
+        let mut seen = FxHashSet::default();
+        while let Some(node) = open.pop() {
+            open.extend(design.op(node).operands().filter(|&operand| seen.insert(operand)));
+            if let Some(&source) = groups.get(&node).filter(|&&source| source != reader) {
+                sources[reader].push(source);
+                readers[source].push(reader);
+            }
+        }
+    }
+    let [before, after] = [peel(&sources, &readers), peel(&readers, &sources)];
+    states.iter().copied().filter(|&state| !before[group(state)] && !after[group(state)]).collect()
+}
+
 /// By node of a graph: whether no loop leads to it. `into` and `from` have its edges.
 fn peel(into: &[Vec<usize>], from: &[Vec<usize>]) -> Vec<bool> {
     let mut counts: Vec<usize> = into.iter().map(Vec::len).collect();
@@ -68,7 +90,7 @@ pub fn feeds_itself(design: &Model, state: usize, passes: impl Fn(usize) -> bool
             Op::Write { array, index, value } => {
                 open.extend([(array, kept), (index, None), (value, kept.and(Some(index)))]);
             }
-            Op::Binary(Binary::Read, array, index) if kept == Some(index) => open.push((array, Some(memory))),
+            Op::Binary(Binary::Read, array, index) if kept == Some(index) && index != memory => open.push((array, Some(memory))),
             Op::Ite(select, a, b) => open.extend([(select, None), (a, kept), (b, kept)]),
             ref op => {
                 let keeps = matches!(

@@ -6,7 +6,7 @@
 //! | Take its model apart, or pair the ports of two models | `split`, `gates`, `ports`, `environment` |
 //! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
 //! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `tour`, `alignment` |
-//! | Say which of them may stay `x` | `fates`, `loops` |
+//! | Say which of them may stay `x` | `fates`, `loops`, `tables` |
 //! | Build the miter | `miter`, `reference`, `unknowns`, `excuses` |
 //! | Ease its proof | `starts`, `sums`, `addends`, `adders`, `hints`, `phases` |
 //! | Judge and explain the result | `doubts`, `verdict`, `divergence`, `correspondence` |
@@ -45,6 +45,7 @@ mod split;
 mod starts;
 mod sums;
 mod supplies;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod tour;

@@ -219,17 +219,14 @@ pub fn of_free_values([reference, second]: [&Model; 2]) -> Vec<(NodeId, NodeId)>
     free(reference).into_iter().filter_map(|(key, ours)| Some((ours, *theirs.get(&key)?))).collect()
 }
 
-/// By state of the reference: the second design's memory of the same name, where neither has initial values.
+/// By memory of the reference that has no initial value: the second design's of the same name.
 pub fn of_memories([reference, second]: [&Model; 2]) -> FxHashMap<usize, usize> {
-    let unknown = |design: &Model| -> FxHashMap<_, usize> {
-        let states = design
-            .states
-            .iter()
-            .enumerate()
-            .filter(|(_, state)| state.init.is_none() && state.next.is_some());
+    let by_name = |design: &Model| -> FxHashMap<_, usize> {
+        let states = design.states.iter().enumerate().filter(|(_, state)| state.next.is_some());
         let keyed = states.map(|(index, state)| ((state.name.clone(), design.sort(state.node)), index));
         keyed.filter(|((_, sort), _)| sort.is_array()).collect()
     };
-    let theirs = unknown(second);
-    unknown(reference).into_iter().filter_map(|(key, ours)| Some((ours, *theirs.get(&key)?))).collect()
+    let (theirs, ours) = (by_name(second), by_name(reference).into_iter());
+    let unknown = ours.filter(|it| reference.states[it.1].init.is_none());
+    unknown.filter_map(|(key, ours)| Some((ours, *theirs.get(&key)?))).collect()
 }

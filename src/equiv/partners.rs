@@ -7,7 +7,7 @@ use super::mirrors::Mirrors;
 use super::namesakes;
 use super::sums::Tree;
 use super::{Comparison, Copies};
-use crate::model::{Model, NodeId};
+use crate::model::{Model, NodeId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -70,8 +70,17 @@ pub struct Partners {
     /// Free values and large memories that both designs have under one name.
     pub shared: Vec<(NodeId, NodeId)>,
     pub memories: FxHashMap<usize, usize>,
+    /// The states that may start at any value, and not at a guess, since an assumption reads them.
+    pub free: FxHashSet<usize>,
     /// By sum of the reference: the adders that the second design has for it.
     pub trees: FxHashMap<NodeId, Tree>,
+}
+
+/// Whether an initial value reads nothing that is open.
+fn is_fixed(design: &Model, init: NodeId) -> bool {
+    let inside = design.influence([init]);
+    let open = design.states.iter().filter(|state| state.init.is_none()).map(|state| state.node);
+    !design.inputs.iter().map(|input| input.node).chain(open).any(|leaf| inside[leaf.index()])
 }
 
 impl Partners {
@@ -112,6 +121,14 @@ impl Partners {
 
     pub fn all(&self) -> impl Iterator<Item = &Partner> {
         self.bits.values().flatten()
+    }
+
+    /// Whether `state` is a large memory that starts at a definite value. It then never takes an `x`, which could blank it.
+    pub fn is_definite(&self, reference: &Model, state: usize) -> bool {
+        let State { node, init, next, .. } = reference.states[state];
+        let is_set =
+            || init.is_some_and(|init| is_fixed(reference, init)) || self.memories.contains_key(&state);
+        reference.sort(node).is_array() && next.is_some() && is_set()
     }
 
     /// The bits of the second design that stand for a bit of the reference from the first step on.

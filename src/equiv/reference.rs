@@ -78,8 +78,11 @@ impl<'a> Reference<'a> {
             state.next.is_none() || state.init.is_none() && !partners.memories.contains_key(index)
         };
         let open = design.states.iter().enumerate().filter(is_open).map(|(_, state)| state.node);
+        let definite: FxHashSet<usize> =
+            (0..design.states.len()).filter(|&it| partners.is_definite(design, it)).collect();
         let stops = |node: NodeId| match *design.op(node) {
             _ if given.contains_key(&node) => true,
+            Op::State(state) if definite.contains(&(state as usize)) => true,
             Op::State(state) => {
                 partners.of(state as usize).is_some_and(|bits| bits.iter().all(|bit| bit.fate == Fate::Named))
             }
@@ -258,6 +261,9 @@ impl<'a> Reference<'a> {
         ];
         let partners = self.followed(index);
         if partners.is_none() && self.image.unknowns[node.index()].is_none() {
+            // Only a definite memory gets here with an `x` in its next state.
+            let is_written = next.is_some_and(|next| self.reached[next.index()]);
+            self.image.resolved[index] = is_written.then(|| self.model.filled(sort.width(), true));
             return self.model.connect(stored, Some(values[0]), Some(values[1]));
         }
         let mut flags = [
@@ -293,7 +299,11 @@ impl<'a> Reference<'a> {
             let restored = self.model.and(theirs[1], absolute);
             values[1] = self.model.xor(values[1], restored);
         }
-        self.model.connect(stored, Some(values[0]), Some(values[1]));
+        self.model.connect(
+            stored,
+            (!self.partners.free.contains(&index)).then_some(values[0]),
+            Some(values[1]),
+        );
         if let Some(unknown) = self.image.flags[index] {
             self.model.connect(unknown, Some(flags[0]), Some(flags[1]));
         }

@@ -83,7 +83,8 @@ impl Floating {
                 .kind
             {
                 Drive::Continuous(_) => Some(driver.value[at - driver.low]),
-                Drive::Open => None,
+                // Between two designs, a black box that alone can drive a net does so.
+                Drive::Open if !unit.context.source.is_compared => None,
                 _ => Some(ONE),
             });
         let sources: Vec<Option<Bit>> = sources.collect();

@@ -208,3 +208,44 @@ fn a_difference_behind_a_written_x_is_no_verdict() {
         .prints("an `x` that is written");
     Scratch::new().bodies(ports, [body, &second.replace("q + 1", "q + 2")], "--reset rst").exits(FAIL);
 }
+
+#[test]
+fn a_guess_at_a_register_rules_out_no_input() {
+    let ports = "input clk, rst, input [3:0] id, d, output logic [3:0] y";
+    let body = "(* anyconst *) reg [3:0] chosen; always @* assume (id == chosen); always @(posedge clk) y <= d + id;";
+    for flags in ["", "--reset rst"] {
+        Scratch::new().bodies(ports, [body, "always @(posedge clk) y <= d + id;"], flags).exits(PASS);
+        Scratch::new().bodies(ports, [body, "always @(posedge clk) y <= d;"], flags).exits(FAIL);
+    }
+}
+
+#[test]
+fn no_loop_through_a_memory_stays_a_dont_care() {
+    let ports = "input clk, rst, we, input [14:0] a, b, output [7:0] y";
+    let late = "reg [7:0] mem [0:32767]; reg [14:0] at; reg old_we; assign y = mem[a];
+        always @(posedge clk) begin at <= a; old_we <= !rst && we; if (old_we) mem[at] <= mem[at] + 8'd1; end";
+    let chased = "reg [14:0] mem [0:32767]; reg [14:0] old_at; assign y = old_at;
+        always @(posedge clk) begin old_at <= mem[old_at] + 8'd1; if (we) mem[a] <= b; end";
+    let read = "reg [7:0] old_mem [0:11]; reg [7:0] old_word; assign y = old_word;
+        always @(posedge clk) begin old_word <= old_mem[a[3:0]]; if (we) old_mem[b[3:0]] <= {1'b1, 7'(old_word + 8'd1)}; end";
+    let crossed =
+        "reg [7:0] old_p [0:3], old_q [0:3]; assign y = old_p[a[1:0]]; always @(posedge clk) if (we) begin
+        old_p[a[1:0]] <= {b[9], 7'(old_q[b[1:0]] + 8'd1)}; old_q[a[1:0]] <= {b[8], old_p[b[1:0]][6:0]}; end";
+    for body in [late, chased, read, crossed] {
+        let second = body.replace("old_", "new_").replace("+ 8'd1", "- 8'd1");
+        let run = Scratch::new().bodies(ports, [body, &second], "--reset rst");
+        assert!([FAIL, UNKNOWN].map(Some).contains(&run.code), "{body}");
+    }
+}
+
+#[test]
+fn a_black_box_drives_an_output_also_where_it_has_no_definition() {
+    let design = "module top (input a, output y); box b (.i(a), .o(y)); endmodule";
+    let scratch = Scratch::new();
+    scratch.write("a.v", format!("module box (input i, output o); endmodule {design}")).write("b.v", design);
+    scratch.write("bug.v", design.replace(".o(y));", ".o(n)); assign y = n && a;"));
+    for reference in ["a.v", "b.v"] {
+        scratch.equiv(&format!("{reference} --against b.v --top top --blackbox box")).exits(PASS);
+        scratch.equiv(&format!("{reference} --against bug.v --top top --blackbox box")).exits(FAIL);
+    }
+}
