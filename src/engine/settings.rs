@@ -56,13 +56,16 @@ pub enum Technique {
     RegisterFiles,
     Distances,
     Narrowing,
-    Sampling,
     Waypoints,
     Sieve,
     GateAbstraction,
-    Cofactors,
+    Locality,
+    Lockstep,
     Transients,
     Stages,
+    /// A technique that lor does not have, and that is off anyway.
+    #[value(name = "sampling", alias = "cofactors", hide = true)]
+    Absent,
 }
 
 #[derive(Clone, Debug, Default)]

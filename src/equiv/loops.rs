@@ -90,7 +90,9 @@ pub fn feeds_itself(design: &Model, state: usize, passes: impl Fn(usize) -> bool
             Op::Write { array, index, value } => {
                 open.extend([(array, kept), (index, None), (value, kept.and(Some(index)))]);
             }
-            Op::Binary(Binary::Read, array, index) if kept == Some(index) && index != memory => open.push((array, Some(memory))),
+            Op::Binary(Binary::Read, array, index) if kept == Some(index) && index != memory => {
+                open.push((array, Some(memory)))
+            }
             Op::Ite(select, a, b) => open.extend([(select, None), (a, kept), (b, kept)]),
             ref op => {
                 let keeps = matches!(

@@ -7,7 +7,6 @@ use crate::base::meter::Stop;
 use crate::base::tuning::liveness::session::*;
 use crate::base::{Error, Result};
 use crate::check::Job;
-use crate::engine::Technique;
 use crate::evidence::outcome::{Outcome, Progress};
 use crate::model::Model;
 use crate::schedule::pool::{Account, Note, Pool, Rank};
@@ -124,8 +123,6 @@ impl Session<'_> {
         let methods = methods::chosen(&job.settings);
         let workers = methods.len() * (1 + self.running.len() + self.waiting.len());
         job.settings.jobs = (job.settings.threads() / workers.max(1)).max(1);
-        // Clauses that spare the sampled states lose several proofs of liveness.
-        job.settings.off.push(Technique::Sampling);
         let question = Arc::new(Question { model: self.model.clone(), recurring, job });
         let smaller = Arc::new(question.on_its_part());
         for method in methods {

@@ -52,7 +52,7 @@ impl Scheduler<'_> {
             return Ok(());
         }
         let (design, mut idle) =
-            (Arc::new(Design::new(circuit, settings, self.setup.meter)), BTreeMap::new());
+            (Arc::new(Design::new(self.setup.model, circuit, settings, self.setup.meter)), BTreeMap::new());
         for &(property, matches) in &circuit.antecedents {
             if design.usual_value(matches.node()) == Some(matches.is_negated()) {
                 idle.entry(matches).or_insert_with(Vec::new).push(property);
@@ -65,7 +65,7 @@ impl Scheduler<'_> {
         goals.sort_unstable();
         // Hard properties stand side by side in a design, and would end the lead.
         Rng::new(settings.seed).shuffle(&mut goals);
-        goals.into_iter().for_each(|goal| self.begin_turns(goal, None, FIRST_BUDGET));
+        goals.into_iter().for_each(|goal| self.begin_turns(goal, goal, None, FIRST_BUDGET));
         // In a design of like instances, one task's proof serves many properties.
         let repeats = |goal: &&usize| self.reuse.is_repetitive(self.goals[**goal].component);
         if 2 * self.positions.keys().filter(repeats).count() <= self.positions.len() {
@@ -85,8 +85,10 @@ impl Scheduler<'_> {
         })
     }
 
-    fn begin_turns(&mut self, goal: usize, given: Option<usize>, held: u64) {
-        let attempt = Attempt::new(!self.goals[goal].signal, given.map(|it| self.goals[it].signal));
+    /// `goal` is `property`, or about its antecedent.
+    fn begin_turns(&mut self, goal: usize, property: usize, given: Option<usize>, held: u64) {
+        let name = &self.setup.model.properties[property].name;
+        let attempt = Attempt::new(name, !self.goals[goal].signal, given.map(|it| self.goals[it].signal));
         self.await_turn(attempt, Turn { goal, budget: FIRST_BUDGET, given }, held);
     }
 
@@ -157,7 +159,7 @@ impl Scheduler<'_> {
             Finding::Failed(trace) => self.try_trace(&trace, NAME)?,
             // One that waits already has begun again, with its antecedent.
             Finding::Open if !turns.waiting.contains_key(&goal) => {
-                let (budget, is_deep) = (budget.saturating_mul(GROWTH), attempt.safe_steps >= MANY_STEPS);
+                let (budget, is_deep) = (budget.saturating_mul(GROWTH), attempt.depth() >= MANY_STEPS);
                 let held = if attempt.is_astray { budget.saturating_mul(GROWTH) } else { budget };
                 self.await_turn(attempt, Turn { budget, ..turn }, held);
                 if is_deep {
@@ -179,7 +181,7 @@ impl Scheduler<'_> {
         };
         turns.asked.insert(self.goals.len(), users);
         let goal = self.add_goal(!matches, self.goals[property].component);
-        self.begin_turns(goal, None, 0);
+        self.begin_turns(goal, property, None, 0);
     }
 
     /// Lets the assertions whose antecedents are proved never to match begin again with that.
@@ -189,7 +191,7 @@ impl Scheduler<'_> {
             turns.asked.extract_if(.., |&goal, _| self.goals[goal].state == State::Proved).collect();
         for (goal, users) in proved {
             self.outcome.vacuous.extend(users.iter().map(|&user| (user, true)));
-            users.into_iter().for_each(|user| self.begin_turns(user, Some(goal), 0));
+            users.into_iter().for_each(|user| self.begin_turns(user, user, Some(goal), 0));
         }
     }
 

@@ -95,7 +95,7 @@ fn each_property_of_a_large_block_is_proved_on_its_own_gates() {
     let scratch = Scratch::new();
     let design = repository("tests/abstractions/block.sv");
     let run = check(&scratch, "block", "--reset rst --certificate proof.aig --cache cache").exits(PASS);
-    run.prints("12 proved (3 vacuous)").complains("units[0].u.counts: proved (gla)");
+    run.prints("12 proved (3 vacuous)").complains("units[1].u.alerts: proved (gla)");
     scratch.lor(&["certify", &design, "proof.aig", "--reset", "rst"]).exits(PASS).prints("proves 12 of 12");
     check(&scratch, "block", "--reset rst --cache cache").exits(PASS).prints("12 proved (3 vacuous)");
     let run = check(&scratch, "block", "--reset rst --param BUG=1 --keep-going --cache cache").exits(FAIL);

@@ -120,25 +120,6 @@ pub mod lazy {
     pub const WORD_LEMMA_PERCENT: usize = 15;
 }
 
-pub mod reached {
-    use crate::base::meter::MILLI;
-    use crate::base::tuning::Threshold;
-
-    /// A proof that ends sooner needs no samples, and with less for each node they would be of the first steps only.
-    /// The hunt's models would never come to that.
-    pub const FIRST_WORK: Threshold<u64> = Threshold { shipped: 16 * MILLI, small: 0 };
-    pub const FIRST_NODE_WORK: Threshold<u64> = Threshold { shipped: 4_000, small: 0 };
-    /// They take this part of the work so far, and are taken again once that has grown so many times.
-    pub const SHARE: u64 = 6;
-    pub const GROWTH: u64 = 4;
-    /// The runs grow by that factor too. Few proofs have more frames than the longest has steps.
-    pub const FIRST_RUN: usize = 64;
-    pub const LONGEST_RUN: usize = 1_024;
-    /// Trying a cube on so many batches of 64 states costs far less than a query. They take 32 MB at most.
-    pub const MOST_BATCHES: usize = 512;
-    pub const MOST_VALUES: usize = 4_000_000;
-}
-
 pub mod obstacles {
     /// Past this many lemmas, everything is forgotten.
     pub const LONGEST_LOG: usize = 200_000;
@@ -305,6 +286,8 @@ pub mod gate_abstraction {
     /// A trial counts as so far if its value is its only one in random runs, and else as 1. The assumptions lie further.
     pub const IDLE_DISTANCE: usize = 3;
     pub const ASSUMPTION_DISTANCE: usize = 8;
+    /// An input of an instance around the property adds this.
+    pub const PORT_DISTANCE: usize = 30;
     /// After so many models for one step, nodes go on trial that lie one further than the nearest.
     pub const MODELS_FOR_A_DISTANCE: usize = 4;
     /// One model in so many puts on trial what others like it would, such as the other bits of a word.
@@ -314,12 +297,11 @@ pub mod gate_abstraction {
     /// Logic counts as inner if it has at most so many gates, and reads so many leaves that an abstraction lacks.
     pub const INNER_NODES: usize = 500;
     pub const INNER_LEAVES: usize = 1;
-    /// A deep failure is first refuted in its last few steps, unless that takes more models.
+    /// A deep failure is first refuted in its last few steps, unless that takes more models. The search from any state has as many.
     pub const LAST_STEPS: usize = 3;
     pub const MODELS_FOR_AN_END: usize = 16;
-    /// A backward search that takes more sets of states is enumerating values.
-    pub const MOST_COFACTORS: usize = 32;
-    pub const MOST_STEPS_BACK: usize = 8;
+    /// The search from any state gets this part of a turn. Where it succeeds, it mostly does so at once.
+    pub const LOCAL_SHARE: u64 = 10;
     /// The gates behind the cut wires that are searched for a way back to the kept latches.
     pub const FEEDBACK_NODES: usize = 2_000;
     /// An assertion that is open after a search of so many steps has its antecedent tried.

@@ -5,6 +5,8 @@ pub mod pool {
 
     /// Turns grow with the run, up to this much work, since each change of engine empties the caches.
     pub const LONGEST_TURN: u64 = 100 * MILLI;
+    /// A block of so many bytes goes back to the system when it is freed.
+    pub const MAPPED_BYTES: i32 = 1 << 20;
     /// Three times the weight of a main task.
     pub const GRANTED_WEIGHT: u64 = 36;
     /// Tasks beside the main one that prove nothing still get a twelfth of its work.

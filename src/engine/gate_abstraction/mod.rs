@@ -4,23 +4,24 @@
 //! al., "GLA: Gate-Level Abstraction Revisited"), and induction is tried on those. A failure there sends it back to the
 //! search. What induction has learnt on one part holds of the design, and is offered on every later part.
 
-mod cofactors;
+mod induction;
 mod library;
+mod scopes;
 mod search;
 mod widening;
 
-use super::ic3::{Blocking, Ic3, Obligations, Style};
 use super::simulation::Runs;
-use super::{Claim, Context, Engine, Exchange, FOREVER, Lemma, Problem, Settings, Technique};
+use super::{Claim, Engine, Settings, Technique};
 use crate::base::Meter;
 use crate::base::tuning::engine::gate_abstraction::*;
-use crate::circuit::cnf::Mapping;
 use crate::circuit::{BitTrace, Circuit, Invariant, Latch, Signal};
 use crate::cuts::{Roots, Subsystem};
 use crate::model::Model;
+use induction::Induction;
 use library::Library;
 use rustc_hash::{FxHashMap, FxHashSet};
-use search::{Search, Step};
+use scopes::Scopes;
+use search::{Search, Start, Step};
 
 /// The engine that its verdicts are credited to.
 pub const NAME: &str = "gla";
@@ -33,6 +34,9 @@ pub struct Design {
     latches: Vec<u32>,
     /// By node and value: whether random runs have shown that.
     seen: Vec<[bool; 2]>,
+    /// The inputs that say whether a clock ticks, where several are independent.
+    ticks: Vec<Signal>,
+    scopes: Scopes,
     library: Library,
     settings: Settings,
 }
@@ -45,8 +49,15 @@ pub struct Attempt {
     /// The gates and latches that are kept, and the constraints.
     kept: FxHashSet<usize>,
     constraints: Vec<Signal>,
-    /// The steps in which the property holds with those.
+    /// The name of the property, which says where it is.
+    name: String,
+    /// The steps in which it holds with those, and the steps that bounded search has been through.
     pub safe_steps: usize,
+    searched_steps: usize,
+    /// Whether the gates may yet be found with which it is inductive from any state.
+    may_be_local: bool,
+    /// The clocks that stand still in the failure that bounded search is to refute, each with its step.
+    stalls: Vec<(usize, Signal)>,
     /// The step that bounded search looks at next, unless it is the turn of induction.
     suspect: Option<usize>,
     /// Whether its last turn has ended in a search that had loaded far more than it keeps.
@@ -55,16 +66,25 @@ pub struct Attempt {
 
 impl Attempt {
     /// At the property that `bad`, a signal of the design, is never true.
-    pub fn new(bad: Signal, given: Option<Signal>) -> Self {
+    pub fn new(name: &str, bad: Signal, given: Option<Signal>) -> Self {
         Self {
             bad,
             given,
             kept: FxHashSet::default(),
             constraints: Vec::new(),
+            name: name.to_owned(),
             safe_steps: 0,
+            searched_steps: 0,
+            may_be_local: true,
+            stalls: Vec::new(),
             suspect: Some(0),
             is_astray: false,
         }
+    }
+
+    /// The steps that it has looked at.
+    pub fn depth(&self) -> usize {
+        self.safe_steps.max(self.searched_steps)
     }
 
     pub fn keeps(&self, signal: Signal) -> bool {
@@ -79,14 +99,6 @@ pub enum Finding {
     Open,
 }
 
-/// The result of induction on a part.
-enum Induction {
-    Holds(Vec<Vec<Signal>>),
-    /// It may fail within so many steps, as on this run.
-    FailsWithin(usize, Option<BitTrace>),
-    Unknown,
-}
-
 /// Whether a run on so many `properties` of `model`, with so many `nodes` in their cones, begins with abstractions.
 pub fn applies(model: &Model, properties: usize, nodes: usize, settings: &Settings) -> bool {
     // A depth says that the properties were written to be inductive together.
@@ -99,7 +111,7 @@ pub fn applies(model: &Model, properties: usize, nodes: usize, settings: &Settin
 }
 
 impl Design {
-    pub fn new(circuit: &Circuit, settings: &Settings, meter: &Meter) -> Self {
+    pub fn new(model: &Model, circuit: &Circuit, settings: &Settings, meter: &Meter) -> Self {
         let Circuit { aig, inputs, latches, constraints, .. } = circuit;
         let (mut readers, mut indices) = (vec![0u8; aig.size()], vec![u32::MAX; aig.size()]);
         let operands = (0..aig.size()).flat_map(|node| aig.operands(node)).flatten();
@@ -118,6 +130,12 @@ impl Design {
                 (*low, *high) = (*low | (!value & lanes != 0), *high | (value & lanes != 0));
             }
         }
+        let words = scopes::words_by_name(circuit);
+        let ticks = model.timing.moves.iter().filter_map(|name| *words.get(name.as_str())?.bits.first()?);
+        let ticks =
+            ticks.filter(|tick| settings.uses(Technique::Lockstep) && inputs.contains(tick)).collect();
+        let scopes =
+            if settings.uses(Technique::Locality) { Scopes::new(model, &words) } else { Scopes::default() };
         let (aig, inputs, latches) = (aig.without_hashing(), inputs.clone(), latches.clone());
         let circuit =
             Circuit { aig, inputs, latches, constraints: constraints.clone(), ..Circuit::default() };
@@ -126,6 +144,8 @@ impl Design {
             readers,
             latches: indices,
             seen,
+            ticks,
+            scopes,
             library: Library::default(),
             settings: settings.clone(),
         }
@@ -149,7 +169,16 @@ impl Design {
     /// Goes on with `attempt` for about `budget`.
     pub fn prove(&self, attempt: &mut Attempt, budget: u64, meter: &Meter) -> Finding {
         let deadline = meter.work() + budget;
-        let mut search = Search::new(self, attempt, None, meter);
+        let ports = &self.scopes.inputs_around(&attempt.name);
+        let begin = |attempt: &Attempt, start| Search::new(self, attempt, ports, start, meter);
+        // From reset, a failure is soonest refuted by logic that has not got going yet, which is no reason that lasts.
+        if attempt.may_be_local && self.settings.uses(Technique::Locality) {
+            let start = Start { step: 0, state: FxHashMap::default() };
+            let found =
+                begin(attempt, Some(start)).step(LAST_STEPS, attempt, meter.work() + budget / LOCAL_SHARE);
+            attempt.may_be_local = matches!(found, Step::Unknown);
+        }
+        let (mut search, mut tried) = (begin(attempt, None), None);
         attempt.is_astray = false;
         loop {
             while let Some(step) = attempt.suspect {
@@ -168,11 +197,21 @@ impl Design {
                     widening::add_feedback(self, &self.subsystem(attempt), &mut attempt.kept, meter);
                 }
                 if attempt.kept.len() > refined || search.is_cluttered(attempt) {
-                    search = Search::new(self, attempt, None, meter);
+                    search = begin(attempt, None);
                 }
             }
             let system = self.subsystem(attempt);
-            let (found, circuit) = self.induce(&system, deadline, meter);
+            let (found, circuit) = self.induce(&system, attempt, deadline, meter);
+            // All clocks tick at once in the search, unless that has left this failure.
+            let had_stalls = !std::mem::take(&mut attempt.stalls).is_empty();
+            if let Induction::FailsWithin(_, trace) = &found
+                && tried.replace(attempt.kept.len()) == Some(attempt.kept.len())
+            {
+                attempt.stalls = self.stalls(&system, trace);
+            }
+            if had_stalls || !attempt.stalls.is_empty() {
+                search = begin(attempt, None);
+            }
             match found {
                 Induction::Holds(clauses) => {
                     let invariant = Invariant { clauses, properties: vec![0], ..Invariant::default() };
@@ -181,26 +220,38 @@ impl Design {
                         Claim { circuit, invariant, findings: Vec::new() },
                     )));
                 }
-                Induction::FailsWithin(steps, _) if steps <= attempt.safe_steps + FIRST_STEPS => {
+                Induction::FailsWithin(steps, _) if steps <= attempt.searched_steps + FIRST_STEPS => {
                     attempt.suspect = Some(steps - 1)
                 }
                 Induction::FailsWithin(steps, trace) => {
                     let kept = attempt.kept.len();
                     widening::add_inner_logic(self, &system, &mut attempt.kept, meter);
-                    if let Some(trace) = trace.filter(|_| attempt.kept.len() == kept) {
+                    if attempt.kept.len() == kept {
                         let last = (steps - 1).min(LAST_STEPS);
-                        let start = state_at(&system, &trace, steps - 1 - last);
-                        Search::new(self, attempt, Some(start), meter).step(last, attempt, deadline);
+                        let step = steps - 1 - last;
+                        let start = Start { step, state: state_at(&system, &trace, step) };
+                        begin(attempt, Some(start)).step(last, attempt, deadline);
                     }
                     if attempt.kept.len() == kept {
                         attempt.suspect = Some(steps - 1);
                         widening::add_nearest(self, &system, &mut attempt.kept);
                     }
-                    search = Search::new(self, attempt, None, meter);
+                    search = begin(attempt, None);
                 }
                 Induction::Unknown => return Finding::Open,
             }
         }
+    }
+
+    /// The clocks that stand still in `trace`, a run of `system`, each with its step.
+    fn stalls(&self, system: &Subsystem, trace: &BitTrace) -> Vec<(usize, Signal)> {
+        let mut stalls = Vec::new();
+        for &tick in &self.ticks {
+            let input = system.circuit.inputs.iter().position(|&it| Some(it) == system.copies.get(tick));
+            let steps = trace.inputs.iter().enumerate().filter(|it| input.is_some_and(|input| !it.1[input]));
+            stalls.extend(steps.map(|(step, _)| (step, tick)));
+        }
+        stalls
     }
 
     fn subsystem(&self, attempt: &Attempt) -> Subsystem {
@@ -209,31 +260,6 @@ impl Design {
             attempt.kept.contains(&it)
         });
         Subsystem::of_gates(&self.circuit, &roots, &attempt.constraints, is_kept, |node| self.latch(node))
-    }
-
-    /// Gives the circuit of `system` too, with the gates of the clauses.
-    fn induce(&self, system: &Subsystem, deadline: u64, meter: &Meter) -> (Induction, Circuit) {
-        let Self { settings, library, .. } = self;
-        let (circuit, exchange) = (&system.circuit, &Exchange::new(0, 1));
-        let mapping = &Mapping::of(circuit, !settings.uses(Technique::CutMapping), meter);
-        let problem = Problem::plain(circuit, mapping, settings);
-        let mut ic3 = Ic3::new(Context { problem, exchange, meter, report: &|_| {} }, Style::PLAIN);
-        let seeds =
-            if settings.uses(Technique::Reuse) { library.lemmas_for(system, meter) } else { Vec::new() };
-        let level = ic3.adopt(&seeds).then_some(FOREVER);
-        let mut found = level.map_or(Induction::Unknown, |_| Induction::Holds(Vec::new()));
-        if matches!(found, Induction::Unknown) && settings.uses(Technique::Cofactors) {
-            found = cofactors::close(&mut ic3, meter.work() + deadline.saturating_sub(meter.work()) / 4);
-        }
-        if matches!(found, Induction::Unknown) {
-            found = block(&mut ic3, deadline);
-        }
-        library.add(system, ic3.frames.at(FOREVER).iter().map(Lemma::clause));
-        if let Induction::Holds(clauses) = &mut found {
-            clauses.extend(ic3.frames.at(FOREVER).iter().map(Lemma::clause));
-            *clauses = ic3.needed(clauses);
-        }
-        (found, ic3.system.circuit)
     }
 }
 
@@ -248,26 +274,4 @@ fn state_at(system: &Subsystem, trace: &BitTrace, step: usize) -> FxHashMap<usiz
         !is_there
     });
     state
-}
-
-/// Plain IC3. In any case, it leaves what it has found to hold for ever at that level.
-fn block(ic3: &mut Ic3<'_>, deadline: u64) -> Induction {
-    let mut obligations = Obligations::default();
-    let found = loop {
-        match ic3.block_failures(&mut obligations, deadline) {
-            Blocking::Reached(trace) => {
-                break Induction::FailsWithin(ic3.context.problem.first_failure(&trace), Some(trace));
-            }
-            Blocking::OutOfBudget => break Induction::Unknown,
-            Blocking::Done => ic3.open_frame(),
-        }
-        if let Some(level) = ic3.push_lemmas() {
-            let inductive = ic3.frames.formula(level).count() - ic3.frames.at(FOREVER).len();
-            let lemmas: Vec<Lemma> = ic3.frames.formula(level).take(inductive).cloned().collect();
-            lemmas.into_iter().for_each(|lemma| ic3.add_lemma(FOREVER, lemma));
-            return Induction::Holds(Vec::new());
-        }
-    };
-    ic3.promote_inductive();
-    found
 }

@@ -30,11 +30,18 @@ enum Trial {
     Constraint(Signal),
 }
 
+/// Where a search begins late in a failing run: the step of that, and by latch its value. Other latches are free.
+pub struct Start {
+    pub step: usize,
+    pub state: FxHashMap<usize, bool>,
+}
+
 pub struct Search<'a> {
     design: &'a Design,
     bad: Signal,
-    /// By latch: its value at step 0, in a search that begins late in a failing run. Other latches are then free.
-    start: Option<FxHashMap<usize, bool>>,
+    /// The inputs of the instances around the property.
+    ports: &'a FxHashSet<usize>,
+    start: Option<Start>,
     solver: Box<dyn Solver>,
     truth: Lit,
     /// By step, and node.
@@ -56,7 +63,8 @@ impl<'a> Search<'a> {
     pub fn new(
         design: &'a Design,
         attempt: &Attempt,
-        start: Option<FxHashMap<usize, bool>>,
+        ports: &'a FxHashSet<usize>,
+        start: Option<Start>,
         meter: &'a Meter,
     ) -> Self {
         let mut solver = design.settings.backend.short(meter);
@@ -75,6 +83,7 @@ impl<'a> Search<'a> {
         Self {
             design,
             bad: attempt.bad,
+            ports,
             start,
             solver,
             truth,
@@ -94,10 +103,17 @@ impl<'a> Search<'a> {
         self.switches.len() > 2 * attempt.kept.len() + CLUTTER
     }
 
+    /// Whether it starts in any state.
+    fn is_inductive(&self) -> bool {
+        self.start.as_ref().is_some_and(|start| start.state.is_empty())
+    }
+
     /// Looks for a failure at step `last`.
     pub fn step(&mut self, last: usize, attempt: &mut Attempt, deadline: u64) -> Step {
         while self.lits.len() <= last {
-            self.lits.push(FxHashMap::from_iter([(0, !self.truth)]));
+            let step = self.lits.len() + self.start.as_ref().map_or(0, |start| start.step);
+            let tick = |&tick: &Signal| (tick.node(), self.truth ^ attempt.stalls.contains(&(step, tick)));
+            self.lits.push(self.design.ticks.iter().map(tick).chain([(0, !self.truth)]).collect());
             for (index, &constraint) in self.design.circuit.constraints.iter().enumerate() {
                 let holds = self.lit(self.lits.len() - 1, constraint);
                 self.solver.add_clause(&[!self.constraints[index], holds]);
@@ -105,6 +121,11 @@ impl<'a> Search<'a> {
             if let Some(holds) = attempt.given.map(|given| self.lit(self.lits.len() - 1, given)) {
                 self.solver.add_clause(&[holds]);
             }
+        }
+        let is_inductive = self.is_inductive();
+        for step in (0..last).filter(|_| is_inductive) {
+            let bad = self.lit(step, self.bad);
+            self.solver.add_clause(&[!bad]);
         }
         let (bad, mut switches) = (self.lit(last, self.bad), Vec::new());
         let (mut models, mut has_failed) = (0, false);
@@ -126,7 +147,9 @@ impl<'a> Search<'a> {
                 }
                 Answer::Unknown => return Step::Unknown,
                 Answer::Sat if !has_failed => has_failed = true,
-                Answer::Sat if self.start.is_some() && models == MODELS_FOR_AN_END => return Step::Unknown,
+                Answer::Sat if self.start.is_some() && !is_inductive && models == MODELS_FOR_AN_END => {
+                    return Step::Unknown;
+                }
                 Answer::Sat => {
                     models += 1;
                     match &self.free_causes(last, models)[..] {
@@ -146,7 +169,10 @@ impl<'a> Search<'a> {
         }
         self.keep(switches.iter().copied().collect(), attempt);
         self.solver.add_clause(&[!bad]);
-        attempt.safe_steps += usize::from(last == attempt.safe_steps && self.start.is_none());
+        attempt.searched_steps += usize::from(last == attempt.searched_steps && self.start.is_none());
+        if self.design.ticks.is_empty() {
+            attempt.safe_steps = attempt.safe_steps.max(attempt.searched_steps);
+        }
         if switches.is_empty() { Step::Safe } else { Step::Refined }
     }
 
@@ -207,7 +233,7 @@ impl<'a> Search<'a> {
     /// The literals whose conjunction is at `place`, unless that is a latch that starts at any value.
     fn operands(&mut self, place @ (step, node): Place) -> Option<[Lit; 2]> {
         if let Some(latch) = self.design.latch(node).filter(|_| step == 0) {
-            let init = self.start.as_ref().map_or(latch.init, |start| start.get(&node).copied());
+            let init = self.start.as_ref().map_or(latch.init, |start| start.state.get(&node).copied());
             return init.map(|init| [self.truth ^ !init, self.truth]);
         }
         let mut operands = [self.truth; 2];
@@ -297,6 +323,11 @@ impl<'a> Search<'a> {
                 Some(usual) if usual == is_true => distance + IDLE_DISTANCE,
                 _ => distance + 1,
             };
+            let is_port = self.ports.contains(&node) && self.design.readers[node] < u8::MAX;
+            if is_port && self.is_inductive() {
+                continue;
+            }
+            let distance = distance + if is_port && switch != Some(self.truth) { PORT_DISTANCE } else { 0 };
             let Some(switch) = switch else {
                 if self.design.sources(node).next().is_some() {
                     causes.push((distance, node));

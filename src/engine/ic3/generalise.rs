@@ -6,8 +6,8 @@
 use super::{Ic3, Role};
 use crate::base::tuning::engine::generalise::*;
 use crate::circuit::Signal;
+use crate::engine::Technique;
 use crate::engine::frames::{Lemma, Origin};
-use crate::engine::{Context, Technique};
 use crate::sat::Answer;
 
 impl Ic3<'_> {
@@ -29,12 +29,6 @@ impl Ic3<'_> {
 
     /// After `cube` was found blocked from `level - 1`: learns a lemma, and gives the level that it reaches.
     pub(super) fn learn(&mut self, level: usize, cube: &[Signal]) -> usize {
-        let Context { problem, meter, .. } = self.context;
-        // The run with relations gains nothing by samples, and in the localised one most latches are free.
-        if !self.style.localise && !self.style.assume_properties && problem.settings.uses(Technique::Sampling)
-        {
-            self.reached.renew(problem.circuit, problem.settings.seed, meter);
-        }
         let core = self.core(level - 1, cube);
         let mut cube = self.generalise(level, core);
         let mut level = level;
@@ -68,8 +62,7 @@ impl Ic3<'_> {
             }
             // One that holds without its own bits does so by accident.
             let mut own = sibling.cube().iter().filter(|literal| !lemma.cube().contains(literal));
-            if !self.is_reached(sibling.cube())
-                && self.try_block(level, sibling.cube()) == Answer::Unsat
+            if self.try_block(level, sibling.cube()) == Answer::Unsat
                 && own.all(|&literal| self.solver(level - 1).failed(self.system.next(literal)))
             {
                 self.bump_activity(sibling.cube());
@@ -81,10 +74,6 @@ impl Ic3<'_> {
                 misses += 1;
             }
         }
-    }
-
-    fn is_reached(&mut self, cube: &[Signal]) -> bool {
-        self.reached.meets(&self.system, cube, self.context.meter)
     }
 
     /// `Unsat` if `cube` is blocked at `level`. A lemma need not be the shortest, so a hard query is
@@ -106,10 +95,10 @@ impl Ic3<'_> {
         if let Some(parent) = self.frames.at(level - 1).iter().find(|lemma| lemma.subsumes(&whole)) {
             cube.sort_by_key(|signal| parent.cube().contains(signal));
         }
-        let (mut kept, may_last) = (Vec::new(), !self.is_reached(&cube));
+        let mut kept = Vec::new();
         while let Some(&dropped) = cube.iter().find(|signal| !kept.contains(*signal)) {
             let smaller = cube.iter().copied().filter(|&signal| signal != dropped).collect();
-            match self.shrink_until_blocked(level, smaller, &kept, may_last) {
+            match self.shrink_until_blocked(level, smaller, &kept) {
                 Some(blocked) => cube = blocked,
                 None => kept.push(dropped),
             }
@@ -118,15 +107,14 @@ impl Ic3<'_> {
         cube
     }
 
-    /// A blocked part of `cube` with all of `kept` in it: Bradley's `down`. If the lemma `may_last`, so does the part.
+    /// A blocked part of `cube` with all of `kept` in it: Bradley's `down`.
     fn shrink_until_blocked(
         &mut self,
         level: usize,
         mut cube: Vec<Signal>,
         kept: &[Signal],
-        may_last: bool,
     ) -> Option<Vec<Signal>> {
-        while self.system.excludes_initial(&cube) && !(may_last && self.is_reached(&cube)) {
+        while self.system.excludes_initial(&cube) {
             match self.try_block(level, &cube) {
                 Answer::Unsat => return Some(self.core(level - 1, &cube)),
                 Answer::Unknown => break,

@@ -7,7 +7,6 @@ mod lazy;
 mod lift;
 mod obstacles;
 mod push;
-mod reached;
 mod siblings;
 mod system;
 mod team;
@@ -75,7 +74,6 @@ pub struct Ic3<'a> {
     lifter: Lifter,
     obstacles: Obstacles,
     siblings: Siblings,
-    reached: reached::Reached,
     /// The constraints that the frames keep so far. A false trace adds those that it breaks.
     enforced: Vec<Signal>,
     /// Whether generalisation has met a hard query for the present obligation.
@@ -132,7 +130,6 @@ impl<'a> Ic3<'a> {
             queries: 0,
             lifter: Lifter::default(),
             obstacles: Obstacles::default(),
-            reached: reached::Reached::default(),
             siblings: Siblings::new(problem.circuit),
             enforced: if style.localise { Vec::new() } else { problem.circuit.constraints.clone() },
             teammate: None,
@@ -244,20 +241,13 @@ impl<'a> Ic3<'a> {
         self.query(level, &assumptions, &ordered, budget)
     }
 
-    /// After `find_step` said `Unsat`: the part of `cube` that the solver needed, still apart from the initial states,
-    /// and from the sampled ones if `cube` is.
-    fn core(&mut self, level: usize, cube: &[Signal]) -> Vec<Signal> {
+    /// After `find_step` said `Unsat`: the part of `cube` that the solver needed, still apart from the initial states.
+    fn core(&self, level: usize, cube: &[Signal]) -> Vec<Signal> {
         let is_needed = |signal: Signal| self.solver(level).failed(self.system.next(signal));
         let apart = cube.iter().copied().filter(|&signal| self.system.initial(signal) == Some(false));
         let anchor = apart
             .max_by(|&a, &b| is_needed(a).cmp(&is_needed(b)).then(self.rank(a).total_cmp(&self.rank(b))));
-        let (mut core, mut spare): (Vec<Signal>, Vec<Signal>) =
-            cube.iter().partition(|&&signal| is_needed(signal) || Some(signal) == anchor);
-        if !spare.is_empty() && self.reached.meets(&self.system, &core, self.context.meter) {
-            spare.sort_by(|&a, &b| self.rank(b).total_cmp(&self.rank(a)));
-            core.extend(self.reached.parting(&self.system, &spare, self.context.meter));
-        }
-        core
+        cube.iter().copied().filter(|&signal| is_needed(signal) || Some(signal) == anchor).collect()
     }
 
     /// After a satisfiable query: states, its model among them, that meet the constraints and
