@@ -123,11 +123,8 @@ impl Session<'_> {
         let failure =
             failure.or_else(|| Some((bmc::search_from(circuit, suspected?, settings, meter)?, "bmc")));
         // Its queries load whole cones, so where those are large the gate-level abstraction does better.
-        let (nodes, count) = (circuit.aig.size(), safe_steps.len());
-        let is_large = nodes >= NODES_FOR_A_PROPERTY * count;
-        let inductive = (count > 0
-            && !(is_large && gate_abstraction::applies(self.model, count, nodes, settings)))
-        .then(|| sieve::inductive(circuit, &safe_steps, settings, meter));
+        let inductive = (circuit.aig.size() < NODES_FOR_A_PROPERTY * safe_steps.len())
+            .then(|| sieve::inductive(circuit, &safe_steps, settings, meter));
         let inductive = inductive.unwrap_or_default();
         Ok(Prepared { blasted, plan, reduction, is_checked: is_cached, failure, inductive })
     }

@@ -187,7 +187,7 @@ pub mod sieve {
 
     /// With fewer properties, the other engines can afford to start again after each failure.
     pub const FEWEST_PROPERTIES: usize = 32;
-    /// Its induction leaves a circuit with more nodes for each property to the gate-level abstraction.
+    /// Its induction is for circuits with at most so many nodes for each property.
     pub const NODES_FOR_A_PROPERTY: usize = 100;
     /// The steps of its bounded search and of its induction. Few assertions span more.
     pub const STEPS: usize = 10;
@@ -286,8 +286,6 @@ pub mod gate_abstraction {
     /// A trial counts as so far if its value is its only one in random runs, and else as 1. The assumptions lie further.
     pub const IDLE_DISTANCE: usize = 3;
     pub const ASSUMPTION_DISTANCE: usize = 8;
-    /// An input of an instance around the property adds this.
-    pub const PORT_DISTANCE: usize = 30;
     /// After so many models for one step, nodes go on trial that lie one further than the nearest.
     pub const MODELS_FOR_A_DISTANCE: usize = 4;
     /// One model in so many puts on trial what others like it would, such as the other bits of a word.

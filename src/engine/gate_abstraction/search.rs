@@ -39,7 +39,7 @@ pub struct Start {
 pub struct Search<'a> {
     design: &'a Design,
     bad: Signal,
-    /// The inputs of the instances around the property.
+    /// The inputs of the instances around the property. A search from any state leaves them free.
     ports: &'a FxHashSet<usize>,
     start: Option<Start>,
     solver: Box<dyn Solver>,
@@ -323,11 +323,10 @@ impl<'a> Search<'a> {
                 Some(usual) if usual == is_true => distance + IDLE_DISTANCE,
                 _ => distance + 1,
             };
-            let is_port = self.ports.contains(&node) && self.design.readers[node] < u8::MAX;
-            if is_port && self.is_inductive() {
+            // What all the design reads, such as a reset, is no input of the instance's own.
+            if self.is_inductive() && self.ports.contains(&node) && self.design.readers[node] < u8::MAX {
                 continue;
             }
-            let distance = distance + if is_port && switch != Some(self.truth) { PORT_DISTANCE } else { 0 };
             let Some(switch) = switch else {
                 if self.design.sources(node).next().is_some() {
                     causes.push((distance, node));
