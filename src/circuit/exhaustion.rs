@@ -1,12 +1,14 @@
 //! Proves signals equal by trying all values of a few others, through which they read everything.
 //!
 //! Two multipliers of a dozen bits by a dozen share no inner signal, and are beyond a solver. Their operands are the
-//! narrowest cut of what both read, and all bits of the product are tried together.
+//! narrowest cut of what both read, and all bits of the product are tried together. The cut may never have some
+//! values, as where it is a normalised number. If a pair differs at one, a solver rules that out, with many like it.
 
-use super::{Aig, Signal, reach};
+use super::{Aig, Finding, Prover, Signal, reach};
 use crate::base::Meter;
 use crate::base::tuning::circuit::exhaustion::*;
 use crate::circuit::cnf::VARIABLES;
+use crate::sat::Backend;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::array::from_fn;
 
@@ -80,11 +82,14 @@ pub fn narrowest_cut(aig: &Aig, pair: [Signal; 2], meter: &Meter) -> Option<Vec<
     Some(leaves)
 }
 
-/// By one of `pairs`: whether it is shown equal. Each is tried on its own cut, and on those of the later ones.
-pub fn equal_pairs(aig: &Aig, pairs: &[[Signal; 2]], meter: &Meter) -> Vec<bool> {
-    let (mut equal, mut tried) = (vec![false; pairs.len()], FxHashSet::default());
+/// By one of `pairs`. Each is tried on its own cut, and on those of the later ones.
+pub fn compare(aig: &Aig, pairs: &[[Signal; 2]], backend: Backend, meter: &Meter) -> Vec<Finding> {
+    let (mut found, mut tried) =
+        (Vec::from_iter(pairs.iter().map(|_| Finding::Unknown)), FxHashSet::default());
+    let mut prover = Prover::new(backend, meter);
     for last in (0..pairs.len()).rev() {
-        let Some(leaves) = (!equal[last]).then(|| narrowest_cut(aig, pairs[last], meter)).flatten() else {
+        let is_open = |index: usize| matches!(found[index], Finding::Unknown);
+        let Some(leaves) = is_open(last).then(|| narrowest_cut(aig, pairs[last], meter)).flatten() else {
             continue;
         };
         let mut is_decided = vec![false; aig.size()];
@@ -94,22 +99,64 @@ pub fn equal_pairs(aig: &Aig, pairs: &[[Signal; 2]], meter: &Meter) -> Vec<bool>
                 aig.operands(node).is_some_and(|[a, b]| is_decided[a.node()] && is_decided[b.node()]);
         }
         meter.tick(5 * aig.size() as u64);
-        let is_inside = |&index: &usize| !equal[index] && pairs[index].iter().all(|it| is_decided[it.node()]);
+        let is_inside =
+            |&index: &usize| is_open(index) && pairs[index].iter().all(|it| is_decided[it.node()]);
         let inside: Vec<usize> = (0..=last).filter(is_inside).collect();
         if tried.insert(leaves.clone()) {
             let chosen: Vec<[Signal; 2]> = inside.iter().map(|&index| pairs[index]).collect();
-            inside
-                .into_iter()
-                .zip(try_all(aig, &leaves, &chosen, meter))
-                .for_each(|(at, holds)| equal[at] = holds);
+            let mut cut = Cut { aig, leaves, impossible: Vec::new(), prover: &mut prover };
+            inside.into_iter().zip(try_all(&mut cut, &chosen, meter)).for_each(|(at, it)| found[at] = it);
         }
     }
-    equal
+    found
 }
 
-/// By one of `pairs`, which read nothing but through `leaves`: whether it is equal for all values of those.
-fn try_all(aig: &Aig, leaves: &[usize], pairs: &[[Signal; 2]], meter: &Meter) -> Vec<bool> {
-    let mut slots: FxHashMap<usize, usize> = [0].iter().chain(leaves).copied().zip(0..).collect();
+struct Cut<'a> {
+    aig: &'a Aig,
+    leaves: Vec<usize>,
+    /// Values that some leaves never have together, each with the leaf's place.
+    impossible: Vec<Vec<(usize, bool)>>,
+    prover: &'a mut Prover,
+}
+
+impl Cut<'_> {
+    /// What follows if a pair differs in these `lanes`, where the leaves have `values`. `None` if they never do.
+    fn judge(&mut self, mut lanes: u64, values: impl Fn(usize) -> u64, meter: &Meter) -> Option<Finding> {
+        for known in 0.. {
+            if lanes == 0 {
+                break;
+            }
+            if known == self.impossible.len() {
+                let levels: Vec<bool> =
+                    (0..self.leaves.len()).map(|at| values(at) >> lanes.trailing_zeros() & 1 == 1).collect();
+                let cube: Vec<Signal> = self
+                    .leaves
+                    .iter()
+                    .zip(&levels)
+                    .map(|(&node, &level)| Signal::of_node(node) ^ !level)
+                    .collect();
+                match self.prover.differ(self.aig, [Signal::TRUE, Signal::FALSE], &cube, CUBE_QUERY) {
+                    Finding::Equal(_) if known == MOST_CUBES => return Some(Finding::Unknown),
+                    Finding::Equal(used) => {
+                        self.impossible.push(levels.into_iter().enumerate().filter(|it| used[it.0]).collect())
+                    }
+                    finding => return Some(finding),
+                }
+            }
+            let cube = &self.impossible[known];
+            lanes &= cube
+                .iter()
+                .fold(0, |other, &(at, level)| other | values(at) ^ u64::from(level).wrapping_neg());
+            meter.tick(cube.len() as u64);
+        }
+        None
+    }
+}
+
+/// By one of `pairs`, which read nothing but through the `cut`.
+fn try_all(cut: &mut Cut, pairs: &[[Signal; 2]], meter: &Meter) -> Vec<Finding> {
+    let (aig, leaves) = (cut.aig, cut.leaves.clone());
+    let mut slots: FxHashMap<usize, usize> = [0].iter().chain(&leaves).copied().zip(0..).collect();
     let operands = |node| aig.operands(node).filter(|_| !slots.contains_key(&node)).into_iter().flatten();
     let mut gates = reach(pairs.iter().flatten().copied(), operands);
     gates.retain(|gate| !slots.contains_key(gate));
@@ -119,10 +166,12 @@ fn try_all(aig: &Aig, leaves: &[usize], pairs: &[[Signal; 2]], meter: &Meter) ->
         gates.iter().map(|&gate| aig.operands(gate).expect("it is inside the cut").map(read)).collect();
     let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(read)).collect();
     let blocks = (1usize << leaves.len()).div_ceil(64 * WORDS);
-    let (mut equal, mut values) =
-        (vec![blocks * WORDS * gates.len() <= MOST_GATE_WORDS; pairs.len()], Vec::new());
+    if blocks * WORDS * gates.len() > MOST_GATE_WORDS {
+        return pairs.iter().map(|_| Finding::Unknown).collect();
+    }
+    let (mut found, mut values) = (Vec::from_iter(pairs.iter().map(|_| None)), Vec::new());
     for block in 0..blocks {
-        if !equal.contains(&true) {
+        if found.iter().all(Option::is_some) {
             break;
         }
         // An odd factor only changes the order of the blocks, so that a difference shows early.
@@ -138,12 +187,18 @@ fn try_all(aig: &Aig, leaves: &[usize], pairs: &[[Signal; 2]], meter: &Meter) ->
             let (a, b) = (&values[a], &values[b]);
             values.push(from_fn(|word| (a[word] ^ a_mask) & (b[word] ^ b_mask)));
         }
-        for (equal, &[(a, a_mask), (b, b_mask)]) in equal.iter_mut().zip(&pairs) {
-            *equal &= values[a].iter().zip(&values[b]).all(|(a, b)| a ^ a_mask == b ^ b_mask);
+        for (found, &[(a, a_mask), (b, b_mask)]) in found.iter_mut().zip(&pairs).filter(|it| it.0.is_none()) {
+            *found = (0..WORDS).find_map(|word| {
+                cut.judge(
+                    values[a][word] ^ a_mask ^ values[b][word] ^ b_mask,
+                    |at| values[1 + at][word],
+                    meter,
+                )
+            });
         }
         meter.tick((WORDS * values.len()) as u64);
     }
-    equal
+    found.into_iter().map(|it| it.unwrap_or(Finding::Equal(Vec::new()))).collect()
 }
 
 #[cfg(test)]
@@ -161,6 +216,34 @@ mod tests {
         sum
     }
 
+    fn unequal(aig: &Aig, pairs: &[[Signal; 2]]) -> Vec<(usize, Vec<Signal>)> {
+        let model = |(index, finding)| match finding {
+            Finding::Equal(_) => None,
+            Finding::Differ(model) => Some((index, model)),
+            Finding::Unknown => panic!("pair {index} is undecided"),
+        };
+        compare(aig, pairs, Backend::Builtin, &Meter::default())
+            .into_iter()
+            .enumerate()
+            .filter_map(model)
+            .collect()
+    }
+
+    #[test]
+    fn values_that_the_cut_never_has_do_not_count() {
+        let mut aig = Aig::default();
+        let leaves = [(); 30].map(|()| aig.leaf());
+        let [all, any] = [aig.all(leaves), aig.any(leaves)];
+        let (only, both) = (aig.and(all, !any), aig.and(all, any));
+        let pairs = [
+            [aig.or(only, any), aig.or(all, any)],
+            [aig.xor(all, any), aig.and(any, !both)],
+            [both, aig.or(all, any)],
+        ];
+        assert_eq!(narrowest_cut(&aig, pairs[1], &Meter::default()).unwrap().len(), 2);
+        assert_eq!(Vec::from_iter(unequal(&aig, &pairs).iter().map(|it| it.0)), [2]);
+    }
+
     #[test]
     fn a_product_commutes_and_one_wrong_value_is_seen() {
         let (mut aig, meter) = (Aig::default(), &Meter::default());
@@ -176,7 +259,7 @@ mod tests {
         let (ours, theirs) = (product(&mut aig, &a, &b), product(&mut aig, &b, &a));
         let mut pairs: Vec<[Signal; 2]> = ours.iter().zip(&theirs).map(|(&a, &b)| [a, b]).collect();
         assert_eq!(narrowest_cut(&aig, pairs[10], meter).unwrap().len(), 15);
-        assert_eq!(equal_pairs(&aig, &pairs, meter), [true; 15]);
+        assert_eq!(unequal(&aig, &pairs), []);
         for value in [0, 0x1234, 0x7fff] {
             let is_value = words::eq(
                 &mut aig,
@@ -184,8 +267,11 @@ mod tests {
                 &words::constant(15, |bit| value >> bit & 1 == 1),
             );
             pairs[9][1] = aig.xor(theirs[9], is_value);
-            let equal = equal_pairs(&aig, &pairs, meter);
-            assert_eq!(Vec::from_iter((0..15).filter(|&bit| !equal[bit])), [9]);
+            let [(9, model)] = &unequal(&aig, &pairs)[..] else { panic!("only bit 9 differs") };
+            let mut values = vec![0; aig.size()];
+            model.iter().for_each(|leaf| values[leaf.node()] = u64::from(!leaf.is_negated()));
+            aig.simulate(&mut values);
+            assert_eq!(is_value.pattern(&values) & 1, 1);
         }
     }
 }

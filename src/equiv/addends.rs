@@ -1,6 +1,7 @@
 //! The sums of a design, each as columns of single bits to be added.
 
 use crate::base::tuning::equiv::MOST_ADDEND_BITS;
+use crate::model::operators::ones;
 use crate::model::{Binary, Model, NodeId, Op, Unary};
 use num_bigint::BigUint;
 
@@ -20,8 +21,21 @@ pub struct Sum {
     pub root: NodeId,
     /// The number of its low bits that are read.
     width: u32,
-    /// Each has one factor or two, and may be taken away.
-    pub terms: Vec<(NodeId, Option<NodeId>, bool)>,
+    pub terms: Vec<Term>,
+    /// The narrower sums that it has been opened through. See [`Readers::sum`].
+    pub opened: Vec<NodeId>,
+}
+
+/// It has one factor or two, and may be taken away.
+type Term = (NodeId, Option<NodeId>, bool);
+
+/// What decides how far a sum reaches.
+struct Readers<'a> {
+    design: &'a Model,
+    /// By node: the number of its readers, and that of the low bits that they read.
+    uses: Vec<(usize, u32)>,
+    /// By node: no value of it is higher.
+    bounds: Vec<BigUint>,
 }
 
 pub struct Columns {
@@ -31,7 +45,8 @@ pub struct Columns {
     constant: BigUint,
 }
 
-/// Those of more than two addends, which synthesis makes a tree of full adders.
+/// Those of more than two addends, which synthesis makes a tree of full adders. A root comes twice if it can be opened
+/// through narrower sums, and first so.
 pub fn sums(design: &Model, outputs: impl Iterator<Item = NodeId>) -> Vec<Sum> {
     let roots: Vec<NodeId> = outputs.chain(design.states.iter().filter_map(|state| state.next)).collect();
     let (inside, mut uses) = (design.cone(roots.iter().copied()), vec![(0, 0); design.nodes.len()]);
@@ -46,36 +61,81 @@ pub fn sums(design: &Model, outputs: impl Iterator<Item = NodeId>) -> Vec<Sum> {
         }
     }
     let (mut is_inner, mut sums) = (vec![false; uses.len()], Vec::new());
+    let readers = Readers { design, uses, bounds: bounds(design) };
     for root in design.ids().rev().filter(|node| inside[node.index()]) {
         if is_inner[root.index()]
             || !matches!(design.op(root), Op::Binary(Binary::Add | Binary::Sub | Binary::Mul, ..))
         {
             continue;
         }
-        let (mut open, mut terms) = (vec![(root, false)], Vec::new());
-        while let Some((node, is_negated)) = open.pop() {
-            match *design.op(node) {
-                _ if node != root && uses[node.index()].0 > 1 => {
-                    terms.push((node, None, is_negated));
-                    continue;
-                }
-                Op::Binary(Binary::Add, a, b) => open.extend([(b, is_negated), (a, is_negated)]),
-                Op::Binary(Binary::Sub, a, b) => open.extend([(b, !is_negated), (a, is_negated)]),
-                Op::Binary(Binary::Mul, a, b) => terms.push((a, Some(b), is_negated)),
-                Op::Slice { of, low: 0 } => open.push((of, is_negated)),
-                _ => terms.push((node, None, is_negated)),
-            }
-            is_inner[node.index()] = true;
-        }
-        let width = uses[root.index()].1;
-        let rows: usize = terms.iter().map(|term| if term.1.is_some() { width as usize } else { 1 }).sum();
-        sums.extend((rows > 2 && rows * width as usize <= MOST_ADDEND_BITS).then_some(Sum {
-            root,
-            width,
-            terms,
+        let wide = Some(readers.sum(root, true, |_| {})).filter(|sum| !sum.opened.is_empty());
+        let plain = readers.sum(root, false, |node| is_inner[node.index()] = true);
+        sums.extend(wide.into_iter().chain([plain]).filter(|Sum { terms, width, .. }| {
+            let rows: usize =
+                terms.iter().map(|term| if term.1.is_some() { *width as usize } else { 1 }).sum();
+            rows > 2 && rows * *width as usize <= MOST_ADDEND_BITS
         }));
     }
     sums
+}
+
+/// The highest result of `op` before it is cut to its width, if the `bounds` of its operands tell.
+fn unbounded(design: &Model, bounds: &[BigUint], op: &Op) -> Option<BigUint> {
+    Some(match *op {
+        Op::Const(ref value) => value.clone(),
+        Op::Unary(Unary::Uext, of) | Op::Slice { of, low: 0 } => bounds[of.index()].clone(),
+        Op::Binary(Binary::Concat, high, low) => {
+            (&bounds[high.index()] << design.width(low)) + &bounds[low.index()]
+        }
+        Op::Binary(Binary::Add, a, b) => &bounds[a.index()] + &bounds[b.index()],
+        Op::Binary(Binary::Mul, a, b) => &bounds[a.index()] * &bounds[b.index()],
+        _ => return None,
+    })
+}
+
+fn bounds(design: &Model) -> Vec<BigUint> {
+    let mut bounds = Vec::new();
+    for node in design.ids() {
+        let most = ones(design.width(node));
+        bounds.push(unbounded(design, &bounds, design.op(node)).filter(|it| *it < most).unwrap_or(most));
+    }
+    bounds
+}
+
+impl Readers<'_> {
+    /// The sum at `root`, whose nodes `visit` sees. If it `opens`, it takes in the terms of a narrower sum that is
+    /// extended with zeros and cannot overflow, as Yosys does.
+    fn sum(&self, root: NodeId, opens: bool, mut visit: impl FnMut(NodeId)) -> Sum {
+        let Self { design, uses, bounds } = self;
+        let (mut open, mut terms, mut opened) = (vec![(root, false, false)], Vec::new(), Vec::new());
+        while let Some((node, is_negated, is_narrow)) = open.pop() {
+            let op = design.op(node);
+            let fits =
+                || unbounded(design, bounds, op).is_some_and(|it| it.bits() <= design.width(node).into());
+            if node != root && uses[node.index()].0 > 1 || is_narrow && !fits() {
+                terms.push((node, None, is_negated));
+                continue;
+            }
+            match *op {
+                Op::Binary(Binary::Add, a, b) => open.extend([b, a].map(|it| (it, is_negated, is_narrow))),
+                Op::Binary(Binary::Sub, a, b) => {
+                    open.extend([(b, !is_negated, false), (a, is_negated, false)])
+                }
+                Op::Binary(Binary::Mul, a, b) => terms.push((a, Some(b), is_negated)),
+                Op::Slice { of, low: 0 } => open.push((of, is_negated, is_narrow)),
+                Op::Unary(Unary::Uext, of) if opens => open.push((of, is_negated, true)),
+                Op::Binary(Binary::Concat, high, of) if opens && bounds[high.index()] == BigUint::ZERO => {
+                    open.push((of, is_negated, true))
+                }
+                _ => terms.push((node, None, is_negated)),
+            }
+            opened.extend(
+                (is_narrow && matches!(op, Op::Binary(Binary::Add | Binary::Mul, ..))).then_some(node),
+            );
+            visit(node);
+        }
+        Sum { root, width: uses[root.index()].1, terms, opened }
+    }
 }
 
 impl Sum {
@@ -121,6 +181,9 @@ impl Columns {
     /// As many low bits of `node` as there are columns.
     fn word(&mut self, design: &Model, node: NodeId) -> Vec<usize> {
         let bit = |bit: u32| {
+            if bit >= design.width(node) {
+                return Gate::Const(false);
+            }
             let (node, bit) = design.origin(node, bit);
             match design.op(node) {
                 Op::Const(value) => Gate::Const(value.bit(bit.into())),

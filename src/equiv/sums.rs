@@ -94,8 +94,9 @@ pub fn find(comparison: &Comparison, partners: &Partners, meter: &Meter) -> Resu
     let wires: BTreeSet<NodeId> = wires.collect();
     let read =
         operands.iter().flat_map(|it| [Some(miter.values[it.0.index()]), miter.unknowns[it.0.index()]]);
+    let opened = sums.iter().flat_map(|sum| &sum.opened).map(|it| miter.values[it.index()]);
     let read: BTreeSet<NodeId> =
-        read.flatten().chain(wires.iter().map(|it| miter.against[it.index()])).collect();
+        read.flatten().chain(opened).chain(wires.iter().map(|it| miter.against[it.index()])).collect();
     let scrambled =
         Scrambled::new(comparison, partners, &miter, read.into_iter().chain(roots.iter().copied()), meter)?;
     let (probe, samples) = (&scrambled.probe, sample(&scrambled, meter));
@@ -123,7 +124,15 @@ pub fn find(comparison: &Comparison, partners: &Partners, meter: &Meter) -> Resu
     };
 
     let (mut trees, deadline) = (FxHashMap::default(), meter.work() + TREE_SEARCH);
+    // A narrower sum is opened only where the second design lacks most of its bits.
+    let is_lost = |node: &NodeId| {
+        let (word, width) = (miter.values[node.index()], reference.width(*node));
+        2 * (0..width).filter(|&bit| known.has(&of(word, bit))).count() < width as usize
+    };
     for (sum, variants) in sums.iter().zip(variants) {
+        if trees.contains_key(&sum.root) || !sum.opened.iter().all(is_lost) {
+            continue;
+        }
         let grown =
             variants.into_iter().filter_map(|columns| adders::grow(columns, &known, &leaf, deadline, meter));
         if let Some(Grown { gates, bits, .. }) = grown.min_by_key(|it| it.guessed) {

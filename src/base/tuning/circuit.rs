@@ -131,4 +131,7 @@ pub mod exhaustion {
     /// All values of so many signals are tried, unless that takes more words of gates: about two seconds.
     pub const MOST_LEAVES: usize = 26;
     pub const MOST_GATE_WORDS: usize = 1 << 32;
+    /// The work for the question whether they can have some values, and the most such questions for a cut.
+    pub const CUBE_QUERY: u64 = 10 * crate::base::meter::MILLI;
+    pub const MOST_CUBES: usize = 500;
 }

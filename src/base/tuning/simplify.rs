@@ -14,6 +14,8 @@ pub const NODE_BUDGET: u64 = 2_000;
 pub const MITER_BUDGET: u64 = 200 * MILLI;
 pub const MITER_NODE_BUDGET: u64 = 100_000;
 pub const MITER_PAIR_BUDGET: u64 = 5;
+/// One that `lor equiv` has built has so many times that, up to a limit.
+pub const KNOWN_MITER_FACTOR: u64 = 3;
 pub const MOST_MITER_BUDGET: u64 = 60_000 * MILLI;
 /// If one step of induction fails, the designs may well differ. A bounded search gets this much for each node.
 pub const SEARCH_NODE_BUDGET: u64 = 50_000;

@@ -49,11 +49,14 @@ impl Stages<'_> {
         };
         let (before, size) = (self.reduction.clone(), self.circuit().aig.size() as u64);
         let budget = MITER_BUDGET + size * (MITER_NODE_BUDGET + MITER_PAIR_BUDGET * size);
-        let most = if source.is_miter { MOST_MITER_BUDGET } else { SEEMING_FACTOR * self.budget };
+        let budget = match source.is_miter {
+            true => (KNOWN_MITER_FACTOR * budget).min(MOST_MITER_BUDGET),
+            false => budget.min(SEEMING_FACTOR * self.budget),
+        };
         let (start, simulated) = (self.meter.work(), self.simulate_all(QUIET_STEPS));
         // The stages of a pipeline look alike until longer runs have filled it.
         if evidence != Evidence::Latches || self.evidence(&simulated).is_some() {
-            self.climb(source, &simulated, start..start + budget.min(most), evidence);
+            self.climb(source, &simulated, start..start + budget, evidence);
         }
         let has_shrunk = 100 * (self.circuit().aig.size() as u64) < WORTHWHILE_PERCENT * size;
         if self.is_proved() || evidence != Evidence::Latches && has_shrunk {

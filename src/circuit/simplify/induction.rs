@@ -115,7 +115,7 @@ impl<'a> Induction<'a, '_> {
                 }
             }
             let postponed = std::mem::take(&mut case.postponed);
-            if self.candidates.moves() == case.moves && !case.trusts {
+            if self.candidates.moves() == case.moves {
                 self.exhaust(&mut case, postponed);
             }
             let has_refined = self.candidates.moves() > case.moves;
@@ -125,20 +125,30 @@ impl<'a> Induction<'a, '_> {
         }
     }
 
-    /// Proves the `pairs` by trying all values, or takes their nodes out of their classes.
+    /// Proves the `pairs` by trying all values, or splits their classes by a value that tells them apart.
     fn exhaust(&mut self, case: &mut Case<'a>, pairs: Vec<(Place, [Signal; 2])>) {
-        let start = self.meter.work();
-        let equal = exhaustion::equal_pairs(
-            &case.frames.graph,
-            &Vec::from_iter(pairs.iter().map(|it| it.1)),
-            self.meter,
-        );
-        self.deadline += if equal.contains(&true) { self.meter.work() - start } else { 0 };
-        for (((_, node), pair), is_equal) in pairs.into_iter().zip(equal) {
-            if is_equal {
-                case.proved.insert(pair, Vec::new());
-            } else {
-                self.candidates.remove(node);
+        let (start, leaders) = (self.meter.work(), self.candidates.leaders().to_vec());
+        let signals = Vec::from_iter(pairs.iter().map(|it| it.1));
+        let found = exhaustion::compare(&case.frames.graph, &signals, self.backend, self.meter);
+        if found.iter().any(|it| matches!(it, Finding::Equal(_))) {
+            self.deadline += self.meter.work() - start;
+        }
+        for (((step, node), pair), finding) in pairs.into_iter().zip(found) {
+            match finding {
+                Finding::Equal(_) => {
+                    case.proved.insert(pair, Vec::new());
+                    case.likely.insert(((step, node), leaders[node]));
+                }
+                _ if self.candidates.leaders()[node] != leaders[node] => {}
+                Finding::Unknown => self.candidates.remove(node),
+                Finding::Differ(model) => {
+                    let model: Vec<_> = model.into_iter().map(|leaf| case.frames.origin(leaf)).collect();
+                    case.refutations.play(&model, step, self.claim.essential, self.candidates, self.runs);
+                    // After a split the frames are stale, and the next round asks again.
+                    if self.candidates.moves() == case.moves {
+                        self.candidates.remove(node);
+                    }
+                }
             }
         }
     }
@@ -164,7 +174,9 @@ impl<'a> Induction<'a, '_> {
         let Some(leader) = self.candidates.leader(node).filter(|_| pair[0] != pair[1]) else {
             return Some(true);
         };
-        if *trusts && likely.contains(&(goal, leader)) || proved.get(&pair).is_some_and(stand) {
+        // The high bits of a counter stop being constant one by one. On trust, each would cost a round without it.
+        let is_trusted = *trusts && !(self.exhausts && leader.is_constant());
+        if is_trusted && likely.contains(&(goal, leader)) || proved.get(&pair).is_some_and(stand) {
             return Some(true);
         }
         if prover.match_locally(&frames.graph, pair[0], pair[1]) {

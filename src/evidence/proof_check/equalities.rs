@@ -7,7 +7,7 @@ use super::{ProofChecker, refuted};
 use crate::base::Result;
 use crate::base::tuning::evidence::equalities::*;
 use crate::circuit::window::Window;
-use crate::circuit::{Aig, Circuit, Signal, exhaustion};
+use crate::circuit::{Aig, Circuit, Finding, Signal, exhaustion};
 use crate::sat::{Answer, UNLIMITED};
 use rustc_hash::FxHashMap;
 
@@ -107,7 +107,9 @@ impl ProofChecker<'_> {
         }
         goals.retain(|&pair| !prove(&mut encoding, graph, pair, BATCH_QUERY));
         let pairs: Vec<[Signal; 2]> = goals.iter().map(|&(a, b)| [a, b]).collect();
-        let shown = exhaustion::equal_pairs(graph, &pairs, self.meter);
+        let shown = exhaustion::compare(graph, &pairs, self.backend, self.meter)
+            .into_iter()
+            .map(|it| matches!(it, Finding::Equal(_)));
         goals
             .into_iter()
             .zip(shown)

@@ -315,3 +315,20 @@ fn an_unsized_x_or_z_fills_a_word_of_any_width() {
     scratch.bodies(ports, ["localparam [39:0] P = 'bx; assign y = P;", "assign y = d;"], "").exits(PASS);
     scratch.bodies(ports, ["assign y = 32'bx;", "assign y = d;"], "").exits(FAIL);
 }
+
+#[test]
+fn a_narrower_sum_joins_a_wider_one_only_if_it_cannot_overflow() {
+    let design = |inner: u32| {
+        format!(
+            "module top (input [19:0] a, b, c, d, output [23:0] y); wire [{inner}:0] s = a + b + c; assign y = s + d * 24'd1 + 24'd5; endmodule"
+        )
+    };
+    let scratch = Scratch::new();
+    for (reference, second, verdict) in
+        [(21, 21, PASS), (20, 20, PASS), (21, 23, PASS), (20, 21, FAIL), (21, 20, FAIL)]
+    {
+        scratch.write("a.v", design(reference)).write("b.v", design(second));
+        scratch.synthesise("read_verilog b.v; synth; write_verilog -noattr net.v");
+        scratch.equiv("a.v --against net.v").exits(verdict);
+    }
+}
