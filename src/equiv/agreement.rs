@@ -137,6 +137,7 @@ impl Partners {
             Some(Partner {
                 absolute,
                 insists: fate == Fate::Named && bit.is_initialised && (absolute || own != Some(start)),
+                yields: false,
                 bit: places.get(&signal.node()).copied(),
                 negated: signal.is_negated(),
                 start,

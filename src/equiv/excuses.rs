@@ -1,18 +1,60 @@
 //! Which differences in the first reset come from registers that cannot start alike.
 //!
 //! The second design may have a register twice, or in another code, or lack an initial value. What it computes from those
-//! in the reset may reach a register that nothing resets. That is no difference if the reference leaves the same bit open:
-//! if it is `x` there when all registers without an initial value start at `x`.
+//! in the reset may reach a register that nothing resets. If the reference leaves the same bit open, which means that it
+//! is `x` there when all registers without an initial value start at `x`, another start of the reference may give the
+//! same value. So such a difference is in doubt. It is not harmless: two open bits may always be equal.
 
+use super::Comparison;
 use super::logic::Logic;
-use super::unknowns::of_result;
+use super::miter::Miter;
+use super::partners::{Fate, Partners};
+use super::reference::gather;
+use super::unknowns::{Flags, of_result, of_word, operators, or_none};
 use crate::model::{Model, NodeId, Op};
 
-/// By node of a design: the flags of its bits, unless none can be set.
-pub type Flags = Vec<Option<NodeId>>;
+/// Where the first reset leaves a difference in doubt.
+pub struct Excuses {
+    /// By state of the reference: such bits of its next value.
+    pub states: Vec<Option<NodeId>>,
+    /// The same by output, for the pins of black boxes.
+    pub pins: Vec<Option<NodeId>>,
+}
 
-pub fn or_none(model: &mut Model, design: &Model, flags: &Flags, node: NodeId) -> NodeId {
-    flags[node.index()].unwrap_or_else(|| model.filled(design.width(node), false))
+impl Excuses {
+    /// `model` has the nodes of `miter`.
+    pub fn add(model: &mut Model, comparison: &Comparison, partners: &Partners, miter: &Miter) -> Self {
+        let ([design, second], starting) = (&comparison.designs, comparison.environment.starting);
+        if !partners.wait {
+            return Self {
+                states: vec![None; design.states.len()],
+                pins: vec![None; comparison.outputs.len()],
+            };
+        }
+        let matched = partners.matched();
+        let open = open(model, design, &miter.values, &miter.unknowns, starting);
+        let unmatched = unmatched(model, second, &miter.against, |it| matched.contains(&it));
+        let in_reset = |model: &mut Model, open: NodeId, unmatched: NodeId| {
+            let (both, starting) = (model.and(open, unmatched), model.repeat(starting, model.width(open)));
+            model.and(both, starting)
+        };
+        let states = design.states.iter().enumerate().map(|(index, state)| {
+            let (bits, next) = (partners.of(index)?, state.next.filter(|_| state.init.is_none())?);
+            let named = model.pattern(bits.iter().map(|bit| bit.fate == Fate::Named));
+            let open = model.and(open[next.index()]?, named);
+            let unmatched = gather(model, bits, |state| unmatched[second.states[state].next?.index()]);
+            Some(in_reset(model, open, unmatched))
+        });
+        let states = states.collect();
+        let pins = comparison.outputs.iter().map(|output| {
+            output.is_pin.then(|| {
+                let open = of_word(model, design, &open, &output.parts[0]);
+                let unmatched = of_word(model, second, &unmatched, &output.parts[1]);
+                in_reset(model, open, unmatched)
+            })
+        });
+        Self { states, pins: pins.collect() }
+    }
 }
 
 /// What follows within one step from the flags of the `leaf`s: the inputs, the states, and what reads a memory.
@@ -36,10 +78,7 @@ fn spread(
             }
             _ if flagged.is_empty() => None,
             _ => {
-                let operands: Vec<_> =
-                    op.operands().map(|it| (it, or_none(model, design, &flags, it))).collect();
-                let of = |node| operands.iter().find(|it| it.0 == node).expect("it is an operand").1;
-                Some(match (op.with_operands(|it| values[it.index()]), op.with_operands(of)) {
+                Some(match operators(model, design, values, &flags, node) {
                     // Where both arms agree, the choice does not matter.
                     (Op::Ite(select, a, b), Op::Ite(is_open, x, y)) => {
                         let (chosen, apart, either) =
@@ -56,13 +95,7 @@ fn spread(
 }
 
 /// The bits that the reference leaves open while `starting` is 1. `unknowns` are its `x`s, and `values` its nodes in `model`.
-pub fn open(
-    model: &mut Model,
-    design: &Model,
-    values: &[NodeId],
-    unknowns: &Flags,
-    starting: NodeId,
-) -> Flags {
+fn open(model: &mut Model, design: &Model, values: &[NodeId], unknowns: &Flags, starting: NodeId) -> Flags {
     let mut stores = Vec::new();
     let flags = spread(model, design, values, |model, node| match *design.op(node) {
         Op::State(state) => {
@@ -84,7 +117,7 @@ pub fn open(
 
 /// The bits of the second design that may depend, within a step, on its `x`s, its memories, or a bit of a state
 /// that is not `matched`.
-pub fn unmatched(
+fn unmatched(
     model: &mut Model,
     second: &Model,
     values: &[NodeId],

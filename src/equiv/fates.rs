@@ -5,7 +5,7 @@
 //! bit with no namesake starts at a guess.
 
 use super::miter::Miter;
-use super::partners::{Fate, Partner, Partners};
+use super::partners::{Fate, Partner, Partners, Place};
 use super::probe::Probe;
 use super::recoding::Recodings;
 use super::unknowns::reach;
@@ -15,9 +15,6 @@ use crate::circuit::Signal;
 use crate::cuts::distinct;
 use crate::model::{Model, NodeId, Op, is_added};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A bit of a state.
-type Place = (usize, u32);
 
 /// What random runs of a miter show.
 struct Survey {

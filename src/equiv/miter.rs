@@ -1,6 +1,5 @@
 //! Builds the miter: both designs on the same inputs, and a property for each output.
 
-use super::excuses::or_none;
 use super::logic::Logic;
 use super::partners::Partners;
 use super::reference::{Image, Reference};
@@ -53,7 +52,7 @@ impl Miter {
         for mirror in mirrors {
             mirror.connect(&mut model, &stored, |state| image.flags[state]);
         }
-        let Image { values, unknowns, stored, flags, resolved, excuses } = image;
+        let Image { values, unknowns, stored, flags, resolved } = image;
         let mut miter =
             Self { model, against, values, unknowns, stored, flags, resolved, outputs: Vec::new(), settling };
         miter.add_names(REFERENCE, reference, &miter.values.clone());
@@ -65,24 +64,12 @@ impl Miter {
         }
         let counts = [environment.counts(&mut miter.model, *latency), miter.model.filled(1, true)];
         for output in outputs {
-            let excused = excuses.as_ref().filter(|_| output.is_pin).map(|flags| {
-                let model = &mut miter.model;
-                let [open, unmatched] = [0, 1].map(|side| {
-                    let flags =
-                        |&part: &NodeId| or_none(model, &comparison.designs[side], &flags[side], part);
-                    let parts: Vec<NodeId> = output.parts[side].iter().map(flags).collect();
-                    model.join(&parts)
-                });
-                let (both, starting) =
-                    (model.and(open, unmatched), model.repeat(phases[0], model.width(open)));
-                model.and(both, starting)
-            });
-            miter.compare(&output.name, &output.parts, counts[usize::from(output.is_pin)], excused);
+            miter.compare(&output.name, &output.parts, counts[usize::from(output.is_pin)]);
         }
         miter
     }
 
-    fn compare(&mut self, name: &str, parts: &[Vec<NodeId>; 2], counts: NodeId, excused: Option<NodeId>) {
+    fn compare(&mut self, name: &str, parts: &[Vec<NodeId>; 2], counts: NodeId) {
         let model = &mut self.model;
         let [expected, found] =
             [(&parts[0], &self.values), (&parts[1], &self.against)].map(|(parts, copies)| {
@@ -94,7 +81,6 @@ impl Miter {
         };
         let unknown: Vec<NodeId> = parts[0].iter().map(unknown).collect();
         let (unknown, mask) = (model.join(&unknown), model.repeat(counts, model.width(expected)));
-        let unknown = excused.map_or(unknown, |excused| model.or(unknown, excused));
         let (compared, difference) = (model.without(mask, unknown), model.xor(expected, found));
         let wrong = model.and(difference, compared);
         let node = model.any(wrong);

@@ -7,9 +7,9 @@
 //! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
 //! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `tour`, `alignment` |
 //! | Say which of them may stay `x` | `fates`, `loops`, `tables` |
-//! | Build the miter | `miter`, `reference`, `unknowns`, `excuses` |
-//! | Ease its proof | `starts`, `sums`, `addends`, `adders`, `hints`, `phases` |
-//! | Judge and explain the result | `doubts`, `verdict`, `divergence`, `correspondence` |
+//! | Build the miter | `miter`, `reference`, `unknowns` |
+//! | Ease its proof | `starts`, `garbage`, `sums`, `addends`, `adders`, `hints`, `phases` |
+//! | Judge and explain the result | `doubts`, `excuses`, `verdict`, `divergence`, `correspondence` |
 
 mod addends;
 mod adders;
@@ -23,6 +23,7 @@ mod doubts;
 mod environment;
 mod excuses;
 mod fates;
+mod garbage;
 mod gates;
 mod hints;
 mod interface;
@@ -108,8 +109,8 @@ pub struct Equivalence {
     miter: Miter,
     /// By output that can be `x`: the share of its bits that were so in random runs.
     shares: Vec<Option<f64>>,
-    /// The same question with the reference's states that start as their namesakes, and those states. See [`starts`].
-    started_alike: Option<(Box<Self>, starts::Lost)>,
+    /// The same question, if registers that start apart from their namesakes take their values. See [`starts`].
+    started_alike: Option<(Box<Self>, starts::Taken)>,
 }
 
 impl Equivalence {
@@ -127,11 +128,18 @@ impl Equivalence {
             .collect();
         let (comparison, copies) = comparison.with_registers(&cells);
         let lost = starts::lost(&comparison, meter)?;
-        let alike = lost.map(|lost| (comparison.clone(), lost));
+        let mut alike = comparison.clone();
         let mut exact = Self::pair(comparison, &copies, &computes, meter)?;
-        if let Some((mut alike, lost)) = alike {
-            lost.states.iter().for_each(|&state| alike.designs[0].states[state].init = None);
-            exact.started_alike = Some((Box::new(Self::pair(alike, &copies, &computes, meter)?), lost));
+        lost.iter().for_each(|&state| alike.designs[0].states[state].init = None);
+        let alike = (!lost.is_empty()).then(|| Self::pair(alike, &copies, &computes, meter)).transpose()?;
+        let Self { comparison, partners, shares, .. } = alike.as_ref().unwrap_or(&exact);
+        let garbage = garbage::find(comparison, partners, meter)?;
+        if !lost.is_empty() || !garbage.is_empty() {
+            let (comparison, mut partners) = (comparison.clone(), partners.clone());
+            garbage.iter().for_each(|&bit| partners.at(&comparison.designs[0], bit).yields = true);
+            let taken = starts::Taken::new(&exact.comparison, lost, garbage, meter)?;
+            let shares = shares.iter().map(|it| it.unwrap_or(0.0)).collect();
+            exact.started_alike = Some((Box::new(Self::of(comparison, partners, shares)), taken));
         }
         Ok(exact)
     }
@@ -149,12 +157,16 @@ impl Equivalence {
                 comparison.environment.has_reset() && comparison.designs[1].states.iter().any(is_unset);
         }
         partners.trees = sums::find(&small, &partners, meter)?;
+        Ok(Self::of(comparison, partners, shares))
+    }
+
+    fn of(comparison: Comparison, partners: Partners, shares: Vec<f64>) -> Self {
         let mut miter = Miter::new(&comparison, &partners);
         hints::add(&mut miter, &comparison, &partners);
         let can_be_x = |output: &Pair| output.parts[0].iter().any(|it| miter.unknowns[it.index()].is_some());
         let shares =
             comparison.outputs.iter().zip(shares).map(|(it, share)| can_be_x(it).then_some(share)).collect();
-        Ok(Self { comparison, partners, miter, shares, started_alike: None })
+        Self { comparison, partners, miter, shares, started_alike: None }
     }
 
     /// The miter: a property fails where that output differs.
@@ -176,11 +188,15 @@ impl Equivalence {
 
     /// Whether those runs have left out large memories, and taken all that is read from them for `x`.
     pub fn has_large_memories(&self) -> bool {
-        self.comparison.designs[0].nodes.iter().any(|node| node.sort.is_array())
+        self.comparison.has_large_memories()
     }
 }
 
 impl Comparison {
+    fn has_large_memories(&self) -> bool {
+        self.designs[0].nodes.iter().any(|node| node.sort.is_array())
+    }
+
     /// The same with registers for the memories. Gives `cells` too, in bits of those.
     fn with_registers(mut self, cells: &Cells) -> (Self, Vec<Copies>) {
         let mut words = [Vec::new(), Vec::new()];

@@ -11,6 +11,9 @@ use crate::model::{Model, NodeId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
+/// A bit of a state.
+pub type Place = (usize, u32);
+
 /// What becomes of an `x` in a bit.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Fate {
@@ -37,6 +40,8 @@ pub struct Partner {
     /// Whether a named bit has an initial value that the partner lacks. It then never takes that one's value, which
     /// would hide the difference.
     pub insists: bool,
+    /// Whether the bit takes its value during the first reset, though it is not `x`. See [`super::starts`].
+    pub yields: bool,
     pub fate: Fate,
 }
 

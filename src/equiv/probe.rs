@@ -37,7 +37,7 @@ impl Probe {
     }
 
     pub fn bits(&self, node: NodeId) -> &[Signal] {
-        &self.bits[&node]
+        self.watched(node).expect("it is watched")
     }
 
     pub fn watched(&self, node: NodeId) -> Option<&[Signal]> {
@@ -45,8 +45,8 @@ impl Probe {
     }
 
     /// Runs in each lane of which the reset has just settled.
-    pub fn after_reset<'a>(&'a self, meter: &'a Meter) -> Runs<'a> {
-        let mut runs = Runs::new(&self.circuit, 0, meter);
+    pub fn after_reset<'a>(&'a self, seed: u64, meter: &'a Meter) -> Runs<'a> {
+        let mut runs = Runs::new(&self.circuit, seed, meter);
         for _ in 0..LONGEST_RESET {
             let lanes @ 1.. = self.settling.pattern(&runs.values) else { break };
             self.circuit.advance(&mut runs.values, lanes);
@@ -58,7 +58,7 @@ impl Probe {
 
     /// By one of `flags`: the steps after the reset until it is clear in all random runs, if those are few.
     pub fn clear_after(&self, flags: &[Signal], meter: &Meter) -> Vec<Option<usize>> {
-        let (mut runs, mut ages) = (self.after_reset(meter), vec![None; flags.len()]);
+        let (mut runs, mut ages) = (self.after_reset(0, meter), vec![None; flags.len()]);
         for step in 0..=LONGEST_SETTLING {
             for (age, flag) in ages.iter_mut().zip(flags) {
                 *age = age.or((flag.pattern(&runs.values) == 0).then_some(step));

@@ -5,11 +5,10 @@
 //! that nobody knows.
 
 use super::REFERENCE;
-use super::excuses::{self, Flags};
 use super::logic::Logic;
 use super::miter::prefixed;
 use super::partners::{Fate, Partner, Partners};
-use super::unknowns::{of_result, reach, uniform};
+use super::unknowns::{follow, or_none, reach, uniform};
 use crate::model::{Model, NodeId, Op, State, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,8 +41,6 @@ pub struct Image {
     pub flags: Vec<Option<NodeId>>,
     /// By state: its named bits that get one value for an `x` in this step, where others would do as well.
     pub resolved: Vec<Option<NodeId>>,
-    /// Until the first reset is over, two nodes may differ in the bits that have both their flags set.
-    pub excuses: Option<[Flags; 2]>,
 }
 
 /// The inputs of `design` that are neither ports nor in `given`.
@@ -52,7 +49,7 @@ fn free_inputs(design: &Model, is_given: impl Fn(NodeId) -> bool) -> Vec<NodeId>
 }
 
 /// The bits of the `partners` in the `word`s of their states. Where there is none, they are 0.
-fn gather(model: &mut Model, partners: &[Partner], word: impl Fn(usize) -> Option<NodeId>) -> NodeId {
+pub fn gather(model: &mut Model, partners: &[Partner], word: impl Fn(usize) -> Option<NodeId>) -> NodeId {
     let follows = |a: &Partner, b: &Partner| a.bit.map(|(state, bit)| (state, bit + 1)) == b.bit;
     let part = |run: &[Partner]| match run[0].bit.and_then(|(state, low)| Some((word(state)?, low))) {
         Some((word, low)) => model.bits(word, low, run.len() as u32),
@@ -114,12 +111,6 @@ impl<'a> Reference<'a> {
             copy.image.unknowns.push(unknown);
             copy.borrow_wires(node);
         }
-        if partners.wait {
-            let (model, image, matched) = (&mut *copy.model, &mut copy.image, partners.matched());
-            let open = excuses::open(model, design, &image.values, &image.unknowns, phases[0]);
-            image.excuses =
-                Some([open, excuses::unmatched(model, second, against, |it| matched.contains(&it))]);
-        }
         (0..design.states.len()).for_each(|state| copy.connect(state));
         copy.image
     }
@@ -154,17 +145,6 @@ impl<'a> Reference<'a> {
         });
         let negated = self.model.pattern(partners.iter().map(|bit| bit.negated));
         self.model.xor(word, negated)
-    }
-
-    /// The named bits of a state with no initial value that take their partners' next values, though they are not `x`.
-    fn excused(&mut self, index: usize, partners: &[Partner]) -> Option<NodeId> {
-        let ([open, unmatched], state) = (self.image.excuses.as_ref()?, &self.design.states[index]);
-        let open = open[state.next.filter(|_| state.init.is_none())?.index()]?;
-        let unmatched =
-            gather(self.model, partners, |state| unmatched[self.second.states[state].next?.index()]);
-        let named = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Named));
-        let starting = self.model.repeat(self.phases[0], partners.len() as u32);
-        [open, unmatched, named, starting].into_iter().reduce(|a, b| self.model.and(a, b))
     }
 
     fn add_state(&mut self, index: usize) -> NodeId {
@@ -207,8 +187,7 @@ impl<'a> Reference<'a> {
     }
 
     fn unknown(&mut self, node: NodeId) -> NodeId {
-        self.image.unknowns[node.index()]
-            .unwrap_or_else(|| uniform(self.model, self.design.sort(node), false))
+        or_none(self.model, self.design, &self.image.unknowns, node)
     }
 
     fn add_unknown(&mut self, node: NodeId) -> NodeId {
@@ -237,12 +216,7 @@ impl<'a> Reference<'a> {
                 self.model.and(flags, counts)
             }
             Op::Ite(_, a, b) if a == b => self.unknown(a),
-            _ => {
-                let flags: FxHashMap<NodeId, NodeId> =
-                    op.operands().map(|node| (node, self.unknown(node))).collect();
-                let values = op.with_operands(|operand| self.image.values[operand.index()]);
-                of_result(self.model, &values, op.with_operands(|operand| flags[&operand]), sort)
-            }
+            _ => follow(self.model, self.design, &self.image.values, &self.image.unknowns, node),
         }
     }
 
@@ -286,9 +260,10 @@ impl<'a> Reference<'a> {
             let (written, is_start) = (self.model.and(flags[1], named), self.model.and(follows[1], settling));
             self.image.resolved[index] =
                 next.filter(|it| self.reached[it.index()]).map(|_| self.model.without(written, is_start));
-            if let Some(excused) = self.excused(index, partners) {
-                flags[1] = self.model.or(flags[1], excused);
-            }
+            let yields = self.model.pattern(partners.iter().map(|bit| bit.yields));
+            let starting = self.model.repeat(self.phases[0], sort.width());
+            let yields = self.model.and(yields, starting);
+            flags[1] = self.model.or(flags[1], yields);
             for (((value, flags), theirs), follows) in
                 values.iter_mut().zip(&mut flags).zip(theirs).zip(follows)
             {

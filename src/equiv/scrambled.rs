@@ -74,7 +74,7 @@ impl Scrambled {
 
     /// In each lane, the reset has ended so many `steps` ago.
     pub fn runs<'a>(&'a self, steps: usize, meter: &'a Meter) -> Runs<'a> {
-        let mut runs = self.probe.after_reset(meter);
+        let mut runs = self.probe.after_reset(0, meter);
         for _ in 0..steps {
             runs.advance();
             runs.evaluate();

@@ -144,11 +144,13 @@ fn pipelined(mut design: Model) -> Model {
 }
 
 /// By output: whether it can differ, in the plain product of two designs that leave nothing open.
-/// A state with no initial value starts as the other design's does. With a `reset`, the first input is 1 only at first.
+/// A state with no initial value in either design starts alike in both. With a `reset`, the first input is 1 only at first.
 fn searched(designs: [&Model; 2], reset: bool) -> Vec<bool> {
     let mut product = Model::default();
     let copies = designs.map(|design| append(&mut product, design, |_, _, copy| copy));
-    for (ours, theirs) in designs[0].states.iter().zip(&designs[1].states).filter(|it| it.1.init.is_none()) {
+    for (ours, theirs) in
+        designs[0].states.iter().zip(&designs[1].states).filter(|it| it.0.init.or(it.1.init).is_none())
+    {
         let next = theirs.next.map(|next| copies[1][next.index()]);
         product.connect(copies[1][theirs.node.index()], Some(copies[0][ours.node.index()]), next);
     }
@@ -280,6 +282,34 @@ fn a_register_with_no_initial_value_starts_as_its_namesake_whatever_the_reset_do
             let texts = || [&reference, &second].map(crate::model::write_btor2).join("\n");
             assert_eq!(verdicts(&equivalence, seed), expected, "seed {seed}:\n{}", texts());
             counts[usize::from(expected.contains(&Some(true)))] += 1;
+        }
+    }
+    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+}
+
+#[test]
+fn a_lost_initial_value_passes_only_if_no_output_shows_it() {
+    let mut counts = [0; 2];
+    let has_array = |design: &Model| design.nodes.iter().any(|node| node.sort.is_array());
+    for (seed, mut design) in designs(400).filter(|it| !has_array(&it.1)) {
+        let rng = &mut Rng::new(seed);
+        design.states.iter_mut().for_each(|state| state.init = None);
+        design.wires.clear();
+        let mut reference = resolved(design, rng);
+        for (state, index) in reference.states.iter_mut().zip(0..) {
+            (state.name, state.init) = (Some(format!("r{index}")), state.init.filter(|_| rng.flip()));
+        }
+        let mut second = reference.clone();
+        second.states.iter_mut().for_each(|state| state.init = state.init.filter(|_| rng.flip()));
+        let setup = Setup { resets: vec![Given::flag("--reset", "p0")], ..Setup::default() };
+        let equivalence = paired([&reference, &second], &setup, 0);
+        if equivalence.partners.all().all(|it| it.fate == partners::Fate::Named) {
+            for (found, differs) in
+                verdicts(&equivalence, seed).into_iter().zip(searched([&reference, &second], true))
+            {
+                assert!(found == Some(differs) || found.is_none() && differs, "seed {seed}: {found:?}");
+                counts[usize::from(differs)] += 1;
+            }
         }
     }
     assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");

@@ -5,6 +5,40 @@
 
 use super::logic::Logic;
 use crate::model::{Binary, Model, NodeId, Op, Sort, Unary};
+use rustc_hash::FxHashMap;
+
+/// By node of a design: the flags of its bits, unless none can be set.
+pub type Flags = Vec<Option<NodeId>>;
+
+pub fn or_none(model: &mut Model, design: &Model, flags: &Flags, node: NodeId) -> NodeId {
+    flags[node.index()].unwrap_or_else(|| uniform(model, design.sort(node), false))
+}
+
+/// The flags of these `parts` of a word.
+pub fn of_word(model: &mut Model, design: &Model, flags: &Flags, parts: &[NodeId]) -> NodeId {
+    let parts: Vec<NodeId> = parts.iter().map(|&part| or_none(model, design, flags, part)).collect();
+    model.join(&parts)
+}
+
+/// The operator of `node` on the `values` of its operands, and on their `flags`.
+pub fn operators(
+    model: &mut Model,
+    design: &Model,
+    values: &[NodeId],
+    flags: &Flags,
+    node: NodeId,
+) -> (Op, Op) {
+    let op = design.op(node);
+    let of: FxHashMap<NodeId, NodeId> =
+        op.operands().map(|it| (it, or_none(model, design, flags, it))).collect();
+    (op.with_operands(|it| values[it.index()]), op.with_operands(|it| of[&it]))
+}
+
+/// The flags of `node`, from those of its operands.
+pub fn follow(model: &mut Model, design: &Model, values: &[NodeId], flags: &Flags, node: NodeId) -> NodeId {
+    let (values, flags) = operators(model, design, values, flags, node);
+    of_result(model, &values, flags, design.sort(node))
+}
 
 /// By node of `design`: whether an `x` can reach it from `sources`. It does not pass `stops`, by node.
 pub fn reach(

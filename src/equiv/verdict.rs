@@ -1,12 +1,12 @@
 //! Checks a miter. A difference that hangs on how a register with no partner starts is no verdict.
 
+use super::Equivalence;
 use super::doubts::Doubts;
 use super::partners::Fate;
-use super::{Equivalence, starts};
 use crate::analysis;
 use crate::base::Result;
 use crate::base::meter::Stop;
-use crate::base::tuning::equiv::{CERTAIN_SEARCH, INDEPENDENCE};
+use crate::base::tuning::equiv::CERTAIN_SEARCH;
 use crate::check::Job;
 use crate::engine::{Settings, Technique};
 use crate::evidence::outcome::{Outcome, Progress, Status};
@@ -18,6 +18,23 @@ use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 const MOST_LISTED: usize = 8;
+
+/// For a guess, a written `x` and an excuse: what an output depends on, and what to do about it.
+const CAUSES: [(&str, &str); 3] = [
+    (
+        "how these registers start, and no register of the second design is known to start as they do",
+        "If a reset sets them, give --reset, and --reset-steps if it takes several cycles. Otherwise keep their names \
+         in the second design.",
+    ),
+    (
+        "an `x` that is written to these registers, and the second design does not give that one value",
+        "Write a definite value in the reference, or reset what they are written from.",
+    ),
+    (
+        "what the reset leaves open, where the second design reads a register with no namesake or with a lost initial value",
+        "No start of the reference is known to give the same. Reset these registers, or what they are written from.",
+    ),
+];
 
 impl Equivalence {
     /// `model` is its miter.
@@ -39,51 +56,41 @@ impl Equivalence {
             let name = self.comparison.designs[0].states[state].name.as_deref().unwrap_or_default();
             observe(Progress::Detail(format!("`{name}` has other codes for its {} values", recoded.codes)));
         }
-        match self.check_started_alike(job, mode, stop, observe)? {
-            Some(outcome) => Ok(outcome),
-            None => self.check_exactly(model, job, mode, stop, observe),
-        }
-    }
-
-    /// The outcome of the proof in two parts, unless one of them fails. A certificate needs one proof.
-    fn check_started_alike(
-        &self,
-        job: &Job,
-        mode: Mode,
-        stop: &Stop,
-        observe: &mut dyn FnMut(Progress),
-    ) -> Result<Option<Outcome>> {
+        // A certificate needs one proof.
         let applies = mode == Mode::Prove && !job.writes_proof;
-        let Some((alike, lost)) = self.started_alike.as_ref().filter(|_| applies) else { return Ok(None) };
-        let settings = Settings { keep_going: false, ..job.settings.clone() };
-        let mut is_independent = false;
-        for lifetime in lost.lifetime.map(Some).into_iter().chain([None]) {
-            if !is_independent {
-                let (dependence, _) = starts::dependence(&self.comparison, &lost.states, lifetime);
-                let (properties, budget) = ((0..dependence.properties.len()).collect(), Some(INDEPENDENCE));
-                let first = Job { settings: settings.clone(), properties, budget, ..Job::default() };
-                let found = crate::check::run(&dependence, &first, stop, &mut |_| {})?;
-                is_independent = found.properties.iter().all(|it| first.holds(&it.1));
-            }
-        }
-        if !is_independent {
-            return Ok(None);
-        }
-        observe(Progress::Detail(
-            "no output depends on the initial values that the second design lacks".into(),
-        ));
-        let second = Job { settings, cache: None, ..job.clone() };
-        let outcome = analysis::run(&alike.model()?, &second, mode, stop, &mut |progress| match progress {
+        let Some((alike, taken)) = self.started_alike.as_ref().filter(|_| applies) else {
+            return self.check_exactly(model, job, mode, stop, observe);
+        };
+        let first = Job {
+            settings: Settings { keep_going: false, ..job.settings.clone() },
+            cache: None,
+            ..job.clone()
+        };
+        let outcome = analysis::run(&alike.model()?, &first, mode, stop, &mut |progress| match progress {
             Progress::Settled { .. } => {}
             progress => observe(progress),
         })?;
         if outcome.properties.iter().any(|it| matches!(it.1, Status::Failed { .. })) {
-            return Ok(None);
+            return self.check_exactly(model, job, mode, stop, observe);
         }
-        for (property, status) in outcome.properties.iter().filter(|it| job.holds(&it.1)).cloned() {
-            observe(Progress::Settled { property, status });
+        if taken.is_hidden(&self.comparison, &first.settings, stop)? {
+            observe(Progress::Detail(
+                "no output depends on the registers that start apart from their namesakes".into(),
+            ));
+            for (property, status) in outcome.properties.iter().filter(|it| job.holds(&it.1)).cloned() {
+                observe(Progress::Settled { property, status });
+            }
+            return Ok(outcome);
         }
-        Ok(Some(outcome))
+        let mut exact = self.check_exactly(model, job, mode, stop, observe)?;
+        if outcome.properties.iter().all(|it| job.holds(&it.1)) {
+            exact.advice = Some(format!(
+                "The designs are equal if these registers start alike, but an output may depend on how they start.\n{}\
+                 The second design has lost their initial values, or its reset leaves other values in them. Reset them.",
+                self.listed(&taken.states())
+            ));
+        }
+        Ok(exact)
     }
 
     fn check_exactly(
@@ -95,7 +102,7 @@ impl Equivalence {
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Outcome> {
         let has_guess = self.partners.all().any(|partner| partner.fate == Fate::Guessed);
-        if !has_guess && self.miter.resolved.iter().all(Option::is_none) {
+        if !has_guess && !self.partners.wait && self.miter.resolved.iter().all(Option::is_none) {
             return analysis::run(model, job, mode, stop, observe);
         }
         let doubts = LazyCell::new(|| Doubts::new(self));
@@ -138,31 +145,30 @@ impl Equivalence {
         let (reference, output) = (&self.comparison.designs[0], &self.comparison.outputs[output]);
         let (is_read, mut simulator) =
             (reference.influence(output.parts[0].iter().copied()), Simulator::new(&doubts.model)?);
-        let (mut states, mut written) = (BTreeSet::new(), BTreeSet::new());
+        let mut found = [const { BTreeSet::new() }; 3];
         for (step, choices) in trace.steps.iter().enumerate() {
             simulator.step(choices)?;
             let counts =
                 !simulator.holds(self.comparison.environment.starting) || step + 1 == trace.steps.len();
-            states.extend(doubts.guessed.iter().filter(|it| counts && simulator.holds(it.1)).map(|it| it.0));
-            written.extend(doubts.written.iter().filter(|it| simulator.holds(it.1)).map(|it| it.0));
+            let guessed = if counts { &doubts.guessed[..] } else { &[] };
+            for (states, signals) in found.iter_mut().zip([guessed, &doubts.written, &doubts.excused]) {
+                let matters =
+                    |it: &&(usize, _)| simulator.holds(it.1) && is_read[reference.states[it.0].node.index()];
+                states.extend(signals.iter().filter(matters).map(|it| it.0));
+            }
         }
-        for states in [&mut states, &mut written] {
-            states.retain(|&state| is_read[reference.states[state].node.index()]);
-        }
-        let (cause, remedy, states) = match states.is_empty() {
-            false => (
-                "how these registers start, and no register of the second design is known to start as they do",
-                "If a reset sets them, give --reset, and --reset-steps if it takes several cycles. Otherwise keep \
-                 their names in the second design.",
-                states,
-            ),
-            true => (
-                "an `x` that is written to these registers, and the second design does not give that one value",
-                "Write a definite value in the reference, or reset what they are written from.",
-                written,
-            ),
-        };
-        let mut text = format!("`{}` is not compared in full: it depends on {cause}.\n", output.name);
+        let kind = found.iter().position(|states| !states.is_empty()).unwrap_or(found.len() - 1);
+        let (states, (cause, remedy)) = (&found[kind], CAUSES[kind]);
+        Ok(format!(
+            "`{}` is not compared in full: it depends on {cause}.\n{}{remedy}",
+            output.name,
+            self.listed(states)
+        ))
+    }
+
+    /// A line for each of the first few `states` of the reference.
+    fn listed(&self, states: &BTreeSet<usize>) -> String {
+        let (reference, mut text) = (&self.comparison.designs[0], String::new());
         for &state in states.iter().take(MOST_LISTED) {
             let name = reference.states[state].name.clone().unwrap_or_else(|| format!("state {state}"));
             let source = self.miter.model.drivers.get(&format!("{}.{name}", super::REFERENCE));
@@ -172,6 +178,6 @@ impl Equivalence {
         text.extend(
             states.len().checked_sub(MOST_LISTED + 1).map(|more| format!("  and {} more\n", more + 1)),
         );
-        Ok(text + remedy)
+        text
     }
 }

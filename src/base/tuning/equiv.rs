@@ -43,7 +43,10 @@ pub const QUIET_RUNS: usize = 32;
 /// After a difference that hangs on a guess, the search for a certain one gets this much more than that has taken.
 pub const CERTAIN_SEARCH: u64 = 5_000 * MILLI;
 
-/// The work for the proof that no output depends on the initial values that the second design lacks.
+/// The registers in which the reset leaves garbage are sought in so many words of random runs, and then with this work.
+pub const RANDOM_RESETS: u64 = 16;
+pub const GARBAGE_SEARCH: u64 = 500 * MILLI;
+/// The work for the proof that no output depends on those, or on the initial values that the second design lacks.
 pub const INDEPENDENCE: u64 = 20_000 * MILLI;
 
 /// An instance with only single bits for ports is a cell if it has no more wires than this.

@@ -50,7 +50,7 @@ fn a_lost_initial_value_is_a_difference_only_if_an_output_can_show_it() {
         scratch.write("a.v", reference).write("b.v", second.replace("left = 0", "left"));
         scratch.equiv("a.v --against b.v --reset rst -v")
     };
-    compare(LOADED, LOADED).exits(PASS).complains("no output depends on the initial values");
+    compare(LOADED, LOADED).exits(PASS).complains("no output depends on the registers that start apart");
     compare(LOADED, &LOADED.replace("left != 0", "left > 1")).exits(FAIL);
     for shown in ["left == 16'hbeef", "length == 16'h1234 && left[3]"] {
         let design = LOADED.replace("busy && left == 0", shown);
@@ -119,22 +119,46 @@ fn the_states_behind_a_password_get_their_codes_too() {
 }
 
 #[test]
-fn an_initial_value_may_be_lost_during_a_reset_of_several_steps() {
-    let design =
-        "module top (input clk, rst, go, input [15:0] length, output reg [31:0] data, output strobe);
+fn garbage_from_a_lost_initial_value_passes_only_if_no_output_shows_it() {
+    let design = "module top (input clk, rst, go, input [15:0] length, output [31:0] y, output strobe);
         reg [15:0] left = 0;
+        reg [31:0] data;
         reg busy;
         always @(posedge clk) begin
             busy <= !rst && (busy ? left != 0 : go);
             left <= busy ? left - 16'd1 : length;
-            if (busy) data <= {data[30:0], data[31]} + left;
+            if (busy) data <= {data[30:0], data[31]} + left; else if (go) data <= 1;
         end
-        assign strobe = busy && clk;
+        assign strobe = busy && clk, y = busy ? data : 0;
     endmodule";
     let (scratch, lost) = (Scratch::new(), design.replace("left = 0", "left"));
     scratch.write("a.v", design).write("b.v", &lost).write("bug.v", lost.replace("left != 0", "left > 1"));
     scratch.equiv("a.v --against b.v --reset rst -v").exits(PASS).complains("simplified: 0 inputs");
     scratch.equiv("a.v --against bug.v --reset rst").exits(FAIL);
+    let [design, lost] = [design, &lost].map(|it| it.replace("busy ? data : 0", "data"));
+    scratch.write("a.v", design).write("b.v", lost);
+    scratch
+        .equiv("a.v --against b.v --reset rst")
+        .exits(UNKNOWN)
+        .prints("if these registers start alike")
+        .prints("left");
+}
+
+#[test]
+fn registers_that_the_reset_leaves_open_may_still_be_related() {
+    let lost = "reg r0 = 0; reg r1, r2, r3; assign y = a ^ r3 ^ b; always @(posedge clk) begin
+        r0 <= a | b & r1; r1 <= r2 ^ r0 ? (b ? r2 : r1) : r1; r2 <= ~(r0 & b); r3 <= r1; end";
+    let flushed = "reg late; reg [7:0] head, tail; assign y = head == tail; always @(posedge clk) begin
+        late <= !rst && a; if (!rst && b) head <= head + 1; tail <= rst ? head : tail + late; end";
+    let unflushed = format!(
+        "reg copy; always @(posedge clk) copy <= !rst && a; {}",
+        flushed.replace("rst ? head : tail + late", "tail + copy")
+    );
+    for bodies in [[lost, &lost.replace(" = 0", "")], [flushed, &unflushed]] {
+        let run =
+            Scratch::new().bodies("input clk, rst, a, b, output y", bodies, "--reset rst --reset-steps 2");
+        assert!([FAIL, UNKNOWN].map(Some).contains(&run.code), "{}", bodies[0]);
+    }
 }
 
 #[test]
@@ -185,15 +209,22 @@ fn a_pin_of_a_black_box_shows_a_namesake_during_the_reset() {
 
 #[test]
 fn a_copy_of_a_register_may_start_apart_from_it() {
-    let ports = "input clk, rst, we, input [7:0] d, output [7:0] y";
-    let body = "reg late; reg [7:0] r; assign y = r;
-        always @(posedge clk) begin late <= !rst && we; r <= r + (late ? d : 8'd1); end";
-    let copied = format!(
-        "reg copy; always @(posedge clk) copy <= !rst && we; {}",
-        body.replace("(late ?", "(copy && late ?")
-    );
-    Scratch::new().bodies(ports, [body, &copied], "--reset rst").exits(PASS);
-    Scratch::new().bodies(ports, [body, &copied.replace("8'd1", "8'd2")], "--reset rst").exits(FAIL);
+    let ports = "input clk, rst, we, input [31:0] d, output [31:0] y";
+    // Where random runs differ, `late` is an `x` until it is written.
+    for (condition, if_shown) in [("late", PASS), ("late && r == 32'h1badb002", UNKNOWN)] {
+        let body = format!(
+            "reg late, valid; reg [31:0] r; assign y = valid ? r : 0; always @(posedge clk) begin
+            late <= !rst && we; valid <= !rst && (valid || we); r <= we ? d : r + ({condition} ? d : 32'd1); end"
+        );
+        let copied = format!(
+            "reg copy; always @(posedge clk) copy <= !rst && we; {}",
+            body.replace("(late ", "(copy && late ")
+        );
+        Scratch::new().bodies(ports, [&body, &copied], "--reset rst -v").exits(PASS).complains("start apart");
+        Scratch::new().bodies(ports, [&body, &copied.replace("32'd1", "32'd2")], "--reset rst").exits(FAIL);
+        let shown = [&body, &copied].map(|it| it.replace("valid ? r : 0", "r"));
+        Scratch::new().bodies(ports, [&shown[0], &shown[1]], "--reset rst").exits(if_shown);
+    }
 }
 
 #[test]
