@@ -10,7 +10,7 @@ use super::logic::Logic;
 use super::miter::Miter;
 use super::partners::{Fate, Partners};
 use super::reference::gather;
-use super::unknowns::{Flags, of_result, of_word, operators, or_none};
+use super::unknowns::{Flags, of_word, or_none, spread};
 use crate::model::{Model, NodeId, Op};
 
 /// Where the first reset leaves a difference in doubt.
@@ -55,43 +55,6 @@ impl Excuses {
         });
         Self { states, pins: pins.collect() }
     }
-}
-
-/// What follows within one step from the flags of the `leaf`s: the inputs, the states, and what reads a memory.
-fn spread(
-    model: &mut Model,
-    design: &Model,
-    values: &[NodeId],
-    mut leaf: impl FnMut(&mut Model, NodeId) -> Option<NodeId>,
-) -> Flags {
-    let mut flags: Flags = vec![None; design.nodes.len()];
-    for node in design.ids().filter(|&node| !design.sort(node).is_array()) {
-        let (op, sort) = (design.op(node), design.sort(node));
-        let flagged: Vec<NodeId> = op.operands().filter_map(|it| flags[it.index()]).collect();
-        flags[node.index()] = match op {
-            Op::Input(_) | Op::State(_) => leaf(model, node),
-            _ if op.operands().any(|it| design.sort(it).is_array()) => {
-                let own = leaf(model, node);
-                let address = flagged.first().map(|&it| model.any(it));
-                let all = address.map(|any| model.repeat(any, sort.width()));
-                own.into_iter().chain(all).reduce(|a, b| model.or(a, b))
-            }
-            _ if flagged.is_empty() => None,
-            _ => {
-                Some(match operators(model, design, values, &flags, node) {
-                    // Where both arms agree, the choice does not matter.
-                    (Op::Ite(select, a, b), Op::Ite(is_open, x, y)) => {
-                        let (chosen, apart, either) =
-                            (model.ite(select, x, y), model.xor(a, b), model.or(x, y));
-                        let any = model.or(apart, either);
-                        model.ite(is_open, any, chosen)
-                    }
-                    (values, flags) => of_result(model, &values, flags, sort),
-                })
-            }
-        };
-    }
-    flags
 }
 
 /// The bits that the reference leaves open while `starting` is 1. `unknowns` are its `x`s, and `values` its nodes in `model`.

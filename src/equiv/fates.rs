@@ -165,15 +165,12 @@ pub fn settle(
         let is_read = read_with_spares(&probe, &bare, small, partners);
         let is_named =
             |bit: &Place| partners.get(*bit).fate == Fate::Named && reference.states[bit.0].init.is_none();
-        let named =
-            all.iter().zip(latches(&all)).filter(|it| is_named(it.0) && is_read.contains(&it.1.node()));
-        let named: Vec<Place> = named.map(|it| *it.0).collect();
-        let (mut looser, plain) = (partners.clone(), loops::keep_alone(&probe.circuit, &latches(&named)));
-        let plain: Vec<Place> = named.iter().zip(plain).filter(|it| it.1).map(|it| *it.0).collect();
-        plain.iter().for_each(|&bit| looser.at(reference, bit).fate = Fate::Stays);
-        let other = if plain.is_empty() { None } else { Some(judge.demote(&mut looser)?) };
-        if let Some(other) = other.filter(|other| !other.differ) {
-            (*partners, survey) = (looser, other);
+        let named: Vec<Place> = all.iter().copied().filter(is_named).collect();
+        let signals = latches(&named);
+        let plain = named.iter().zip(&signals).zip(loops::keep_alone(&probe.circuit, &signals));
+        let plain = plain.filter(|((_, signal), is_plain)| *is_plain && is_read.contains(&signal.node()));
+        if let Some(looser) = judge.loosen(partners, &Vec::from_iter(plain.map(|it| *it.0.0)))? {
+            (*partners, survey) = looser;
         }
     }
     free_what_assumptions_read(whole, partners);
@@ -220,7 +217,7 @@ fn free_what_assumptions_read(whole: &Comparison, partners: &mut Partners) {
         if is_assumed[state.node.index()] && state.init.is_none() && partners.of(index).is_some() {
             for bit in 0..reference.width(state.node) {
                 let partner = partners.at(reference, (index, bit));
-                if partner.fate == Fate::Guessed && !(partner.exists && is_shown[state.node.index()]) {
+                if partner.fate != Fate::Stays && !(partner.exists && is_shown[state.node.index()]) {
                     *partner = Partner { fate: Fate::Guessed, ..Partner::default() };
                     partners.free.insert(index);
                 }
@@ -246,6 +243,24 @@ impl Judge<'_> {
             }
         }
         if has_changed { self.survey(partners) } else { Ok(survey) }
+    }
+
+    /// `partners` in which those of the `named` bits may stay `x` that are written with both values, if random runs
+    /// show no difference then.
+    fn loosen(&self, partners: &Partners, named: &[Place]) -> Result<Option<(Partners, Survey)>> {
+        if named.is_empty() {
+            return Ok(None);
+        }
+        let (mut looser, reference) = (partners.clone(), &self.comparison.designs[0]);
+        named.iter().for_each(|&bit| looser.at(reference, bit).fate = Fate::Stays);
+        self.demote(&mut looser)?;
+        for &bit in named {
+            if looser.get(bit).fate != Fate::Stays {
+                *looser.at(reference, bit) = partners.get(bit);
+            }
+        }
+        let survey = self.survey(&looser)?;
+        Ok((!survey.differ).then_some((looser, survey)))
     }
 
     fn survey(&self, partners: &Partners) -> Result<Survey> {

@@ -18,6 +18,7 @@ pub struct Miter {
     pub stored: Vec<Option<NodeId>>,
     pub flags: Vec<Option<NodeId>>,
     pub resolved: Vec<Option<NodeId>>,
+    pub taken: Vec<Option<NodeId>>,
     pub outputs: Vec<Compared>,
     /// 1 during the first reset, and in the settling steps after it.
     pub settling: NodeId,
@@ -52,9 +53,19 @@ impl Miter {
         for mirror in mirrors {
             mirror.connect(&mut model, &stored, |state| image.flags[state]);
         }
-        let Image { values, unknowns, stored, flags, resolved } = image;
-        let mut miter =
-            Self { model, against, values, unknowns, stored, flags, resolved, outputs: Vec::new(), settling };
+        let Image { values, unknowns, stored, flags, resolved, taken } = image;
+        let mut miter = Self {
+            model,
+            against,
+            values,
+            unknowns,
+            stored,
+            flags,
+            resolved,
+            taken,
+            outputs: Vec::new(),
+            settling,
+        };
         miter.add_names(REFERENCE, reference, &miter.values.clone());
         miter.add_names(AGAINST, second, &miter.against.clone());
         for &constraint in &reference.constraints {

@@ -6,7 +6,7 @@
 //! | Take its model apart, or pair the ports of two models | `split`, `gates`, `ports`, `environment` |
 //! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
 //! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `tour`, `alignment` |
-//! | Say which of them may stay `x` | `fates`, `loops`, `tables` |
+//! | Say which of them may stay `x` | `fates`, `loops`, `tables`, `takeovers` |
 //! | Build the miter | `miter`, `reference`, `unknowns` |
 //! | Ease its proof | `starts`, `garbage`, `sums`, `addends`, `adders`, `hints`, `phases` |
 //! | Judge and explain the result | `doubts`, `excuses`, `verdict`, `divergence`, `correspondence` |
@@ -47,6 +47,7 @@ mod starts;
 mod sums;
 mod supplies;
 mod tables;
+mod takeovers;
 #[cfg(test)]
 mod tests;
 mod tour;
@@ -136,7 +137,10 @@ impl Equivalence {
         let garbage = garbage::find(comparison, partners, meter)?;
         if !lost.is_empty() || !garbage.is_empty() {
             let (comparison, mut partners) = (comparison.clone(), partners.clone());
-            garbage.iter().for_each(|&bit| partners.at(&comparison.designs[0], bit).yields = true);
+            for &bit in &garbage {
+                let partner = partners.at(&comparison.designs[0], bit);
+                (partner.yields, partner.insists) = (true, false);
+            }
             let taken = starts::Taken::new(&exact.comparison, lost, garbage, meter)?;
             let shares = shares.iter().map(|it| it.unwrap_or(0.0)).collect();
             exact.started_alike = Some((Box::new(Self::of(comparison, partners, shares)), taken));
@@ -151,6 +155,7 @@ impl Equivalence {
         let (mut small, mut shares) = (comparison.without_memories(), vec![0.0; comparison.outputs.len()]);
         if Miter::new(&comparison, &partners).unknowns.iter().any(Option::is_some) {
             shares = fates::settle(&mut comparison, &mut small, computes, &mut partners, meter)?;
+            partners.taken = takeovers::restrict(&small, &mut partners, meter)?;
         } else {
             let is_unset = |state: &crate::model::State| state.init.is_none() && state.next.is_some();
             partners.wait =
@@ -184,6 +189,11 @@ impl Equivalence {
     pub fn dont_cares(&self) -> impl Iterator<Item = (&str, f64)> {
         let outputs = self.comparison.outputs.iter().zip(&self.shares);
         outputs.filter_map(|(output, share)| Some((output.name.as_str(), (*share)?)))
+    }
+
+    /// A line for each register that may leave the reset with the second design's value for an `x`.
+    pub fn taken_over(&self) -> String {
+        self.listed(&self.partners.taken)
     }
 
     /// Whether those runs have left out large memories, and taken all that is read from them for `x`.

@@ -9,7 +9,7 @@ use super::sums::Tree;
 use super::{Comparison, Copies};
 use crate::model::{Model, NodeId, State};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A bit of a state.
 pub type Place = (usize, u32);
@@ -37,8 +37,8 @@ pub struct Partner {
     pub start: bool,
     /// Whether the bit is stored as itself, and not as its difference, since only it has an initial value.
     pub absolute: bool,
-    /// Whether a named bit has an initial value that the partner lacks. It then never takes that one's value, which
-    /// would hide the difference.
+    /// Whether the bit never takes that one's value for an `x` that is written, since that would hide a difference: it has
+    /// an initial value that the partner lacks, or [no start](super::takeovers) would give it that value.
     pub insists: bool,
     /// Whether the bit takes its value during the first reset, though it is not `x`. See [`super::starts`].
     pub yields: bool,
@@ -77,6 +77,8 @@ pub struct Partners {
     pub memories: FxHashMap<usize, usize>,
     /// The states that may start at any value, and not at a guess, since an assumption reads them.
     pub free: FxHashSet<usize>,
+    /// The states that the reset may leave with their partners' values, and not with their own.
+    pub taken: BTreeSet<usize>,
     /// By sum of the reference: the adders that the second design has for it.
     pub trees: FxHashMap<NodeId, Tree>,
 }

@@ -41,6 +41,8 @@ pub struct Image {
     pub flags: Vec<Option<NodeId>>,
     /// By state: its named bits that get one value for an `x` in this step, where others would do as well.
     pub resolved: Vec<Option<NodeId>>,
+    /// By state: the bits that do not stay `x`, and whose partners' values replace others in this step of the reset.
+    pub taken: Vec<Option<NodeId>>,
 }
 
 /// The inputs of `design` that are neither ports nor in `given`.
@@ -87,7 +89,8 @@ impl<'a> Reference<'a> {
         };
         let reached = reach(design, free.iter().copied().chain(open), stops);
         let none = vec![None; design.states.len()];
-        let image = Image { stored: none.clone(), flags: none.clone(), resolved: none, ..Image::default() };
+        let [stored, flags, resolved, taken] = std::array::repeat(none);
+        let image = Image { stored, flags, resolved, taken, ..Image::default() };
         let mut copy = Self { model, design, second, against, partners, phases, reached, image };
         let (alike, free) = (copy.alike_inputs(), free.into_iter().collect::<FxHashSet<_>>());
         let is_any = |node: &NodeId| free.contains(node) && !alike.contains_key(node);
@@ -260,6 +263,14 @@ impl<'a> Reference<'a> {
             let (written, is_start) = (self.model.and(flags[1], named), self.model.and(follows[1], settling));
             self.image.resolved[index] =
                 next.filter(|it| self.reached[it.index()]).map(|_| self.model.without(written, is_start));
+            if next.is_some_and(|it| self.reached[it.index()])
+                && partners.iter().any(|bit| bit.fate != Fate::Stays)
+            {
+                let ends = self.model.pattern(partners.iter().map(|bit| bit.fate != Fate::Stays));
+                let difference = self.model.xor(values[1], theirs[1]);
+                self.image.taken[index] =
+                    [flags[1], is_start, ends, difference].into_iter().reduce(|a, b| self.model.and(a, b));
+            }
             let yields = self.model.pattern(partners.iter().map(|bit| bit.yields));
             let starting = self.model.repeat(self.phases[0], sort.width());
             let yields = self.model.and(yields, starting);

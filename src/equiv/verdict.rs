@@ -167,7 +167,7 @@ impl Equivalence {
     }
 
     /// A line for each of the first few `states` of the reference.
-    fn listed(&self, states: &BTreeSet<usize>) -> String {
+    pub(super) fn listed(&self, states: &BTreeSet<usize>) -> String {
         let (reference, mut text) = (&self.comparison.designs[0], String::new());
         for &state in states.iter().take(MOST_LISTED) {
             let name = reference.states[state].name.clone().unwrap_or_else(|| format!("state {state}"));

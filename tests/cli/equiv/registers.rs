@@ -280,3 +280,42 @@ fn a_black_box_drives_an_output_also_where_it_has_no_definition() {
         scratch.equiv(&format!("{reference} --against bug.v --top top --blackbox box")).exits(FAIL);
     }
 }
+
+#[test]
+fn registers_with_one_unset_source_keep_what_they_have_in_common() {
+    let ports = "input clk, rst, d, input [31:0] key, output y";
+    let body = "reg old, a, b; assign y = a ^ b;
+        always @(posedge clk) begin old <= d; if (rst) begin a <= old; b <= (old); end end";
+    for reference in [body.to_owned(), body.replace("old <= d", "old <= old ^ d")] {
+        let renamed = reference.replace("old", "young");
+        Scratch::new().bodies(ports, [&reference, &renamed], "--reset rst").exits(PASS);
+        for wrong in ["!young", "young ^ key == 32'h1badb002"] {
+            let run =
+                Scratch::new().bodies(ports, [&reference, &renamed.replace("(young)", wrong)], "--reset rst");
+            assert!([FAIL, UNKNOWN].map(Some).contains(&run.code), "{reference} {wrong}");
+        }
+    }
+}
+
+#[test]
+fn a_pass_names_the_registers_that_the_reset_leaves_to_the_second_design() {
+    let ports = "input clk, rst, d, output y";
+    let body = "reg old, strap; assign y = strap; always @(posedge clk) begin old <= d; if (rst) strap <= (old); end";
+    let inverted = body
+        .replace("(old)", "!old")
+        .replace("old", "young")
+        .replace("y = strap", "y = strap | young & !young");
+    Scratch::new().bodies(ports, [body, &inverted], "--reset rst").exits(PASS).prints("values on:\n  strap");
+    Scratch::new().bodies(ports, [body, &inverted], "--reset rst --reset-steps 2").exits(FAIL);
+}
+
+#[test]
+fn a_constant_namesake_rules_out_no_input() {
+    let ports = "input clk, rst, a, d, output y";
+    let body =
+        "reg mode; always @(posedge clk) mode <= mode; always @* assume (a == mode); assign y = a ^ d;";
+    for flags in ["", "--reset rst"] {
+        Scratch::new().bodies(ports, [body, "wire mode = 0; assign y = a ^ d;"], flags).exits(PASS);
+        Scratch::new().bodies(ports, [body, "wire mode = 0; assign y = d;"], flags).exits(FAIL);
+    }
+}
