@@ -194,18 +194,19 @@ fn dont_cares(equivalence: &Equivalence) -> String {
         percent => format!("  {}: {bound}{percent:.1}%\n", printable(name)),
     };
     let lines: String = equivalence.dont_cares().filter(|it| it.1 > 0.0).map(line).collect();
+    let taken = equivalence.taken_over();
     let outputs = match equivalence.dont_cares().next() {
-        None => "No output is ever a don't-care.\n".into(),
-        Some(_) if lines.is_empty() => "In random runs, no output was a don't-care.\n".into(),
-        Some(_) => format!(
+        None if taken.is_none() => "No output is ever a don't-care.\n".into(),
+        _ if lines.is_empty() => "In random runs, no output was a don't-care.\n".into(),
+        _ => format!(
             "In random runs, so much of these outputs was a don't-care, and nothing of any other:\n{lines}"
         ),
     };
-    match equivalence.taken_over().lines().map(|line| printable(line) + "\n").collect::<String>() {
+    match taken.iter().flat_map(|it| it.lines()).map(|line| printable(line) + "\n").collect::<String>() {
         registers if registers.is_empty() => outputs,
         registers => format!(
-            "The reset writes an `x` to these registers, so they are compared from the second design's values on:\n\
-             {registers}Beyond that: {outputs}"
+            "The reference writes an `x` to these registers, so they are compared from the second design's values on:\n\
+             {registers}{outputs}"
         ),
     }
 }

@@ -39,7 +39,12 @@ impl Excuses {
             model.and(both, starting)
         };
         let states = design.states.iter().enumerate().map(|(index, state)| {
-            let (bits, next) = (partners.of(index)?, state.next.filter(|_| state.init.is_none())?);
+            let next = state.next?;
+            // One with an initial value has no partner, unless an `x` reaches it.
+            let Some(bits) = partners.of(index) else {
+                let open = open[next.index()].filter(|_| state.init.is_some())?;
+                return Some(in_reset(model, open, open));
+            };
             let named = model.pattern(bits.iter().map(|bit| bit.fate == Fate::Named));
             let open = model.and(open[next.index()]?, named);
             let unmatched = gather(model, bits, |state| unmatched[second.states[state].next?.index()]);

@@ -283,10 +283,10 @@ impl Judge<'_> {
         probe.simulate(self.meter, |values, alive| {
             for (seen, signals) in seen.iter_mut().zip(&signals) {
                 let [value, unknown] = signals.map(|signal| signal.pattern(values));
-                *seen = [seen[0] | !value & !unknown, seen[1] | value & !unknown];
+                *seen = [seen[0] | !value & !unknown & alive, seen[1] | value & !unknown & alive];
             }
             for ([open, all], output) in counts.iter_mut().zip(&miter.outputs) {
-                let lanes = probe.bits(output.counts)[0].pattern(values);
+                let lanes = probe.bits(output.counts)[0].pattern(values) & alive;
                 for unknown in probe.bits(output.unknown) {
                     *open += u64::from((unknown.pattern(values) & lanes).count_ones());
                     *all += u64::from(lanes.count_ones());

@@ -191,9 +191,9 @@ impl Equivalence {
         outputs.filter_map(|(output, share)| Some((output.name.as_str(), (*share)?)))
     }
 
-    /// A line for each register that may leave the reset with the second design's value for an `x`.
-    pub fn taken_over(&self) -> String {
-        self.listed(&self.partners.taken)
+    /// If a register can get the second design's value for an `x`: a line for each that does so in short runs.
+    pub fn taken_over(&self) -> Option<String> {
+        self.miter.taken.iter().any(Option::is_some).then(|| self.listed(&self.partners.taken))
     }
 
     /// Whether those runs have left out large memories, and taken all that is read from them for `x`.

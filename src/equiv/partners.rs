@@ -77,7 +77,7 @@ pub struct Partners {
     pub memories: FxHashMap<usize, usize>,
     /// The states that may start at any value, and not at a guess, since an assumption reads them.
     pub free: FxHashSet<usize>,
-    /// The states that the reset may leave with their partners' values, and not with their own.
+    /// The states that have been seen to take their partners' values for an `x`, where that made a difference.
     pub taken: BTreeSet<usize>,
     /// By sum of the reference: the adders that the second design has for it.
     pub trees: FxHashMap<NodeId, Tree>,

@@ -41,8 +41,10 @@ pub struct Image {
     pub flags: Vec<Option<NodeId>>,
     /// By state: its named bits that get one value for an `x` in this step, where others would do as well.
     pub resolved: Vec<Option<NodeId>>,
-    /// By state: the bits that do not stay `x`, and whose partners' values replace others in this step of the reset.
+    /// By state: the bits that take their partners' values for an `x` in this step, and are no `x` from then on.
     pub taken: Vec<Option<NodeId>>,
+    /// By state: the bits, of any fate, in which a partner's value replaces another.
+    pub changed: Vec<Option<NodeId>>,
 }
 
 /// The inputs of `design` that are neither ports nor in `given`.
@@ -89,8 +91,8 @@ impl<'a> Reference<'a> {
         };
         let reached = reach(design, free.iter().copied().chain(open), stops);
         let none = vec![None; design.states.len()];
-        let [stored, flags, resolved, taken] = std::array::repeat(none);
-        let image = Image { stored, flags, resolved, taken, ..Image::default() };
+        let [stored, flags, resolved, taken, changed] = std::array::repeat(none);
+        let image = Image { stored, flags, resolved, taken, changed, ..Image::default() };
         let mut copy = Self { model, design, second, against, partners, phases, reached, image };
         let (alike, free) = (copy.alike_inputs(), free.into_iter().collect::<FxHashSet<_>>());
         let is_any = |node: &NodeId| free.contains(node) && !alike.contains_key(node);
@@ -186,7 +188,9 @@ impl<'a> Reference<'a> {
                 shown
             }));
         }
-        self.image.values[node.index()] = self.model.join(&bits);
+        let shown = self.model.join(&bits);
+        let own = std::mem::replace(&mut self.image.values[node.index()], shown);
+        self.image.changed[state as usize] = Some(self.model.xor(own, shown));
     }
 
     fn unknown(&mut self, node: NodeId) -> NodeId {
@@ -263,13 +267,13 @@ impl<'a> Reference<'a> {
             let (written, is_start) = (self.model.and(flags[1], named), self.model.and(follows[1], settling));
             self.image.resolved[index] =
                 next.filter(|it| self.reached[it.index()]).map(|_| self.model.without(written, is_start));
-            if next.is_some_and(|it| self.reached[it.index()])
-                && partners.iter().any(|bit| bit.fate != Fate::Stays)
-            {
+            if next.is_some_and(|it| self.reached[it.index()]) {
                 let ends = self.model.pattern(partners.iter().map(|bit| bit.fate != Fate::Stays));
-                let difference = self.model.xor(values[1], theirs[1]);
-                self.image.taken[index] =
-                    [flags[1], is_start, ends, difference].into_iter().reduce(|a, b| self.model.and(a, b));
+                let (taken, apart) =
+                    (self.model.and(flags[1], follows[1]), self.model.xor(values[1], theirs[1]));
+                self.image.taken[index] = Some(self.model.and(taken, ends));
+                let changed = [self.model.and(taken, apart)].into_iter().chain(self.image.changed[index]);
+                self.image.changed[index] = changed.reduce(|a, b| self.model.or(a, b));
             }
             let yields = self.model.pattern(partners.iter().map(|bit| bit.yields));
             let starting = self.model.repeat(self.phases[0], sort.width());

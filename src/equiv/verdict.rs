@@ -102,7 +102,10 @@ impl Equivalence {
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Outcome> {
         let has_guess = self.partners.all().any(|partner| partner.fate == Fate::Guessed);
-        if !has_guess && !self.partners.wait && self.miter.resolved.iter().all(Option::is_none) {
+        if !has_guess
+            && !self.partners.wait
+            && self.miter.resolved.iter().chain([&self.miter.waived]).all(Option::is_none)
+        {
             return analysis::run(model, job, mode, stop, observe);
         }
         let doubts = LazyCell::new(|| Doubts::new(self));

@@ -46,8 +46,9 @@ pub const CERTAIN_SEARCH: u64 = 5_000 * MILLI;
 /// The registers in which the reset leaves garbage are sought in so many words of random runs, and then with this work.
 pub const RANDOM_RESETS: u64 = 16;
 pub const GARBAGE_SEARCH: u64 = 500 * MILLI;
-/// The reference alone must be able to follow so many random runs of the miter's reset.
-pub const FOLLOWED_RESETS: usize = 256;
+/// The reference alone must be able to follow so many random runs of the miter, for so many steps after the reset.
+pub const FOLLOWED_RUNS: usize = 256;
+pub const FOLLOWED_STEPS: usize = 6;
 /// The work for the proof that no output depends on those, or on the initial values that the second design lacks.
 pub const INDEPENDENCE: u64 = 20_000 * MILLI;
 

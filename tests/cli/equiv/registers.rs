@@ -319,3 +319,48 @@ fn a_constant_namesake_rules_out_no_input() {
         Scratch::new().bodies(ports, [body, "wire mode = 0; assign y = d;"], flags).exits(FAIL);
     }
 }
+
+#[test]
+fn the_values_taken_for_an_x_make_a_run_of_the_reference() {
+    let ports = "input clk, rst, we, d, output [3:0] y";
+    let counter = "reg up; reg [3:0] c; assign y = c;
+        always @(posedge clk) begin if (we) up <= d; c <= rst ? 0 : (up ? c + 1 : c - 1); end";
+    let jumping =
+        counter.replace("(up ?", "(!set ? 9 : up ?") + " reg set = 0; always @(posedge clk) set <= set | we;";
+    let held = "reg old, p, q; assign y = p ^ q; always @(posedge clk) if (rst) begin p <= old; q <= p; end else old <= d;";
+    let toggling = held.replace("q <= p;", "q <= p; old <= !old;").replace("old", "young");
+    let late = "reg old, p, q; reg [9:0] n = 0; assign y = p ^ q;
+        always @(posedge clk) if (rst) begin n <= n + 1; p <= n == 299 && old; q <= n == 299 && (old); end else old <= d;";
+    let inverted = late.replace("(old)", "!old").replace("old", "young");
+    for (bodies, steps) in [([counter, &jumping], 1), ([held, &toggling], 2), ([late, &inverted], 300)] {
+        let run = Scratch::new().bodies(ports, bodies, &format!("--reset rst --reset-steps {steps}"));
+        assert!([FAIL, UNKNOWN].map(Some).contains(&run.code), "{}", bodies[1]);
+    }
+}
+
+#[test]
+fn no_value_taken_for_an_x_breaks_an_assumption() {
+    let ports = "input clk, rst, a, input [31:0] b, output y, z";
+    let body = "reg old, p, q, m; assign y = m, z = p & q; always @* if (!rst) assume (p == q);
+        always @(posedge clk) begin old <= a; if (rst) begin p <= old; q <= (old); m <= b == 32'h1badb002; end end";
+    let second =
+        body.replace("(old)", "old ^ b == 32'h1badb002").replace("old", "young").replace("y = m", "y = 0");
+    Scratch::new().bodies(ports, [body, &second], "--reset rst").exits(FAIL);
+}
+
+#[test]
+fn a_register_that_the_assumptions_never_write_is_no_dont_care() {
+    let ports = "input clk, rst, we, d, e, output y";
+    let body = "reg s; always @(posedge clk) if (we) s <= d; assign y = s ^ e; always @* assume (!we);";
+    let run = Scratch::new().bodies(ports, [body, "assign y = 0;"], "--reset rst");
+    assert!([FAIL, UNKNOWN].map(Some).contains(&run.code));
+}
+
+#[test]
+fn a_copy_may_feed_a_register_with_an_initial_value_in_the_reset() {
+    let ports = "input clk, rst, a, output y";
+    let body = "reg s, p = 0; assign y = p ^ s; always @(posedge clk) begin s <= !rst && s ^ a; if (rst) p <= (s); end";
+    let copied =
+        format!("reg copy; always @(posedge clk) copy <= !rst && copy ^ a; {}", body.replace("(s)", "copy"));
+    Scratch::new().bodies(ports, [body, &copied], "--reset rst").exits(UNKNOWN);
+}
