@@ -38,6 +38,7 @@ pub fn run_beside(
     observe: &mut dyn FnMut(Progress),
 ) -> Result<Outcome> {
     let matched = (mode != Mode::Cover).then(|| antecedents::seen_to_match(model, job, stop));
+    matched.iter().for_each(|matched| observe(Progress::Matched(matched.clone())));
     let (start, mut seconds) = (Instant::now(), BTreeMap::new());
     let mut outcome = liveness::run(model, job, stop, &mut |progress| {
         if let Progress::Settled { property, .. } = progress {

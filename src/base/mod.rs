@@ -1,6 +1,7 @@
-//! What every stage needs: errors, counted work, random numbers and text files.
+//! What every stage needs: errors, counted work and memory, random numbers and text files.
 
 pub mod error;
+pub mod heap;
 pub mod meter;
 pub mod output;
 pub mod program;

@@ -144,12 +144,7 @@ impl Exit {
 /// Runs the command that the process's arguments name.
 pub fn command_line() -> ExitCode {
     faults::install();
-    // glibc keeps what an ended engine has freed in that thread's heap, unless the blocks have their own mappings.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it only sets a parameter of the allocator.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, crate::base::tuning::schedule::pool::MAPPED_BYTES);
-    }
+    crate::base::heap::map_large_blocks();
     let result = std::panic::catch_unwind(parse_and_run).unwrap_or_else(|_| Err(faults::panicked()));
     let exit = result.inspect_err(console::error).unwrap_or(Exit::ERROR);
     ExitCode::from(exit.0)

@@ -6,7 +6,7 @@ use crate::evidence::failure::Failure;
 use crate::evidence::outcome::{Outcome, Progress, Status};
 use crate::evidence::report::Mode;
 use crate::model::Model;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -40,6 +40,7 @@ pub struct Monitor {
     pub warnings: Vec<String>,
     selected: Vec<usize>,
     settled: BTreeMap<usize, Status>,
+    matched: BTreeSet<usize>,
     /// By engine, the steps in which the open properties hold.
     depths: BTreeMap<&'static str, usize>,
     frames: BTreeMap<usize, FrameStats>,
@@ -59,6 +60,7 @@ impl Monitor {
             warnings: Vec::new(),
             selected: Vec::new(),
             settled: BTreeMap::new(),
+            matched: BTreeSet::new(),
             depths: BTreeMap::new(),
             frames: BTreeMap::new(),
             stage: None,
@@ -85,6 +87,7 @@ impl Monitor {
                 self.announce(property, &status);
                 self.settled.insert(property, status);
             }
+            Some(News::Progress(Progress::Matched(matched))) => self.matched = matched,
             Some(News::Progress(Progress::Stage(stage))) => self.stage = Some(stage),
             Some(News::Progress(Progress::Detail(line))) => self.detail(&line),
         }
@@ -95,7 +98,9 @@ impl Monitor {
         let open = Status::Open { safe_steps: self.depths.values().copied().max().unwrap_or(0) };
         let status = |&index| (index, self.settled.get(&index).unwrap_or(&open).clone());
         let properties = self.selected.iter().map(status).collect();
-        Outcome { properties, frames: self.frames.values().copied().collect(), ..Outcome::default() }
+        let is_proved = |index: &&usize| matches!(self.settled.get(index), Some(Status::Proved { .. }));
+        let vacuous = self.matched.iter().filter(is_proved).map(|&index| (index, false)).collect();
+        Outcome { properties, vacuous, frames: self.frames.values().copied().collect(), ..Outcome::default() }
     }
 
     fn stamped(&self, line: &str) -> String {

@@ -63,6 +63,7 @@ pub enum Technique {
     Lockstep,
     Transients,
     Stages,
+    Shedding,
     /// A technique that lor does not have, and that is off anyway.
     #[value(name = "sampling", alias = "cofactors", hide = true)]
     Absent,

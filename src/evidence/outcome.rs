@@ -116,6 +116,8 @@ pub enum Progress {
         property: usize,
         status: Status,
     },
+    /// The assertions whose antecedents random runs have matched.
+    Matched(std::collections::BTreeSet<usize>),
     /// What the run is at, once the properties are behind it.
     Stage(String),
     /// A line for `-v`.

@@ -2,8 +2,8 @@
 
 use super::audit::Audit;
 use super::{Answer, Lit, Solver, Var};
-use crate::base::Meter;
 use crate::base::tuning::sat::cadical::*;
+use crate::base::{Meter, heap};
 use rustsat::solvers::{
     ControlSignal, GetInternalStats, LimitConflicts, Solve, SolveIncremental, SolverResult, Terminate,
 };
@@ -12,6 +12,10 @@ use rustsat_cadical::{CaDiCaL, ProofTracerHandle};
 
 /// The wrapper reports only misuse and a lack of memory.
 const API: &str = "CaDiCaL accepts the call";
+
+/// About what CaDiCaL allocates for a variable, and for a literal with its share of a short clause and its watches.
+const VARIABLE_BYTES: isize = 300;
+const LITERAL_BYTES: isize = 32;
 
 pub struct Cadical {
     inner: CaDiCaL<'static, 'static>,
@@ -96,9 +100,16 @@ impl Cadical {
     }
 }
 
+impl Drop for Cadical {
+    fn drop(&mut self) {
+        heap::book(-(self.vars as isize * VARIABLE_BYTES + self.added as isize * LITERAL_BYTES));
+    }
+}
+
 impl Solver for Cadical {
     fn new_var(&mut self) -> Var {
         self.vars += 1;
+        heap::book(VARIABLE_BYTES);
         Var(self.vars - 1)
     }
 
@@ -108,6 +119,7 @@ impl Solver for Cadical {
             audit.expect(clause);
         }
         self.added += clause.len() as u64;
+        heap::book(clause.len() as isize * LITERAL_BYTES);
         self.meter.tick(clause.len() as u64 * LITERAL);
         self.inner.add_clause_ref(&self.buffer[..]).expect(API);
     }

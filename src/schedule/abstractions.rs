@@ -10,7 +10,7 @@ use super::{Message, Scheduler};
 use crate::base::tuning::engine::gate_abstraction::{ADVISED, FIRST_BUDGET, LEAD, LEAD_SHARE, MANY_STEPS};
 use crate::base::tuning::schedule::events::GROWTH;
 use crate::base::tuning::schedule::grouping::MAIN_WEIGHT;
-use crate::base::{Result, Rng};
+use crate::base::{Result, Rng, heap};
 use crate::circuit::{Signal, Word, WordKind};
 use crate::cuts::Scope;
 use crate::engine::gate_abstraction::{Attempt, Design, Finding, NAME, applies};
@@ -29,6 +29,8 @@ struct Turn {
 
 pub struct Turns {
     design: Arc<Design>,
+    /// The memory that the run held before the first turn.
+    pub design_bytes: usize,
     account: usize,
     /// The work of that account when a turn last settled its goal.
     last_verdict: u64,
@@ -60,7 +62,18 @@ impl Scheduler<'_> {
         }
         let (account, (waiting, queue, running, asked)) = (self.pool.accounts.len(), Default::default());
         self.pool.accounts.push(Account { weight: MAIN_WEIGHT, ..Account::default() });
-        self.turns = Some(Turns { design, account, last_verdict: 0, waiting, queue, running, idle, asked });
+        let design_bytes = heap::held();
+        self.turns = Some(Turns {
+            design,
+            design_bytes,
+            account,
+            last_verdict: 0,
+            waiting,
+            queue,
+            running,
+            idle,
+            asked,
+        });
         let mut goals: Vec<usize> = self.positions.keys().copied().collect();
         goals.sort_unstable();
         // Hard properties stand side by side in a design, and would end the lead.
@@ -88,7 +101,8 @@ impl Scheduler<'_> {
     /// `goal` is `property`, or about its antecedent.
     fn begin_turns(&mut self, goal: usize, property: usize, given: Option<usize>, held: u64) {
         let name = &self.setup.model.properties[property].name;
-        let attempt = Attempt::new(name, !self.goals[goal].signal, given.map(|it| self.goals[it].signal));
+        let mut attempt = Attempt::new(name, !self.goals[goal].signal, given.map(|it| self.goals[it].signal));
+        attempt.shuns_assumptions = goal != property;
         self.await_turn(attempt, Turn { goal, budget: FIRST_BUDGET, given }, held);
     }
 

@@ -19,6 +19,7 @@ mod results;
 mod reuse;
 mod running;
 mod scoping;
+mod shedding;
 mod task;
 mod traces;
 
@@ -185,6 +186,7 @@ impl Scheduler<'_> {
                 break;
             }
             self.tidy();
+            self.shed();
             self.start_turns();
             if starts_tasks && self.start_next()? {
                 continue;

@@ -236,7 +236,7 @@ impl Scheduler<'_> {
         self.running.insert(number, running);
     }
 
-    fn spawn(&mut self, number: usize, running: &Running, member: Member, work: u64) -> usize {
+    pub(super) fn spawn(&mut self, number: usize, running: &Running, member: Member, work: u64) -> usize {
         let (shared, properties) = (running.shared.clone(), running.properties.clone());
         let priorities = shared.exchange.priorities.clone();
         let weigh = Box::new(move |work| member.weighted(work, &priorities));

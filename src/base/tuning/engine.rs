@@ -269,7 +269,7 @@ pub mod gate_abstraction {
 
     /// With fewer properties, or nodes, the other engines can afford their whole cones.
     pub const FEWEST_PROPERTIES: Threshold<usize> = Threshold { shipped: 8, small: 1 };
-    pub const FEWEST_NODES: Threshold<usize> = Threshold { shipped: 20_000, small: 0 };
+    pub const FEWEST_NODES: Threshold<usize> = Threshold { shipped: 10_000, small: 0 };
     /// The work that each property gets before any gets more.
     pub const FIRST_BUDGET: u64 = 100 * MILLI;
     /// The tasks start after so much work with no verdict, or after this part of the work up to the last one.
@@ -286,6 +286,8 @@ pub mod gate_abstraction {
     /// A trial counts as so far if its value is its only one in random runs, and else as 1. The assumptions lie further.
     pub const IDLE_DISTANCE: usize = 3;
     pub const ASSUMPTION_DISTANCE: usize = 8;
+    /// They count as near a failure if one of their last so many nodes is among its causes.
+    pub const ASSUMED_NODES: usize = 50;
     /// After so many models for one step, nodes go on trial that lie one further than the nearest.
     pub const MODELS_FOR_A_DISTANCE: usize = 4;
     /// One model in so many puts on trial what others like it would, such as the other bits of a word.
@@ -298,8 +300,8 @@ pub mod gate_abstraction {
     /// A deep failure is first refuted in its last few steps, unless that takes more models. The search from any state has as many.
     pub const LAST_STEPS: usize = 3;
     pub const MODELS_FOR_AN_END: usize = 16;
-    /// The search from any state gets this part of a turn. Where it succeeds, it mostly does so at once.
-    pub const LOCAL_SHARE: u64 = 10;
+    /// The search from any state gets this part of a turn. Where it fails, it mostly does so at once.
+    pub const LOCAL_SHARE: u64 = 3;
     /// The gates behind the cut wires that are searched for a way back to the kept latches.
     pub const FEEDBACK_NODES: usize = 2_000;
     /// An assertion that is open after a search of so many steps has its antecedent tried.

@@ -105,6 +105,17 @@ pub mod running {
     pub const MOST_SEEDS: usize = 3_000;
 }
 
+pub mod shedding {
+    use crate::base::tuning::Threshold;
+
+    /// The memory for the design and one core's engines at the start. With the allocator's waste it stays within 1 GiB.
+    pub const FIRST_BYTES: Threshold<usize> = Threshold { shipped: 600 << 20, small: 0 };
+    /// What a task's copy of its circuit takes for each node.
+    pub const NODE_BYTES: usize = 120;
+    /// The engines earn a byte more with so much work: about 100 MiB in a minute.
+    pub const WORK_FOR_A_BYTE: u64 = 500;
+}
+
 pub mod events {
     use crate::base::meter::MILLI;
 

@@ -36,6 +36,8 @@ pub struct Design {
     seen: Vec<[bool; 2]>,
     /// The inputs that say whether a clock ticks, where several are independent.
     ticks: Vec<Signal>,
+    /// By node: the constraints that read it through few gates.
+    assumed: FxHashMap<usize, Vec<usize>>,
     scopes: Scopes,
     library: Library,
     settings: Settings,
@@ -60,6 +62,8 @@ pub struct Attempt {
     stalls: Vec<(usize, Signal)>,
     /// The step that bounded search looks at next, unless it is the turn of induction.
     suspect: Option<usize>,
+    /// Whether assumptions come last in the search. Those about an antecedent mostly only put its match off.
+    pub shuns_assumptions: bool,
     /// Whether its last turn has ended in a search that had loaded far more than it keeps.
     pub is_astray: bool,
 }
@@ -79,6 +83,7 @@ impl Attempt {
             stalls: Vec::new(),
             suspect: Some(0),
             is_astray: false,
+            shuns_assumptions: false,
         }
     }
 
@@ -139,7 +144,8 @@ impl Design {
         let (aig, inputs, latches) = (aig.without_hashing(), inputs.clone(), latches.clone());
         let circuit =
             Circuit { aig, inputs, latches, constraints: constraints.clone(), ..Circuit::default() };
-        Self {
+        let mut design = Self {
+            assumed: FxHashMap::default(),
             circuit,
             readers,
             latches: indices,
@@ -148,7 +154,24 @@ impl Design {
             scopes,
             library: Library::default(),
             settings: settings.clone(),
+        };
+        for (index, constraint) in design.circuit.constraints.iter().enumerate() {
+            let nodes = design.nearest_sources(constraint.node());
+            meter.tick(100 * nodes.len() as u64);
+            nodes.into_iter().for_each(|node| design.assumed.entry(node).or_default().push(index));
         }
+        design
+    }
+
+    /// `root` and the first nodes behind it, but for what all the design reads, such as a reset.
+    fn nearest_sources(&self, root: usize) -> Vec<usize> {
+        let (mut nodes, mut seen, mut done) = (vec![root], FxHashSet::from_iter([root]), 0);
+        while let Some(&node) = nodes.get(done).filter(|_| nodes.len() < ASSUMED_NODES) {
+            let sources = self.sources(node).map(Signal::node);
+            nodes.extend(sources.filter(|&it| self.readers[it] < u8::MAX && seen.insert(it)));
+            done += 1;
+        }
+        nodes
     }
 
     fn latch(&self, node: usize) -> Option<&Latch> {
@@ -169,78 +192,101 @@ impl Design {
     /// Goes on with `attempt` for about `budget`.
     pub fn prove(&self, attempt: &mut Attempt, budget: u64, meter: &Meter) -> Finding {
         let deadline = meter.work() + budget;
-        let ports = &self.scopes.inputs_around(&attempt.name);
-        let begin = |attempt: &Attempt, start| Search::new(self, attempt, ports, start, meter);
         // From reset, a failure is soonest refuted by logic that has not got going yet, which is no reason that lasts.
         if attempt.may_be_local && self.settings.uses(Technique::Locality) {
-            let start = Start { step: 0, state: FxHashMap::default() };
-            let found =
-                begin(attempt, Some(start)).step(LAST_STEPS, attempt, meter.work() + budget / LOCAL_SHARE);
+            let start = Start::Anywhere(self.scopes.inputs_around(&attempt.name));
+            let mut search = Search::new(self, attempt, start, meter);
+            let found = search.step(LAST_STEPS, attempt, meter.work() + budget / LOCAL_SHARE);
             attempt.may_be_local = matches!(found, Step::Unknown);
         }
-        let (mut search, mut tried) = (begin(attempt, None), None);
+        let (mut search, mut tried) = (Search::new(self, attempt, Start::Reset, meter), None);
         attempt.is_astray = false;
         loop {
-            while let Some(step) = attempt.suspect {
-                let (kept, found) = (attempt.kept.len(), search.step(step, attempt, deadline));
-                attempt.suspect = match found {
-                    Step::Safe if step + 1 >= FIRST_STEPS => None,
-                    Step::Safe | Step::Refined => Some(step + 1),
-                    Step::Failed(trace) => return Finding::Failed(trace),
-                    Step::Unknown => {
-                        attempt.is_astray = search.is_cluttered(attempt);
-                        return Finding::Open;
-                    }
-                };
-                let refined = attempt.kept.len();
-                if refined > kept {
-                    widening::add_feedback(self, &self.subsystem(attempt), &mut attempt.kept, meter);
-                }
-                if attempt.kept.len() > refined || search.is_cluttered(attempt) {
-                    search = begin(attempt, None);
-                }
+            if let Some(finding) = self.search_suspects(&mut search, attempt, deadline, meter) {
+                return finding;
             }
             let system = self.subsystem(attempt);
-            let (found, circuit) = self.induce(&system, attempt, deadline, meter);
-            // All clocks tick at once in the search, unless that has left this failure.
-            let had_stalls = !std::mem::take(&mut attempt.stalls).is_empty();
-            if let Induction::FailsWithin(_, trace) = &found
-                && tried.replace(attempt.kept.len()) == Some(attempt.kept.len())
-            {
-                attempt.stalls = self.stalls(&system, trace);
-            }
-            if had_stalls || !attempt.stalls.is_empty() {
-                search = begin(attempt, None);
-            }
-            match found {
-                Induction::Holds(clauses) => {
+            let (steps, trace) = match self.induce(&system, attempt, deadline, meter) {
+                (Induction::Holds(clauses), circuit) => {
                     let invariant = Invariant { clauses, properties: vec![0], ..Invariant::default() };
                     return Finding::Proved(Box::new((
                         system,
                         Claim { circuit, invariant, findings: Vec::new() },
                     )));
                 }
-                Induction::FailsWithin(steps, _) if steps <= attempt.searched_steps + FIRST_STEPS => {
-                    attempt.suspect = Some(steps - 1)
+                (Induction::FailsWithin(steps, trace), _) => (steps, trace),
+                (Induction::Unknown, _) => {
+                    attempt.stalls.clear();
+                    return Finding::Open;
                 }
-                Induction::FailsWithin(steps, trace) => {
-                    let kept = attempt.kept.len();
-                    widening::add_inner_logic(self, &system, &mut attempt.kept, meter);
-                    if attempt.kept.len() == kept {
-                        let last = (steps - 1).min(LAST_STEPS);
-                        let step = steps - 1 - last;
-                        let start = Start { step, state: state_at(&system, &trace, step) };
-                        begin(attempt, Some(start)).step(last, attempt, deadline);
-                    }
-                    if attempt.kept.len() == kept {
-                        attempt.suspect = Some(steps - 1);
-                        widening::add_nearest(self, &system, &mut attempt.kept);
-                    }
-                    search = begin(attempt, None);
-                }
-                Induction::Unknown => return Finding::Open,
+            };
+            // All clocks tick at once in the search, unless that has left this failure.
+            let had_stalls = !std::mem::take(&mut attempt.stalls).is_empty();
+            if tried.replace(attempt.kept.len()) == Some(attempt.kept.len()) {
+                attempt.stalls = self.stalls(&system, &trace);
+            }
+            let is_deep = steps > attempt.searched_steps + FIRST_STEPS;
+            if !is_deep || !self.widen(&system, (steps, &trace), attempt, deadline, meter) {
+                attempt.suspect = Some(steps - 1);
+            }
+            if is_deep || had_stalls || !attempt.stalls.is_empty() {
+                search = Search::new(self, attempt, Start::Reset, meter);
             }
         }
+    }
+
+    /// Searches step by step until one needs no further gates. Gives a finding if the turn ends there.
+    fn search_suspects<'a>(
+        &'a self,
+        search: &mut Search<'a>,
+        attempt: &mut Attempt,
+        deadline: u64,
+        meter: &'a Meter,
+    ) -> Option<Finding> {
+        while let Some(step) = attempt.suspect {
+            let (kept, found) = (attempt.kept.len(), search.step(step, attempt, deadline));
+            attempt.suspect = match found {
+                Step::Safe if step + 1 >= FIRST_STEPS => None,
+                Step::Safe | Step::Refined => Some(step + 1),
+                Step::Failed(trace) => return Some(Finding::Failed(trace)),
+                Step::Unknown => {
+                    attempt.is_astray = search.is_cluttered(attempt);
+                    return Some(Finding::Open);
+                }
+            };
+            let refined = attempt.kept.len();
+            if refined > kept {
+                widening::add_feedback(self, &self.subsystem(attempt), &mut attempt.kept, meter);
+            }
+            if attempt.kept.len() > refined || search.is_cluttered(attempt) {
+                *search = Search::new(self, attempt, Start::Reset, meter);
+            }
+        }
+        None
+    }
+
+    /// Keeps more nodes after a deep `failure` of `system`, which is its steps and its run. Says whether they have a reason.
+    fn widen(
+        &self,
+        system: &Subsystem,
+        failure: (usize, &BitTrace),
+        attempt: &mut Attempt,
+        deadline: u64,
+        meter: &Meter,
+    ) -> bool {
+        let ((steps, trace), kept) = (failure, attempt.kept.len());
+        widening::add_inner_logic(self, system, &mut attempt.kept, meter);
+        if attempt.kept.len() == kept {
+            let last = (steps - 1).min(LAST_STEPS);
+            let first = steps - 1 - last;
+            let start = Start::Late(first, state_at(system, trace, first));
+            Search::new(self, attempt, start, meter).step(last, attempt, deadline);
+        }
+        let has_reason = attempt.kept.len() > kept;
+        if !has_reason {
+            widening::add_nearest(self, system, &mut attempt.kept);
+        }
+        has_reason
     }
 
     /// The clocks that stand still in `trace`, a run of `system`, each with its step.

@@ -7,10 +7,10 @@
 #[cfg(test)]
 mod tests;
 
-use crate::base::Meter;
 use crate::base::meter::{Stop, until_stopped};
 use crate::base::tuning::Scale;
 use crate::base::tuning::schedule::pool::*;
+use crate::base::{Meter, heap};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -75,13 +75,16 @@ struct Worker<M> {
     rank: Rank,
     /// The count of its meter when it was last heard.
     count: u64,
+    /// The memory that it held then.
+    bytes: usize,
     /// For this much work it has the weight `EARNED_WEIGHT` within its task.
     earned: u64,
     stop: Stop,
     state: State<M>,
 }
 
-type Mail<M> = (usize, u64, Note<M>);
+/// A worker's number, the count of its meter, its bytes, and its news.
+type Mail<M> = (usize, u64, usize, Note<M>);
 
 pub struct Pool<M> {
     pub accounts: Vec<Account>,
@@ -119,7 +122,7 @@ impl<M: Send + 'static> Pool<M> {
         self.added += 1;
         self.workers.insert(
             self.added,
-            Worker { rank, count: 0, earned: 0, stop: self.stop.child(), state: State::New(job) },
+            Worker { rank, count: 0, bytes: 0, earned: 0, stop: self.stop.child(), state: State::New(job) },
         );
         self.added
     }
@@ -164,6 +167,15 @@ impl<M: Send + 'static> Pool<M> {
         self.workers.entry(worker).and_modify(|worker| worker.earned += work);
     }
 
+    /// The memory that `worker` holds.
+    pub fn bytes(&self, worker: usize) -> usize {
+        self.workers.get(&worker).map_or(0, |worker| worker.bytes)
+    }
+
+    pub fn all_bytes(&self) -> usize {
+        self.workers.values().map(|worker| worker.bytes).sum()
+    }
+
     pub fn work(&self, task: usize) -> u64 {
         self.task_work.get(&task).copied().unwrap_or(0)
     }
@@ -185,10 +197,11 @@ impl<M: Send + 'static> Pool<M> {
         }
         self.fill_cores();
         while !self.workers.is_empty() {
-            let (id, count, note) = self.mail.1.recv().ok()?;
+            let (id, count, bytes, note) = self.mail.1.recv().ok()?;
             let Some(worker) = self.workers.get_mut(&id) else { continue };
             let (work, task) = (count - std::mem::replace(&mut worker.count, count), worker.rank.task);
             worker.rank.work += work;
+            worker.bytes = bytes;
             self.accounts[worker.rank.account].work += work;
             *self.task_work.entry(task).or_default() += work;
             *self.spent.entry(worker.rank.title).or_default() += work;
@@ -258,7 +271,7 @@ impl<M: Send + 'static> Pool<M> {
                 },
                 |_| Note::Ended,
             );
-            let _ = line.mail.send((id, meter.work(), last));
+            let _ = line.mail.send((id, meter.work(), 0, last));
         };
         self.threads.retain(|thread| !thread.is_finished());
         self.threads.push(std::thread::spawn(work));
@@ -285,11 +298,14 @@ struct Line<M> {
 impl<M> Line<M> {
     /// Waits for leave to go on. Both calls fail only once the worker is cancelled.
     fn ask(&self, count: u64, note: Note<M>) {
-        let _ = self.mail.send((self.id, count, note));
+        let held = heap::held();
+        let _ = self.mail.send((self.id, count, held, note));
         self.turns
             .lock()
             .ok()
             .and_then(|turns| turns.recv().ok())
             .inspect(|&until| self.until.store(until, Relaxed));
+        // What the channels allocate depends on the timing.
+        heap::book(held as isize - heap::held() as isize);
     }
 }

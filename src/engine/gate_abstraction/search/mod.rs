@@ -3,14 +3,15 @@
 //! A node that is not loaded is free. One that is on trial has its clauses behind a switch, and the solver's core says
 //! which switches were needed.
 
+mod causes;
+
 use super::{Attempt, Design};
 use crate::base::Meter;
 use crate::base::tuning::engine::gate_abstraction::*;
 use crate::circuit::{BitTrace, Signal};
 use crate::sat::{Answer, Lit, Solver};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
 /// A step, and a node.
 type Place = (usize, usize);
@@ -30,18 +31,19 @@ enum Trial {
     Constraint(Signal),
 }
 
-/// Where a search begins late in a failing run: the step of that, and by latch its value. Other latches are free.
-pub struct Start {
-    pub step: usize,
-    pub state: FxHashMap<usize, bool>,
+/// Where a search begins.
+pub enum Start {
+    Reset,
+    /// In any state. It leaves these nodes free: the inputs of the instances around the property.
+    Anywhere(FxHashSet<usize>),
+    /// Late in a failing run: at this step of it, and by latch with this value. Other latches are free.
+    Late(usize, FxHashMap<usize, bool>),
 }
 
 pub struct Search<'a> {
     design: &'a Design,
     bad: Signal,
-    /// The inputs of the instances around the property. A search from any state leaves them free.
-    ports: &'a FxHashSet<usize>,
-    start: Option<Start>,
+    start: Start,
     solver: Box<dyn Solver>,
     truth: Lit,
     /// By step, and node.
@@ -51,6 +53,8 @@ pub struct Search<'a> {
     trials: Vec<(Lit, Trial)>,
     /// By constraint of the design: its switch.
     constraints: Vec<Lit>,
+    /// Those that the design has broken in a run that fails otherwise.
+    broken: FxHashSet<usize>,
     /// The places that have a variable, and still lack the clauses of their trial.
     unconnected: Vec<Place>,
     /// Free nodes, each with a literal that gives it its usual value at one step. They are assumed while that leaves a failure.
@@ -60,13 +64,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(
-        design: &'a Design,
-        attempt: &Attempt,
-        ports: &'a FxHashSet<usize>,
-        start: Option<Start>,
-        meter: &'a Meter,
-    ) -> Self {
+    pub fn new(design: &'a Design, attempt: &Attempt, start: Start, meter: &'a Meter) -> Self {
         let mut solver = design.settings.backend.short(meter);
         let (truth, mut trials) = (solver.new_var().lit(), Vec::new());
         solver.add_clause(&[truth]);
@@ -79,11 +77,10 @@ impl<'a> Search<'a> {
         };
         let constraints = design.circuit.constraints.iter().map(switch).collect();
         let switches = attempt.kept.iter().map(|&node| (node, truth)).collect();
-        let (lits, unconnected, usual, unusual) = Default::default();
-        Self {
+        let (lits, unconnected, usual, unusual, broken) = Default::default();
+        let mut search = Self {
             design,
             bad: attempt.bad,
-            ports,
             start,
             solver,
             truth,
@@ -91,11 +88,15 @@ impl<'a> Search<'a> {
             switches,
             trials,
             constraints,
+            broken,
             unconnected,
             usual,
             unusual,
             meter,
-        }
+        };
+        // No failure rests on the last gates of what is given, since the property does not read them.
+        attempt.given.iter().for_each(|given| search.try_from(given.node()));
+        search
     }
 
     /// Whether most of what it has loaded is on trial, and only slows the solver down.
@@ -105,13 +106,13 @@ impl<'a> Search<'a> {
 
     /// Whether it starts in any state.
     fn is_inductive(&self) -> bool {
-        self.start.as_ref().is_some_and(|start| start.state.is_empty())
+        matches!(self.start, Start::Anywhere(_))
     }
 
     /// Looks for a failure at step `last`.
     pub fn step(&mut self, last: usize, attempt: &mut Attempt, deadline: u64) -> Step {
         while self.lits.len() <= last {
-            let step = self.lits.len() + self.start.as_ref().map_or(0, |start| start.step);
+            let step = self.lits.len() + if let Start::Late(first, _) = self.start { first } else { 0 };
             let tick = |&tick: &Signal| (tick.node(), self.truth ^ attempt.stalls.contains(&(step, tick)));
             self.lits.push(self.design.ticks.iter().map(tick).chain([(0, !self.truth)]).collect());
             for (index, &constraint) in self.design.circuit.constraints.iter().enumerate() {
@@ -147,15 +148,20 @@ impl<'a> Search<'a> {
                 }
                 Answer::Unknown => return Step::Unknown,
                 Answer::Sat if !has_failed => has_failed = true,
-                Answer::Sat if self.start.is_some() && !is_inductive && models == MODELS_FOR_AN_END => {
+                Answer::Sat if matches!(self.start, Start::Late(..)) && models == MODELS_FOR_AN_END => {
                     return Step::Unknown;
                 }
                 Answer::Sat => {
                     models += 1;
-                    match &self.free_causes(last, models)[..] {
-                        [] => return Step::Failed(self.trace(last)),
-                        causes => causes.iter().for_each(|&node| self.try_from(node)),
+                    let mut causes = self.free_causes(last, models, attempt);
+                    // Playing the run is much less work than finding the causes of all constraints.
+                    if causes.is_empty() && self.note_broken(last) {
+                        causes = self.free_causes(last, models, attempt);
                     }
+                    if causes.is_empty() {
+                        return Step::Failed(self.trace(last));
+                    }
+                    causes.into_iter().for_each(|node| self.try_from(node));
                 }
             }
             switches = self.trials.iter().map(|trial| trial.0).collect();
@@ -169,7 +175,8 @@ impl<'a> Search<'a> {
         }
         self.keep(switches.iter().copied().collect(), attempt);
         self.solver.add_clause(&[!bad]);
-        attempt.searched_steps += usize::from(last == attempt.searched_steps && self.start.is_none());
+        attempt.searched_steps +=
+            usize::from(last == attempt.searched_steps && matches!(self.start, Start::Reset));
         if self.design.ticks.is_empty() {
             attempt.safe_steps = attempt.safe_steps.max(attempt.searched_steps);
         }
@@ -233,7 +240,11 @@ impl<'a> Search<'a> {
     /// The literals whose conjunction is at `place`, unless that is a latch that starts at any value.
     fn operands(&mut self, place @ (step, node): Place) -> Option<[Lit; 2]> {
         if let Some(latch) = self.design.latch(node).filter(|_| step == 0) {
-            let init = self.start.as_ref().map_or(latch.init, |start| start.state.get(&node).copied());
+            let init = match &self.start {
+                Start::Reset => latch.init,
+                Start::Anywhere(_) => None,
+                Start::Late(_, state) => state.get(&node).copied(),
+            };
             return init.map(|init| [self.truth ^ !init, self.truth]);
         }
         let mut operands = [self.truth; 2];
@@ -293,58 +304,18 @@ impl<'a> Search<'a> {
         self.solver.value(self.loaded(step, signal)?)
     }
 
-    /// Nodes that are not loaded, on whose values in the solver's model the failure at step `last` rests.
-    ///
-    /// What refutes a failure is mostly near, and is no signal at the one value that it has in random runs. So they are
-    /// those behind the fewest trials, where such a signal counts more. The more `models` there were, the further it looks.
-    fn free_causes(&self, last: usize, models: usize) -> Vec<usize> {
-        let (slack, is_broad) =
-            (models / MODELS_FOR_A_DISTANCE, (models + 1).is_multiple_of(MODELS_FOR_ALL_CAUSES));
-        // Each comes with its distance, and the switch of its reader.
-        let mut pending = BinaryHeap::from([(Reverse(0), self.truth, (last, self.bad))]);
-        for (&constraint, &switch) in self.design.circuit.constraints.iter().zip(&self.constraints) {
-            let distance = if switch == self.truth { 0 } else { ASSUMPTION_DISTANCE };
-            pending.extend((0..=last).map(|step| (Reverse(distance), switch, (step, constraint))));
+    /// Plays the solver's model on the design, if it starts at the reset. Says whether that breaks further constraints.
+    fn note_broken(&mut self, last: usize) -> bool {
+        let (circuit, count) = (&self.design.circuit, self.broken.len());
+        if matches!(self.start, Start::Reset) && count < circuit.constraints.len() {
+            circuit.play(&self.trace(last), |values| {
+                let is_broken = |index: &usize| circuit.constraints[*index].pattern(values) & 1 == 0;
+                self.broken.extend((0..circuit.constraints.len()).filter(is_broken));
+                self.meter.tick(2 * values.len() as u64);
+                true
+            });
         }
-        let (mut seen, mut causes, mut limit) = (FxHashSet::default(), Vec::new(), usize::MAX);
-        while let Some((Reverse(distance), reader, (step, signal))) =
-            pending.pop().filter(|it| it.0.0 <= limit)
-        {
-            let place @ (_, node) = (step, signal.node());
-            let is_fixed = self.loaded(step, signal).is_some_and(|lit| lit.var() == self.truth.var());
-            let Some(is_true) =
-                self.value(step, signal.positive()).filter(|_| !is_fixed && seen.insert(place))
-            else {
-                continue;
-            };
-            let switch = self.switches.get(&node).copied();
-            let distance = match self.design.usual_value(node) {
-                _ if switch == Some(self.truth) || switch == Some(reader) => distance,
-                Some(usual) if usual == is_true => distance + IDLE_DISTANCE,
-                _ => distance + 1,
-            };
-            // What all the design reads, such as a reset, is no input of the instance's own.
-            if self.is_inductive() && self.ports.contains(&node) && self.design.readers[node] < u8::MAX {
-                continue;
-            }
-            let Some(switch) = switch else {
-                if self.design.sources(node).next().is_some() {
-                    causes.push((distance, node));
-                    limit = limit.min(distance + slack);
-                }
-                continue;
-            };
-            let cost = |&(step, source): &(usize, Signal)| match source.node() {
-                node if seen.contains(&(step, node)) || self.design.sources(node).next().is_none() => 0,
-                node => self.switches.get(&node).map_or(3, |&switch| 1 + u8::from(switch != self.truth)),
-            };
-            let reason =
-                self.sources(place).filter(|it| self.value(it.0, it.1) == Some(false)).min_by_key(cost);
-            let sources = self.sources(place).filter(|&source| is_true || is_broad || Some(source) == reason);
-            pending.extend(sources.map(|source| (Reverse(distance), switch, source)));
-        }
-        self.meter.tick(150 * seen.len() as u64);
-        causes.into_iter().filter(|cause| cause.0 <= limit).map(|cause| cause.1).collect()
+        self.broken.len() > count
     }
 
     fn trace(&self, last: usize) -> BitTrace {
