@@ -2,7 +2,7 @@
 //! the one value that a named register has got for an `x`, nor one with an [excuse](super::excuses).
 //!
 //! It has the inputs and the states of the other, and more states with flags for what is in doubt. So both have the
-//! same traces, but for those that break an assumption which the other has waived.
+//! same traces, but for those that break an assumption which the other lets pass.
 
 use super::Equivalence;
 use super::excuses::Excuses;
@@ -24,11 +24,7 @@ pub struct Doubts {
 impl Doubts {
     pub fn new(Equivalence { comparison, partners, miter, .. }: &Equivalence) -> Self {
         let (design, mut model) = (&comparison.designs[0], miter.model.clone());
-        for constraint in design.constraints.iter().filter(|_| miter.waived.is_some()) {
-            let (holds, unknown) = (miter.values[constraint.index()], miter.unknowns[constraint.index()]);
-            let may_hold = unknown.map_or(holds, |unknown| model.or(holds, unknown));
-            model.constraints.push(may_hold);
-        }
+        model.constraints.extend(design.constraints.iter().map(|it| miter.values[it.index()]));
         let excuses = Excuses::add(&mut model, comparison, partners, miter);
         let has_guess = |state: usize| {
             partners.of(state).is_some_and(|it| it.iter().any(|bit| bit.fate == Fate::Guessed))

@@ -9,7 +9,7 @@ use super::partners::{Fate, Partner, Partners, Place};
 use super::probe::Probe;
 use super::recoding::Recodings;
 use super::unknowns::reach;
-use super::{Comparison, alignment, loops, tables};
+use super::{Comparison, alignment, assumptions, loops, tables};
 use crate::base::{Meter, Result};
 use crate::circuit::Signal;
 use crate::cuts::distinct;
@@ -173,7 +173,7 @@ pub fn settle(
             (*partners, survey) = looser;
         }
     }
-    free_what_assumptions_read(whole, partners);
+    assumptions::free_registers(whole, partners);
     Ok(survey.shares)
 }
 
@@ -205,25 +205,6 @@ fn read_with_spares(
         roots.extend(bits.iter().zip(ours).filter(|it| reads(it.0)).filter_map(|it| next(*it.1)));
     }
     circuit.aig.cone(roots).into_iter().collect()
-}
-
-/// A guess at how a register starts must not rule out inputs that another start allows.
-fn free_what_assumptions_read(whole: &Comparison, partners: &mut Partners) {
-    let reference = &whole.designs[0];
-    let is_assumed = reference.influence(reference.constraints.iter().copied());
-    let is_shown =
-        reference.influence(whole.outputs.iter().flat_map(|output| output.parts[0].iter().copied()));
-    for (index, state) in reference.states.iter().enumerate() {
-        if is_assumed[state.node.index()] && state.init.is_none() && partners.of(index).is_some() {
-            for bit in 0..reference.width(state.node) {
-                let partner = partners.at(reference, (index, bit));
-                if partner.fate != Fate::Stays && !(partner.exists && is_shown[state.node.index()]) {
-                    *partner = Partner { fate: Fate::Guessed, ..Partner::default() };
-                    partners.free.insert(index);
-                }
-            }
-        }
-    }
 }
 
 impl Judge<'_> {

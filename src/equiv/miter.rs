@@ -3,7 +3,7 @@
 use super::logic::Logic;
 use super::partners::Partners;
 use super::reference::{Image, Reference};
-use super::{AGAINST, Comparison, REFERENCE};
+use super::{AGAINST, Comparison, REFERENCE, assumptions};
 use crate::model::{Direction, Instance, Model, NodeId, Op, Property, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,8 +20,8 @@ pub struct Miter {
     pub resolved: Vec<Option<NodeId>>,
     pub taken: Vec<Option<NodeId>>,
     pub changed: Vec<Option<NodeId>>,
-    /// 1 once a partner's value has replaced one that the assumptions may read. They rule out no run from then on.
-    pub waived: Option<NodeId>,
+    /// Whether the assumptions rule out fewer runs than they do by their values. See [`assumptions`].
+    pub is_lenient: bool,
     pub outputs: Vec<Compared>,
     /// 1 during the first reset, and in the settling steps after it.
     pub settling: NodeId,
@@ -56,8 +56,8 @@ impl Miter {
         for mirror in mirrors {
             mirror.connect(&mut model, &stored, |state| image.flags[state]);
         }
-        let Image { values, unknowns, stored, flags, resolved, taken, changed } = image;
-        let waived = waiver(&mut model, reference, &changed);
+        let is_lenient = assumptions::add(&mut model, comparison, partners, &image);
+        let Image { values, unknowns, stored, flags, resolved, taken, changed, .. } = image;
         let mut miter = Self {
             model,
             against,
@@ -68,17 +68,12 @@ impl Miter {
             resolved,
             taken,
             changed,
-            waived,
+            is_lenient,
             outputs: Vec::new(),
             settling,
         };
         miter.add_names(REFERENCE, reference, &miter.values.clone());
         miter.add_names(AGAINST, second, &miter.against.clone());
-        for &constraint in &reference.constraints {
-            let (holds, unknown) = (miter.values[constraint.index()], miter.unknowns[constraint.index()]);
-            let may_hold = unknown.into_iter().chain(waived).fold(holds, |a, b| miter.model.or(a, b));
-            miter.model.constraints.push(may_hold);
-        }
         let counts = [environment.counts(&mut miter.model, *latency), miter.model.filled(1, true)];
         for output in outputs {
             miter.compare(&output.name, &output.parts, counts[usize::from(output.is_pin)]);
@@ -141,20 +136,6 @@ impl Miter {
             |it: &crate::model::Declaration| crate::model::Declaration { path: path(&it.path), ..it.clone() };
         self.model.declarations.extend(design.declarations.iter().map(declared));
     }
-}
-
-/// See [`Miter::waived`].
-fn waiver(model: &mut Model, reference: &Model, changed: &[Option<NodeId>]) -> Option<NodeId> {
-    let is_assumed = reference.influence(reference.constraints.iter().copied());
-    let words = reference.states.iter().zip(changed).filter(|it| is_assumed[it.0.node.index()]);
-    let words: Vec<NodeId> = words.filter_map(|it| *it.1).collect();
-    (!words.is_empty()).then(|| {
-        let (all, zero) = (model.join(&words), model.filled(1, false));
-        let (now, before) = (model.any(all), model.add_state(model.sort(zero), None));
-        let ever = model.or(before, now);
-        model.connect(before, Some(zero), Some(ever));
-        before
-    })
 }
 
 /// By input of the design on a `side`: its signal in `model`, a copy of the environment.

@@ -7,7 +7,7 @@
 //! | Make registers of the memories | `memories`, `writes`, `cells`, `mirrors` |
 //! | Give the reference's registers partners | `partners`, `namesakes`, `agreement`, `recoding`, `tour`, `alignment` |
 //! | Say which of them may stay `x` | `fates`, `loops`, `tables`, `takeovers` |
-//! | Build the miter | `miter`, `reference`, `unknowns` |
+//! | Build the miter | `miter`, `reference`, `unknowns`, `assumptions` |
 //! | Ease its proof | `starts`, `garbage`, `sums`, `addends`, `adders`, `hints`, `phases` |
 //! | Judge and explain the result | `doubts`, `excuses`, `verdict`, `divergence`, `correspondence` |
 
@@ -15,6 +15,7 @@ mod addends;
 mod adders;
 mod agreement;
 mod alignment;
+mod assumptions;
 mod boxes;
 mod cells;
 mod correspondence;

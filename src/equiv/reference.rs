@@ -41,7 +41,8 @@ pub struct Image {
     pub flags: Vec<Option<NodeId>>,
     /// By state: its named bits that get one value for an `x` in this step, where others would do as well.
     pub resolved: Vec<Option<NodeId>>,
-    /// By state: the bits that take their partners' values for an `x` in this step, and are no `x` from then on.
+    /// By state: the bits that get one value for an `x` in this step, and those of them that get their partners'.
+    pub fixed: Vec<Option<NodeId>>,
     pub taken: Vec<Option<NodeId>>,
     /// By state: the bits, of any fate, in which a partner's value replaces another.
     pub changed: Vec<Option<NodeId>>,
@@ -91,8 +92,8 @@ impl<'a> Reference<'a> {
         };
         let reached = reach(design, free.iter().copied().chain(open), stops);
         let none = vec![None; design.states.len()];
-        let [stored, flags, resolved, taken, changed] = std::array::repeat(none);
-        let image = Image { stored, flags, resolved, taken, changed, ..Image::default() };
+        let [stored, flags, resolved, fixed, taken, changed] = std::array::repeat(none);
+        let image = Image { stored, flags, resolved, fixed, taken, changed, ..Image::default() };
         let mut copy = Self { model, design, second, against, partners, phases, reached, image };
         let (alike, free) = (copy.alike_inputs(), free.into_iter().collect::<FxHashSet<_>>());
         let is_any = |node: &NodeId| free.contains(node) && !alike.contains_key(node);
@@ -210,6 +211,9 @@ impl<'a> Reference<'a> {
                     return flags;
                 }
                 let stays = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Stays));
+                if self.partners.free.contains(&(state as usize)) {
+                    return self.model.and(flags, stays);
+                }
                 let guessed = self.model.pattern(partners.iter().map(|bit| bit.fate == Fate::Guessed));
                 let [starting, mut settling] = self.phases;
                 if let Some(legal) = self.partners.recoded.get(&(state as usize)).and_then(|it| it.legal) {
@@ -245,6 +249,7 @@ impl<'a> Reference<'a> {
             // Only a definite memory gets here with an `x` in its next state.
             let is_written = next.is_some_and(|next| self.reached[next.index()]);
             self.image.resolved[index] = is_written.then(|| self.model.filled(sort.width(), true));
+            self.image.fixed[index] = is_written.then(|| self.model.filled(1, true));
             return self.model.connect(stored, Some(values[0]), Some(values[1]));
         }
         let mut flags = [
@@ -271,6 +276,7 @@ impl<'a> Reference<'a> {
                 let ends = self.model.pattern(partners.iter().map(|bit| bit.fate != Fate::Stays));
                 let (taken, apart) =
                     (self.model.and(flags[1], follows[1]), self.model.xor(values[1], theirs[1]));
+                self.image.fixed[index] = Some(self.model.and(flags[1], ends));
                 self.image.taken[index] = Some(self.model.and(taken, ends));
                 let changed = [self.model.and(taken, apart)].into_iter().chain(self.image.changed[index]);
                 self.image.changed[index] = changed.reduce(|a, b| self.model.or(a, b));

@@ -104,7 +104,8 @@ impl Equivalence {
         let has_guess = self.partners.all().any(|partner| partner.fate == Fate::Guessed);
         if !has_guess
             && !self.partners.wait
-            && self.miter.resolved.iter().chain([&self.miter.waived]).all(Option::is_none)
+            && !self.miter.is_lenient
+            && self.miter.resolved.iter().all(Option::is_none)
         {
             return analysis::run(model, job, mode, stop, observe);
         }
@@ -160,7 +161,14 @@ impl Equivalence {
                 states.extend(signals.iter().filter(matters).map(|it| it.0));
             }
         }
-        let kind = found.iter().position(|states| !states.is_empty()).unwrap_or(found.len() - 1);
+        let kind = found.iter().position(|states| !states.is_empty());
+        let Some(kind) = kind.or((!self.miter.is_lenient).then_some(found.len() - 1)) else {
+            return Ok(format!(
+                "`{}` differs in a run that an assumption may rule out, but that reads an `x`, or a register that only \
+                 the second design initialises.\nReset or initialise what the assumptions read.",
+                output.name
+            ));
+        };
         let (states, (cause, remedy)) = (&found[kind], CAUSES[kind]);
         Ok(format!(
             "`{}` is not compared in full: it depends on {cause}.\n{}{remedy}",

@@ -14,7 +14,7 @@ impl Scheduler<'_> {
         let design = self.turns.as_ref().filter(|_| self.uses(Technique::Shedding))?.design_bytes;
         let copies: usize =
             self.running.values().map(|it| NODE_BYTES * it.shared.system.circuit.aig.size()).sum();
-        let first = FIRST_BYTES.get().saturating_sub(design + copies).max(design / 2);
+        let first = FIRST_BYTES.get().saturating_sub(design + copies).max(design / DESIGN_SHARE.get());
         Some(first * self.setup.settings.threads() + (self.pool.all_work() / WORK_FOR_A_BYTE) as usize)
     }
 

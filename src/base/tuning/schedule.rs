@@ -110,6 +110,8 @@ pub mod shedding {
 
     /// The memory for the design and one core's engines at the start. With the allocator's waste it stays within 1 GiB.
     pub const FIRST_BYTES: Threshold<usize> = Threshold { shipped: 600 << 20, small: 0 };
+    /// In a larger design the engines get this part of what it holds.
+    pub const DESIGN_SHARE: Threshold<usize> = Threshold { shipped: 2, small: usize::MAX };
     /// What a task's copy of its circuit takes for each node.
     pub const NODE_BYTES: usize = 120;
     /// The engines earn a byte more with so much work: about 100 MiB in a minute.

@@ -364,3 +364,38 @@ fn a_copy_may_feed_a_register_with_an_initial_value_in_the_reset() {
         format!("reg copy; always @(posedge clk) copy <= !rst && copy ^ a; {}", body.replace("(s)", "copy"));
     Scratch::new().bodies(ports, [body, &copied], "--reset rst").exits(UNKNOWN);
 }
+
+#[test]
+fn no_value_chosen_for_an_x_makes_an_assumption_stronger() {
+    let ports = "input clk, rst, a, b, c, output y, z";
+    let pairs = [
+        [
+            "reg r; always @(posedge clk) r <= rst ? 0 : a ? 'x : r; always @* assume (rst || r || !c); assign z = r;",
+            "reg r; always @(posedge clk) r <= rst ? 0 : r; assign z = r;",
+        ],
+        [
+            "reg r; always @(posedge clk) r <= r & a; always @* assume (r || !c); assign z = r;",
+            "assign z = 0;",
+        ],
+        [
+            "reg r; always @(posedge clk) r <= r & a; always @* assume (r || !c); assign z = r;",
+            "reg r = 0; always @(posedge clk) r <= r & a; assign z = r;",
+        ],
+        [
+            "reg r, s; always @(posedge clk) {r, s} <= {r ^ a, s ^ a}; always @* assume (r != s || !c); assign z = b ? r : s;",
+            "reg q; always @(posedge clk) q <= q ^ a; assign z = q;",
+        ],
+    ];
+    for ([reference, second], flags) in pairs.into_iter().flat_map(|it| [(it, ""), (it, "--reset rst")]) {
+        let bodies = [format!("{reference} assign y = c && !rst;"), format!("{second} assign y = 0;")];
+        let run = Scratch::new().bodies(ports, [&bodies[0], &bodies[1]], flags);
+        assert!([FAIL, UNKNOWN].map(Some).contains(&run.code), "{second} {flags}");
+    }
+}
+
+#[test]
+fn an_assumption_on_a_free_constant_holds_in_the_reset() {
+    let ports = "input clk, rst, a, output y";
+    let body = "(* anyconst *) reg mode; always @* assume (a == mode); reg r; always @(posedge clk) r <= a; assign y = r;";
+    Scratch::new().bodies(ports, [body, "assign y = a;"], "--reset rst").exits(PASS);
+}
