@@ -66,6 +66,8 @@ pub const GATE_QUERY: u64 = 10 * MILLI;
 pub const LATCH_QUERY: u64 = 300 * MILLI;
 /// Hard gates come in hundreds, as in a multiplier, so after a few of them a gate has only this.
 pub const LEAST_GATE_QUERY: u64 = MILLI / 2;
+/// In a miter of fewer nodes, no round takes a constant on trust or puts off exhaustion. A larger one has thousands of constants.
+pub const DISTRUSTED_NODES: usize = 100_000;
 /// A round begins again once so many models have rested on merges that it has refuted since.
 pub const MOST_STALE_MODELS: usize = 8;
 /// The graph of copies is begun afresh once refuted merges have made it this many times too large.

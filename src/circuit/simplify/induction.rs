@@ -75,6 +75,10 @@ impl<'a> Induction<'a, '_> {
         self.refine(0, depth).and_then(|()| self.refine(depth, depth + 1)).is_some()
     }
 
+    fn is_small_miter(&self) -> bool {
+        self.exhausts && self.runs.circuit.aig.size() < DISTRUSTED_NODES
+    }
+
     /// Makes rounds until the equalities of the first `assumed` steps imply those of the others.
     fn refine(&mut self, assumed: usize, steps: usize) -> Option<()> {
         let (circuit, meter) = (self.runs.circuit, self.meter);
@@ -115,7 +119,7 @@ impl<'a> Induction<'a, '_> {
                 }
             }
             let postponed = std::mem::take(&mut case.postponed);
-            if self.candidates.moves() == case.moves {
+            if self.candidates.moves() == case.moves && (!case.trusts || self.is_small_miter()) {
                 self.exhaust(&mut case, postponed);
             }
             let has_refined = self.candidates.moves() > case.moves;
@@ -175,7 +179,7 @@ impl<'a> Induction<'a, '_> {
             return Some(true);
         };
         // The high bits of a counter stop being constant one by one. On trust, each would cost a round without it.
-        let is_trusted = *trusts && !(self.exhausts && leader.is_constant());
+        let is_trusted = *trusts && !(self.is_small_miter() && leader.is_constant());
         if is_trusted && likely.contains(&(goal, leader)) || proved.get(&pair).is_some_and(stand) {
             return Some(true);
         }
