@@ -10,16 +10,17 @@ use super::reference::Image;
 use crate::model::{Model, NodeId};
 use rustc_hash::FxHashSet;
 
-/// Lets the registers that the assumptions read start at any value, unless an output needs them to follow a partner.
+/// Lets the registers that only the assumptions read start at any value.
 pub fn free_registers(comparison: &Comparison, partners: &mut Partners) {
     let reference = &comparison.designs[0];
     let is_assumed = reference.influence(reference.constraints.iter().copied());
     let is_shown = reference.influence(comparison.outputs.iter().flat_map(|it| it.parts[0].iter().copied()));
     for (index, state) in reference.states.iter().enumerate() {
-        if is_assumed[state.node.index()] && state.init.is_none() && partners.of(index).is_some() {
+        let is_own = is_assumed[state.node.index()] && !is_shown[state.node.index()];
+        if is_own && state.init.is_none() && partners.of(index).is_some() {
             for bit in 0..reference.width(state.node) {
                 let partner = partners.at(reference, (index, bit));
-                if partner.fate != Fate::Stays && !(partner.exists && is_shown[state.node.index()]) {
+                if partner.fate != Fate::Stays {
                     *partner = Partner { fate: Fate::Guessed, ..Partner::default() };
                     partners.free.insert(index);
                 }

@@ -25,9 +25,8 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const PC_LOR_DEPTH: usize = 30;
 
 /// What `-v` says of the techniques that only some models set off.
-const SIGNS: [&str; 9] = [
+const SIGNS: [&str; 8] = [
     "gla: tasks join in",
-    "starts again, to free",
     "skipping",
     "multipliers: trying",
     "strengthening",
